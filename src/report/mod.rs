@@ -1,1 +1,5 @@
 //! One document model, drawn as HTML and as PDF.
+
+pub(crate) mod chart;
+pub(crate) mod document;
+pub(crate) mod portrait;
