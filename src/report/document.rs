@@ -105,3 +105,75 @@ impl<T: Into<String>> From<T> for Cell {
         Self::toned(text, Tone::Plain)
     }
 }
+
+impl Document {
+    /// Each block with its number among the figures, the tables or the headings; others have 0.
+    pub fn numbered(&self) -> impl Iterator<Item = (usize, &Block)> {
+        let (mut figures, mut tables, mut headings) = (0, 0, 0);
+        self.blocks.iter().map(move |block| {
+            let count = match block {
+                Block::Figure(_) => &mut figures,
+                Block::Table(_) => &mut tables,
+                Block::Heading(_) | Block::Subheading(_) => &mut headings,
+                _ => return (0, block),
+            };
+            *count += 1;
+            (*count, block)
+        })
+    }
+}
+
+impl Severity {
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::Warning => "Warning",
+            Self::Failure => "Failure",
+        }
+    }
+}
+
+impl Table {
+    /// Each column with its cell in this row.
+    pub(super) fn cells<'a>(
+        &'a self,
+        row: &'a [Cell],
+    ) -> impl Iterator<Item = (&'a Column, &'a Cell)> {
+        static EMPTY: Cell = Cell { text: String::new(), tone: Tone::Plain };
+        debug_assert!(
+            row.len() <= self.columns.len(),
+            "a row has more cells than the table has columns"
+        );
+        self.columns.iter().zip(row.iter().chain(std::iter::repeat(&EMPTY)))
+    }
+}
+
+/// A document with one block of each kind, and this text wherever text can go.
+#[cfg(test)]
+pub(super) fn every_block_saying(text: &str) -> Document {
+    use super::chart::{Axis, Chart, Point, Scale, Series};
+
+    let text = || text.to_string();
+    let chart = Chart {
+        x: Axis { label: text(), scale: Scale::Category(vec![text()]) },
+        y: Axis { label: text(), scale: Scale::Linear },
+        series: vec![Series { name: text(), points: vec![Point::default()], ..Series::default() }],
+        ..Chart::default()
+    };
+    let table = Table {
+        caption: text(),
+        columns: vec![Column::left(text()), Column::right(text())],
+        rows: vec![vec![text().into(), Cell::toned(text(), Tone::Bad)], Vec::new()],
+        footnotes: vec![text()],
+    };
+    let blocks = vec![
+        Block::Heading(text()),
+        Block::Subheading(text()),
+        Block::Paragraph(text()),
+        Block::Notice(Severity::Warning, text()),
+        Block::Bullets(vec![text()]),
+        Block::Figure(Figure { caption: text(), drawing: chart.draw() }),
+        Block::Table(table),
+        Block::Listing { name: text(), text: text() },
+    ];
+    Document { title: text(), facts: vec![(text(), text())], blocks }
+}

@@ -2,4 +2,19 @@
 
 pub(crate) mod chart;
 pub(crate) mod document;
+mod draw;
+pub(crate) mod html;
+pub(crate) mod latex;
+pub(crate) mod pdf;
 pub(crate) mod portrait;
+mod text;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RenderError {
+    #[error("cannot fill the HTML template: {0}")]
+    Template(#[from] tera::Error),
+    #[error("cannot read a figure's SVG: {0}")]
+    Figure(#[from] usvg::Error),
+    #[error("cannot write the PDF: {0}")]
+    Pdf(String),
+}

@@ -1,5 +1,18 @@
 //! Charts as plain data, drawn to the width of a journal's column.
 
+mod axes;
+mod bars;
+mod curves;
+mod style;
+#[cfg(test)]
+mod tests;
+
+use super::document::Drawing;
+use super::draw::legend::{Legend, Sample};
+use super::draw::{Anchor, Canvas, Frame, GREY, drawing};
+use axes::Axes;
+use style::Pen;
+
 /// Curves or stacked bars on one pair of axes.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chart {
@@ -75,4 +88,87 @@ pub(crate) struct Reference {
     pub y: f64,
     /// Half the height of the band around the line; 0 draws none.
     pub error: f64,
+}
+
+impl Chart {
+    pub fn draw(&self) -> Drawing {
+        let pens = self.pens();
+        let legend = self.legend(&pens);
+        let bars = self.kind == Kind::StackedBars;
+        let segments = if bars { bars::stack(self) } else { Vec::new() };
+        let points: Vec<Point> = if bars {
+            segments.iter().map(|segment| segment.end).collect()
+        } else {
+            let all = self.series.iter().flat_map(|series| &series.points);
+            all.copied().filter(|point| self.shows(point)).collect()
+        };
+        let axes = Axes::new(self, &points, legend.height() + 6.0);
+        drawing(axes.figure_height, |canvas| {
+            legend.draw(canvas, axes.frame.at(0.5, 0.0).0, 2.0);
+            curves::draw_reference_bands(canvas, self, &axes);
+            axes.draw_grid(canvas);
+            if bars {
+                bars::draw(canvas, &segments, &axes);
+            }
+            curves::draw_references(canvas, self, &axes);
+            if !bars {
+                curves::draw(canvas, self, &pens, &axes);
+            }
+            axes.draw(canvas);
+            if points.is_empty() && self.shown_references().next().is_none() {
+                canvas.text("no data", axes.frame.at(0.5, 0.5), Anchor::Middle, GREY);
+            }
+        })
+    }
+
+    fn pens(&self) -> Vec<Pen> {
+        let mut pens = Pen::for_series(&self.series);
+        let mut lines = self.series.iter().zip(&mut pens).filter(|(_, pen)| pen.dashes.is_some());
+        // The only line of a chart needs no markers to tell it apart, unless a point stands alone.
+        if let (Some((series, pen)), None) = (lines.next(), lines.next()) {
+            let mut runs = series.points.split(|point| !self.shows(point));
+            if curves::is_dense(self, &series.points) && runs.all(|run| run.len() != 1) {
+                pen.marker = None;
+            }
+        }
+        pens
+    }
+
+    fn legend(&self, pens: &[Pen]) -> Legend<'_> {
+        let bars = self.kind == Kind::StackedBars;
+        let line = |pen: Pen| -> Sample { Box::new(move |canvas, at| pen.draw_sample(canvas, at)) };
+        let block = |index| -> Sample {
+            Box::new(move |canvas: &Canvas, at: Frame| bars::draw_block(canvas, at, index))
+        };
+        let series = self.series.iter().zip(pens).enumerate().map(|(index, (series, &pen))| {
+            (series.name.as_str(), if bars { block(index) } else { line(pen) })
+        });
+        let references = self.references.iter().enumerate();
+        let references = references.map(|(i, r)| (r.name.as_str(), line(Pen::for_reference(i))));
+        let sample_width = if bars && self.references.is_empty() { 12.0 } else { 20.0 };
+        Legend::new(series.chain(references).collect(), sample_width)
+    }
+
+    fn shows(&self, point: &Point) -> bool {
+        self.x.scale.shows(point.x) && self.y.scale.shows(point.y)
+    }
+
+    fn shown_references(&self) -> impl Iterator<Item = (usize, &Reference)> {
+        self.references.iter().enumerate().filter(|(_, line)| self.y.scale.shows(line.y))
+    }
+}
+
+impl Scale {
+    fn shows(&self, value: f64) -> bool {
+        match self {
+            Self::Linear => value.is_finite(),
+            Self::Log => value.is_finite() && value > 0.0,
+            Self::Category(names) => value > -0.5 && value < names.len() as f64 - 0.5,
+        }
+    }
+}
+
+/// The ends of an error bar, if there is one.
+fn interval(centre: f64, error: f64) -> Option<(f64, f64)> {
+    (error.is_finite() && error > 0.0).then_some((centre - error, centre + error))
 }

@@ -1,5 +1,24 @@
 //! Pictures that explain one design. Lengths are in wavelengths.
 
+mod beams;
+mod contour;
+mod panels;
+mod sheets;
+mod stack;
+#[cfg(test)]
+mod tests;
+
+use plotters::style::RGBColor;
+
+use super::document::Drawing;
+use super::draw::legend::Sample;
+use super::draw::marker::{Marker, Shape};
+use super::draw::path::distance;
+use super::draw::{GREY, Xy, extent};
+
+const PORT_COLOUR: RGBColor = RGBColor(0x00, 0x45, 0x85);
+const ACCENT: RGBColor = RGBColor(0xd5, 0x4e, 0x00);
+
 /// All that the pictures show of a design.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Portrait {
@@ -50,4 +69,76 @@ pub(crate) struct Beam {
     pub gain: Vec<f64>,
     /// The direction sines (u, v) of the stream's user.
     pub user: [f64; 2],
+}
+
+impl Portrait {
+    /// The planes pulled apart in an oblique view, with their ports, links and users.
+    pub fn stack(&self) -> Drawing {
+        stack::draw(self)
+    }
+
+    /// Where ports were placed and where they ended, on each plane where any moved.
+    pub fn moves(&self) -> Option<Drawing> {
+        sheets::moves(self)
+    }
+
+    /// The current of every port, in dB below the strongest, if any port carries one.
+    pub fn currents(&self) -> Option<Drawing> {
+        sheets::currents(self)
+    }
+
+    /// The gain of each stream over the forward half-space, if there is one to show.
+    pub fn beam_maps(&self) -> Option<Drawing> {
+        beams::draw(&self.beams)
+    }
+}
+
+impl Plane {
+    /// The aperture's corners. An unbounded aperture has none.
+    fn corners(&self) -> Vec<[f64; 2]> {
+        let corner =
+            |signs: [f64; 2]| [0, 1].map(|i| self.centre[i] + signs[i] * self.size[i] / 2.0);
+        let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(corner);
+        corners.into_iter().filter(is_finite).collect()
+    }
+
+    fn drawable_ports(&self) -> impl Iterator<Item = &Port> {
+        self.ports.iter().filter(|port| is_finite(&port.position) && is_finite(&port.placed))
+    }
+}
+
+fn is_finite<const N: usize>(point: &[f64; N]) -> bool {
+    point.iter().all(|value| value.is_finite())
+}
+
+/// The centre and the side of the least square that holds these planes' apertures and ports.
+fn bounding_square<'a>(planes: impl IntoIterator<Item = &'a Plane>) -> ([f64; 2], f64) {
+    let mut points = Vec::new();
+    for plane in planes {
+        points.extend(plane.corners());
+        points.extend(plane.drawable_ports().flat_map(|port| [port.placed, port.position]));
+    }
+    let ranges = [0, 1].map(|i| extent(points.iter().map(|point| point[i])).unwrap_or_default());
+    let side = ranges.iter().map(|range| range.1 - range.0).fold(0.0, f64::max);
+    (ranges.map(|range| (range.0 + range.1) / 2.0), if side > 1e-9 { side } else { 1.0 })
+}
+
+/// The median distance from a point to its nearest neighbour, which sets the size of markers.
+fn typical_spacing(points: &[Xy]) -> f64 {
+    let nearest = |(index, &point): (usize, &Xy)| {
+        let others = points[..index].iter().chain(&points[index + 1..]);
+        others.map(|&other| distance(point, other)).fold(f64::INFINITY, f64::min)
+    };
+    let sample = points.iter().enumerate().step_by(points.len() / 50 + 1);
+    let mut spacings: Vec<f64> = sample.map(nearest).collect();
+    spacings.sort_by(f64::total_cmp);
+    spacings.get(spacings.len() / 2).copied().unwrap_or(f64::INFINITY)
+}
+
+fn open_marker(radius: f64) -> Marker {
+    Marker::solid(Shape::CROSS, GREY, radius)
+}
+
+fn marker_sample(marker: Marker) -> Sample<'static> {
+    Box::new(move |canvas, frame| marker.draw(canvas, &[frame.at(0.5, 0.5)]))
 }

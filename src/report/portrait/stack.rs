@@ -1,0 +1,237 @@
+//! The stack in an oblique view, with z upwards. Real gaps are too small to see into, so the planes
+//! are drawn evenly apart and labelled with their true z.
+
+use plotters::style::{Color, RGBColor};
+
+use super::{ACCENT, Link, PORT_COLOUR, Plane, Portrait};
+use super::{bounding_square, is_finite, marker_sample, open_marker, typical_spacing};
+use crate::report::document::Drawing;
+use crate::report::draw::legend::{Legend, Sample};
+use crate::report::draw::marker::{Marker, Shape};
+use crate::report::draw::path::{between, distance};
+use crate::report::draw::ruler::{decimal, short_decimal};
+use crate::report::draw::{Anchor, Canvas, FONT, GREY, INK, LINE_HEIGHT, WIDTH, Xy, drawing};
+
+pub(super) const MOST_LINKS: usize = 200;
+const MOST_LISTED_USERS: usize = 16;
+
+/// The length of a plane's front edge, and how far its back edge lies to the right of that.
+const FRONT: f64 = 124.0;
+const SHEAR: f64 = 44.0;
+const CENTRE: f64 = 3.0 + (FRONT + SHEAR) / 2.0;
+const LABELS: f64 = FRONT + SHEAR + 9.0;
+
+const SHEET: RGBColor = RGBColor(0xd9, 0xe4, 0xf0);
+const USER: Marker = Marker::solid(Shape::STAR, RGBColor(0x00, 0x7a, 0x58), 2.3);
+
+struct View {
+    /// The middle and the side of the square that fills a plane's outline.
+    square: ([f64; 2], f64),
+    /// How far a plane's back edge lies above its front edge.
+    depth: f64,
+    /// The level of the middle of each plane.
+    levels: Vec<f64>,
+}
+
+impl View {
+    fn place(&self, plane: usize, point: [f64; 2]) -> Xy {
+        let [x, y] = [0, 1].map(|i| (point[i] - self.square.0[i]) / self.square.1);
+        (CENTRE + FRONT * x + SHEAR * y, self.levels[plane] - self.depth * y)
+    }
+}
+
+pub(super) fn draw(portrait: &Portrait) -> Drawing {
+    let planes = &portrait.planes;
+    let users: Vec<(usize, [f64; 3])> =
+        (1..).zip(portrait.users.iter().copied()).filter(|user| is_finite(&user.1)).collect();
+    let (links, all_links) = strongest_links(portrait);
+
+    let depth = if planes.len() > 6 { 30.0 } else { 40.0 };
+    let list_height = (users.len().min(MOST_LISTED_USERS + 1) + 1) as f64 * LINE_HEIGHT;
+    let sky = if users.is_empty() { 8.0 } else { (list_height + 8.0).max(56.0) };
+    let level = |plane| sky + depth / 2.0 + (planes.len() - 1 - plane) as f64 * (depth + 5.0);
+    let levels: Vec<f64> = (0..planes.len()).map(level).collect();
+    let bottom = levels.first().map_or(sky, |level| level + depth / 2.0) + 8.0;
+    let view = View { square: bounding_square(planes), depth, levels };
+
+    let legend = legend(portrait, !links.is_empty());
+    let mut note = vec![String::from("Gaps and the users' distance are not to scale.")];
+    if links.len() < all_links {
+        note.push(format!("The {} strongest of {all_links} links are drawn.", links.len()));
+    }
+    let note_top = bottom + legend.height();
+    drawing(note_top + note.len() as f64 * LINE_HEIGHT + 3.0, |canvas| {
+        for (index, plane) in planes.iter().enumerate() {
+            draw_plane(canvas, &view, index, plane);
+        }
+        draw_links(canvas, &view, planes, &links);
+        for (index, plane) in planes.iter().enumerate() {
+            draw_ports(canvas, &view, index, plane);
+        }
+        if let Some(last) = planes.last() {
+            draw_users(canvas, &view, last, &users);
+            draw_directions(canvas, (LABELS - 22.0, bottom - 8.0), depth);
+        }
+        list_users(canvas, &users);
+        legend.draw(canvas, WIDTH / 2.0, bottom);
+        canvas.lines(&note, (WIDTH / 2.0, note_top + 6.0), Anchor::Middle, GREY);
+    })
+}
+
+/// The links to draw, the strongest first, and the number that there are.
+pub(super) fn strongest_links(portrait: &Portrait) -> (Vec<&Link>, usize) {
+    let exists = |&(plane, port): &(usize, usize)| {
+        let port = portrait.planes.get(plane).and_then(|plane| plane.ports.get(port));
+        port.is_some_and(|port| is_finite(&port.position))
+    };
+    let joins = |link: &&Link| {
+        link.weight.abs() > 0.0 && link.ends[0] != link.ends[1] && link.ends.iter().all(exists)
+    };
+    let mut links: Vec<&Link> = portrait.links.iter().filter(joins).collect();
+    let count = links.len();
+    let order = |a: &&Link, b: &&Link| {
+        b.weight.abs().total_cmp(&a.weight.abs()).then_with(|| a.ends.cmp(&b.ends))
+    };
+    if count > MOST_LINKS {
+        links.select_nth_unstable_by(MOST_LINKS, order);
+        links.truncate(MOST_LINKS);
+    }
+    links.sort_by(order);
+    (links, count)
+}
+
+fn legend(portrait: &Portrait, linked: bool) -> Legend<'static> {
+    let mut keys = vec![("port", marker_sample(Marker::solid(Shape::Circle, PORT_COLOUR, 1.6)))];
+    if portrait.planes.iter().flat_map(|plane| &plane.ports).any(|port| port.open) {
+        keys.push(("open circuit", marker_sample(open_marker(1.8))));
+    }
+    if linked {
+        let line: Sample = Box::new(|canvas, frame| {
+            canvas.line(&[frame.at(0.0, 0.5), frame.at(1.0, 0.5)], ACCENT, 0.8);
+        });
+        keys.push(("link (bold if strong)", line));
+    }
+    if !portrait.users.is_empty() {
+        keys.push(("user", marker_sample(USER)));
+    }
+    Legend::new(keys, 8.0)
+}
+
+fn draw_plane(canvas: &Canvas, view: &View, index: usize, plane: &Plane) {
+    let corners: Vec<Xy> = plane.corners().into_iter().map(|c| view.place(index, c)).collect();
+    canvas.fill(&corners, SHEET.mix(if index == 0 { 1.0 } else { 0.45 }));
+    canvas.outline(&corners, GREY, 0.5);
+    let fit = |text: &str| FONT.shorten(text, WIDTH - LABELS - 2.0);
+    let level = view.levels[index] - 4.0;
+    canvas.text(&fit(&plane.name), (LABELS, level - 5.0), Anchor::Start, INK);
+    let z = format!("z = {}λ", short_decimal(plane.z));
+    canvas.text(&fit(&z), (LABELS, level + 5.0), Anchor::Start, GREY);
+}
+
+fn draw_ports(canvas: &Canvas, view: &View, index: usize, plane: &Plane) {
+    let centres = |open: bool| -> Vec<Xy> {
+        let ports = plane.drawable_ports().filter(|port| port.open == open);
+        ports.map(|port| view.place(index, port.position)).collect()
+    };
+    let (closed, open) = (centres(false), centres(true));
+    let radius = (0.24 * typical_spacing(&[&closed[..], &open].concat())).clamp(0.5, 1.6);
+    Marker::solid(Shape::Circle, PORT_COLOUR, radius).draw(canvas, &closed);
+    open_marker(radius).draw(canvas, &open);
+}
+
+fn draw_links(canvas: &Canvas, view: &View, planes: &[Plane], links: &[&Link]) {
+    let strongest = links.first().map_or(1.0, |link| link.weight.abs());
+    for link in links.iter().rev() {
+        let [a, b] =
+            link.ends.map(|(plane, port)| view.place(plane, planes[plane].ports[port].position));
+        // A bow keeps a link off the ports, or the planes, that lie between its ends.
+        let middle = between(a, b, 0.5);
+        let control = match link.ends[0].0.abs_diff(link.ends[1].0) {
+            0 => (middle.0, middle.1 - (0.3 * distance(a, b)).min(12.0)),
+            apart => (middle.0 + 2.5 * (apart - 1) as f64, middle.1),
+        };
+        let pieces = if control == middle { 1 } else { 8 };
+        let along = |t: f64| between(between(a, control, t), between(control, b, t), t);
+        let bow: Vec<Xy> = (0..=pieces).map(|i| along(f64::from(i) / f64::from(pieces))).collect();
+        let (opacity, width) = match link.weight.abs() / strongest {
+            share if share > 0.6 => (0.8, 0.65),
+            share if share > 0.2 => (0.6, 0.4),
+            _ => (0.45, 0.25),
+        };
+        canvas.line(&bow, ACCENT.mix(opacity), width);
+    }
+}
+
+/// Users lie in their true directions from the last plane, at a scale of their own.
+fn draw_users(canvas: &Canvas, view: &View, last: &Plane, users: &[(usize, [f64; 3])]) {
+    let origin = view.place(view.levels.len() - 1, view.square.0);
+    let offset = |user: &[f64; 3]| {
+        let (x, y) = (user[0] - view.square.0[0], user[1] - view.square.0[1]);
+        (x + y * SHEAR / FRONT, -(user[2] - last.z) - y * view.depth / FRONT)
+    };
+    // A user behind the last plane has no place in this view, and is only listed.
+    let ahead = users.iter().filter(|(_, user)| user[2] > last.z);
+    let offsets: Vec<(usize, Xy)> = ahead.map(|(number, user)| (*number, offset(user))).collect();
+    let limit = |(_, (x, y)): &(usize, Xy)| {
+        let headroom = if *y < 0.0 { origin.1 - 8.0 } else { view.depth / 2.0 };
+        ((CENTRE - 16.0) / x.abs()).min(headroom / y.abs())
+    };
+    let scale = offsets.iter().map(limit).fold(1e6, f64::min);
+    let place = |(_, (x, y)): &(usize, Xy)| (origin.0 + scale * x, origin.1 + scale * y);
+    let centres: Vec<Xy> = offsets.iter().map(place).collect();
+    for &centre in &centres {
+        canvas.dashed(&[origin, centre], GREY, 0.35, &[2.0, 2.0]);
+    }
+    USER.draw(canvas, &centres);
+
+    // Each number takes the first side of its star that is free, and is left out if none is.
+    let mut taken: Vec<(Xy, f64)> = centres.iter().map(|&centre| (centre, 2.5)).collect();
+    for ((number, _), centre) in offsets.iter().zip(&centres).take(MOST_LISTED_USERS) {
+        let label = number.to_string();
+        let half = FONT.width(&label) / 2.0;
+        let outward = (half + 4.0).copysign(centre.0 - origin.0);
+        let sides = [(outward, 0.0), (-outward, 0.0), (0.0, -7.5), (0.0, 7.5)];
+        let free = |at: &Xy| {
+            let clear = |(other, reach): &(Xy, f64)| {
+                (at.0 - other.0).abs() > half + reach + 1.0 || (at.1 - other.1).abs() > 7.0
+            };
+            at.1 > 4.0 && taken.iter().all(clear)
+        };
+        if let Some(at) =
+            sides.map(|side| (centre.0 + side.0, centre.1 + side.1)).into_iter().find(free)
+        {
+            canvas.text(&label, at, Anchor::Middle, INK);
+            taken.push((at, half));
+        }
+    }
+}
+
+fn list_users(canvas: &Canvas, users: &[(usize, [f64; 3])]) {
+    if users.is_empty() {
+        return;
+    }
+    canvas.text("users: x, y, z (λ)", (LABELS, 6.0), Anchor::Start, INK);
+    let line = |(number, user): &(usize, [f64; 3])| {
+        let place = user.map(|value| decimal(value, usize::from(value.abs() < 100.0))).join(", ");
+        FONT.shorten(&format!("{number}: {place}"), WIDTH - LABELS - 1.0)
+    };
+    let mut lines: Vec<String> = users.iter().take(MOST_LISTED_USERS).map(line).collect();
+    if users.len() > lines.len() {
+        lines.push(format!("and {} more", users.len() - lines.len()));
+    }
+    canvas.lines(&lines, (LABELS, 6.0 + LINE_HEIGHT), Anchor::Start, GREY);
+}
+
+/// Short x and y axes, in the corner that the lowest plane leaves free.
+fn draw_directions(canvas: &Canvas, origin: Xy, depth: f64) {
+    let slope = SHEAR.hypot(depth);
+    let origin = (origin.0 - 14.0, origin.1);
+    for (name, (dx, dy)) in [("x", (1.0, 0.0)), ("y", (SHEAR / slope, -depth / slope))] {
+        let at = |along: f64, across: f64| {
+            (origin.0 + along * dx - across * dy, origin.1 + along * dy + across * dx)
+        };
+        canvas.line(&[origin, at(11.0, 0.0)], GREY, 0.5);
+        canvas.fill(&[at(13.5, 0.0), at(10.0, 1.3), at(10.0, -1.3)], GREY);
+        canvas.text(name, (at(17.5, 0.0).0, at(17.5, 0.0).1 - 0.8), Anchor::Middle, GREY);
+    }
+}

@@ -1,0 +1,118 @@
+use super::*;
+use crate::report::draw::inspect::clear_labels;
+
+/// A feed and `sheets` sheets of `side`² ports, each sheet fully linked.
+pub(super) fn portrait(sheets: usize, side: usize, streams: usize) -> Portrait {
+    let scatter = |seed: usize| (seed as f64 * 12.9898).sin() * 437.585 % 1.0;
+    let plane = |index: usize| {
+        let side = if index == 0 { 2 } else { side };
+        let pitch = f64::min(0.5, 3.8 / side as f64);
+        let port = |i: usize| {
+            let placed = [i % side, i / side].map(|k| pitch * (k as f64 - (side - 1) as f64 / 2.0));
+            let seed = 1000 * index + 3 * i;
+            let position = [0, 1].map(|k| placed[k] + 0.4 * pitch * scatter(seed + k));
+            Port { placed, position, current: scatter(seed + 2).powi(2), open: i % 23 == 7 }
+        };
+        let name = if index == 0 { "feed".into() } else { format!("sheet {index}") };
+        let ports = (0..side * side).map(port).collect();
+        Plane { name, z: index as f64 / 16.0, size: [4.0, 4.0], centre: [0.0, 0.0], ports }
+    };
+    let pairs = (0..side * side).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let links = (1..=sheets).flat_map(|sheet| {
+        pairs.clone().map(move |(a, b)| Link {
+            ends: [(sheet, a), (sheet, b)],
+            weight: scatter(sheet + 11 * a + 4001 * b).powi(9),
+        })
+    });
+    let user =
+        |k| [4.0 * scatter(3 * k + 1), 4.0 * scatter(3 * k + 2), 11.0 + 3.0 * scatter(k + 7)];
+    let users: Vec<[f64; 3]> = (0..streams).map(user).collect();
+    let beam = |at: &[f64; 3]| {
+        let user = [0, 1].map(|i| at[i] / at[0].hypot(at[1]).hypot(at[2]));
+        let gain = |i: usize| {
+            let off = [0, 1].map(|k| 8.0 * ([i % 51, i / 51][k] as f64 / 25.0 - 1.0 - user[k]));
+            19.0 + off.map(|x| 20.0 * (x.sin() / x).abs().log10()).iter().sum::<f64>()
+        };
+        Beam { side: 51, gain: (0..51 * 51).map(gain).collect(), user }
+    };
+    let beams = users.iter().map(beam).collect();
+    Portrait { planes: (0..=sheets).map(plane).collect(), links: links.collect(), users, beams }
+}
+
+#[test]
+fn pictures_stay_small_with_clear_labels_from_a_bare_feed_to_ten_planes() {
+    for (sheets, side, streams) in [(0, 0, 1), (2, 5, 3), (7, 5, 7), (9, 20, 16)] {
+        let portrait = portrait(sheets, side, streams);
+        let others = [portrait.moves(), portrait.currents(), portrait.beam_maps()];
+        for picture in others.into_iter().map(Option::unwrap).chain([portrait.stack()]) {
+            clear_labels(&picture);
+            assert!(picture.svg.len() < 350_000, "{} bytes", picture.svg.len());
+        }
+    }
+}
+
+#[test]
+fn the_stack_gives_true_depths_and_says_how_many_links_it_left_out() {
+    let labels = clear_labels(&portrait(2, 5, 3).stack()).join(" ");
+    assert!(labels.contains("z = 0.0625λ") && labels.contains("z = 0.125λ"), "{labels}");
+    assert!(labels.contains("The 200 strongest of 600 links"), "{labels}");
+    assert!(!clear_labels(&portrait(1, 3, 3).stack()).join(" ").contains("strongest"));
+}
+
+#[test]
+fn no_link_left_out_is_stronger_than_one_drawn() {
+    let portrait = portrait(2, 5, 1);
+    let weakest = stack::strongest_links(&portrait).0.last().unwrap().weight.abs();
+    let as_strong = portrait.links.iter().filter(|link| link.weight.abs() >= weakest);
+    assert_eq!(as_strong.count(), stack::MOST_LINKS);
+}
+
+#[test]
+fn only_planes_whose_ports_moved_are_shown_moving() {
+    let mut portrait = portrait(1, 3, 1);
+    portrait.planes[1].ports.iter_mut().for_each(|port| port.position = port.placed);
+    let labels = clear_labels(&portrait.moves().unwrap());
+    assert!(labels.contains(&"feed".into()) && !labels.contains(&"sheet 1".into()));
+    portrait.planes.remove(0);
+    assert!(portrait.moves().is_none());
+}
+
+#[test]
+fn a_beam_is_darkest_in_the_direction_of_its_peak() {
+    let mut portrait = portrait(0, 0, 1);
+    let gain = |i: i32| 12.0 - f64::from((i % 51 - 40).pow(2) + (i / 51 - 30).pow(2));
+    portrait.beams[0].gain = (0..51 * 51).map(gain).collect();
+    portrait.beams[0].user = [0.6, 0.2];
+    let tree = crate::report::pdf::figure_tree(&portrait.beam_maps().unwrap()).unwrap();
+    let usvg::Node::Group(figure) = &tree.root().children()[0] else { panic!("no view box") };
+    let filled = |red: u8| {
+        figure.children().iter().filter_map(move |node| {
+            let usvg::Node::Path(path) = node else { return None };
+            let usvg::Paint::Color(colour) = path.fill()?.paint() else { return None };
+            (colour.red == red).then(|| path.bounding_box())
+        })
+    };
+    let (darkest, star) = (filled(0x14).next().unwrap(), filled(ACCENT.0).next_back().unwrap());
+    assert!(darkest.width() < 3.0 * star.width() && darkest.intersect(&star) == Some(star));
+}
+
+#[test]
+fn missing_and_broken_data_are_left_out() {
+    let empty = Portrait::default();
+    assert!(empty.moves().is_none() && empty.currents().is_none() && empty.beam_maps().is_none());
+    clear_labels(&empty.stack());
+
+    let mut broken = portrait(1, 3, 3);
+    broken.planes[0].size = [f64::INFINITY; 2];
+    broken.planes[1].name = "a long name ".repeat(20);
+    broken.planes[1].ports[0].position[0] = f64::NAN;
+    broken.planes[1].ports[1].current = f64::NAN;
+    broken.links.push(Link { ends: [(5, 0), (1, 99)], weight: 9.0 });
+    broken.users[0] = [0.0, 0.0, -5.0];
+    broken.beams[0].gain.fill(f64::NEG_INFINITY);
+    broken.beams[1].gain.pop();
+    broken.beams[2].gain[1300] = f64::NAN;
+    for picture in [Some(broken.stack()), broken.moves(), broken.currents(), broken.beam_maps()] {
+        clear_labels(&picture.unwrap());
+    }
+}
