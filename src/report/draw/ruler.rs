@@ -9,7 +9,7 @@ pub(super) const SUPERSCRIPTS: [(char, char); 11] = [
     ('5', '⁵'), ('6', '⁶'), ('7', '⁷'), ('8', '⁸'), ('9', '⁹'),
 ];
 
-/// Values are held to this magnitude and its reciprocal, so that ranges and steps stay finite.
+/// A range is held to this magnitude and its reciprocal, so that ranges and steps stay finite.
 const LARGEST: f64 = 1e300;
 
 #[derive(Clone, Debug, Default)]
@@ -25,7 +25,8 @@ impl Ruler {
     /// A ruler with no ticks yet that holds `range`, and `margin` of it more at each end.
     pub fn covering(range: (f64, f64), log: bool, margin: f64) -> Self {
         let mut ruler = Self { log, ..Self::default() };
-        let (low, high) = (ruler.position(range.0), ruler.position(range.1));
+        let least = if log { 1.0 / LARGEST } else { -LARGEST };
+        let [low, high] = [range.0, range.1].map(|end| ruler.position(end.clamp(least, LARGEST)));
         let size = low.abs().max(high.abs());
         let pad = match high - low {
             span if log && span < 1e-9 => 0.5,
@@ -38,11 +39,7 @@ impl Ruler {
     }
 
     fn position(&self, value: f64) -> f64 {
-        if self.log {
-            value.clamp(1.0 / LARGEST, LARGEST).log10()
-        } else {
-            value.clamp(-LARGEST, LARGEST)
-        }
+        if self.log { value.max(0.0).log10() } else { value }
     }
 
     pub fn span(&self) -> f64 {
@@ -56,8 +53,7 @@ impl Ruler {
 
     fn holds(&self, value: f64) -> bool {
         let slack = 1e-9 * self.span();
-        (1.0 / LARGEST..=LARGEST).contains(&if self.log { value } else { value.abs().max(1.0) })
-            && (self.ends.0 - slack..=self.ends.1 + slack).contains(&self.position(value))
+        (self.ends.0 - slack..=self.ends.1 + slack).contains(&self.position(value))
     }
 
     /// Sets at most `most` ticks at round values, which are whole numbers if `whole`.
@@ -126,9 +122,11 @@ impl Ruler {
     }
 
     pub fn label_below(&self, canvas: &Canvas, frame: Frame) {
+        let raised = |label: &str| SUPERSCRIPTS.iter().any(|pair| label.ends_with(pair.1));
+        let drop = if self.ticks.iter().any(|tick| raised(&tick.1)) { 9.5 } else { 8.0 };
         for (value, label) in &self.ticks {
             let (x, y) = frame.at(self.fraction(*value), 0.0);
-            canvas.text(label, (x, y + 8.0), Anchor::Middle, INK);
+            canvas.text(label, (x, y + drop), Anchor::Middle, INK);
         }
     }
 
