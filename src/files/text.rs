@@ -1,5 +1,6 @@
 //! Text as editors, spreadsheets and shells save it.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
@@ -95,11 +96,7 @@ fn characters(bytes: &[u8]) -> Result<String, FileError> {
             .or_else(|| unmarked_utf16(bytes))
         {
             Some(encoding) => (encoding.name(), strictly(encoding, bytes)),
-            None => {
-                return Ok(strictly(UTF_8, bytes).unwrap_or_else(|| {
-                    WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
-                }));
-            }
+            None => return Ok(strictly(UTF_8, bytes).unwrap_or_else(|| legacy(bytes))),
         },
     };
     text.ok_or_else(|| {
@@ -108,6 +105,18 @@ fn characters(bytes: &[u8]) -> Result<String, FileError> {
         ))
         .hint(SAVE_AS_TEXT)
     })
+}
+
+/// Windows-1252, or UTF-8 with some pieces of it pasted in.
+fn legacy(bytes: &[u8]) -> String {
+    let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    // Windows-1252 can be valid UTF-8 by chance, but hardly for these characters.
+    let is_telling =
+        |c| matches!(c, '\u{A0}'..='\u{FF}' | 'λ' | '\u{3BC}' | '\u{2000}'..='\u{22FF}');
+    if !bytes.utf8_chunks().any(|chunk| chunk.valid().contains(is_telling)) {
+        return windows(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()
 }
 
 fn utf32(bytes: &[u8], word: fn([u8; 4]) -> u32) -> Option<String> {
@@ -154,6 +163,11 @@ pub(crate) fn plain(c: char) -> Option<char> {
     })
 }
 
+/// Applies [`plain`] to a whole text.
+pub(super) fn all_plain(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.chars().filter_map(plain).collect() }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -179,6 +193,12 @@ mod tests {
                 assert_eq!(decode(&bytes).as_deref(), Ok(CLEAN), "{bytes:?}");
             }
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_garble_the_rest() {
+        assert_eq!(decode(b"\xCE\xBB # caf\xE9").unwrap(), "λ # café");
+        assert_eq!(decode(b"2\xA0\xD7\xA03").unwrap(), "2\u{A0}×\u{A0}3");
     }
 
     #[test]

@@ -62,7 +62,9 @@ impl Layout {
         let mut first_row = header + 1;
         let below = content.get(first_row).map(|line| line.cells(separator)).unwrap_or_default();
         let unit_below = |column: &Column| LengthUnit::named(column.cell(&below));
-        if columns.iter().all(|column| column.unit.is_none() && unit_below(column).is_some()) {
+        if columns.iter().all(|column| {
+            unit_below(column).is_some_and(|unit| column.unit.is_none_or(|named| named == unit))
+        }) {
             columns.iter_mut().for_each(|column| column.unit = unit_below(column));
             first_row += 1;
         }

@@ -44,7 +44,10 @@ impl<'a> Lines<'a> {
                     FileError::at(number, "a quotation mark is never closed")
                         .hint("close it or remove it")
                 })?;
-                if !text.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c)) {
+                let is_empty =
+                    text.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
+                // A Markdown fence comes along when a table is copied from a page.
+                if !is_empty && !text.starts_with("```") {
                     lines.content.push(Line { number, text });
                 }
             }

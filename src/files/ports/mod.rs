@@ -38,7 +38,7 @@ struct Entry {
 
 /// Reads a table of at most `max_rows` ports from decoded text.
 pub(crate) fn parse(text: &str, max_rows: usize) -> Result<PortTable, FileError> {
-    let text: String = text.chars().filter_map(text::plain).collect();
+    let text = text::all_plain(text);
     let lines = Lines::new(&text, max_rows.saturating_add(HEADER_LINES + 2))?;
     let layout = Layout::find(&lines)?;
     let (titles, body) = lines.content.split_at(layout.first_row);

@@ -15,6 +15,7 @@ fn every_spelling_of_a_table_gives_the_same_ports() {
         "-0.5,1.25\n2,0",
         "x,y\n-.5, +1.25\n2e0 , -0\n",
         "Y,name,X\n1.25,\"a, \"\"b\"\"\nc\",-0.5\n0,port #2,2\n",
+        "```csv\n-0.5,1.25\n2,0\n```\n",
         ",x,y\n0,-0.5,1.25\n1,2,0\n",
         "#,y,x\n1,1.25,-0.5\n2,0,2\n",
         "x;y\n-0,5;1,250\n2;0\n",
@@ -46,6 +47,7 @@ fn the_unit_comes_from_the_header_or_the_values() {
         ("x (in),y in inches", Inch),
         ("\"x\n(m)\",\"y\n(m)\"", Metre),
         ("x,y\n[mil],[mil]", Mil),
+        ("x_m,y_m\nm,m", Metre),
         ("# x_nm,y_nm", Nanometre),
     ] {
         assert_reads(&format!("{header}\n-0.5,1.25\n2,0\n"), unit);
