@@ -1,8 +1,10 @@
 //! Reading and writing files: text as people save it, and the formats of other tools.
 
+pub(crate) mod arrays;
 pub(crate) mod atomic;
 pub(crate) mod ports;
 pub(crate) mod text;
+pub(crate) mod touchstone;
 
 use std::fmt;
 
