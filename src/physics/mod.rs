@@ -3,7 +3,31 @@
 //! Lengths are in wavelengths, impedances in units of the radiation resistance R_r, and time
 //! runs as e^{-iωt}, so a positive reactance is capacitive.
 
+pub(crate) mod assembly;
+pub(crate) mod circuit;
+mod dipole;
+mod element;
+mod far_field;
+pub(crate) mod geometry;
+pub(crate) mod holographic;
+mod kernel;
+pub(crate) mod loads;
+mod model;
+mod multiport;
+pub(crate) mod pattern;
 pub(crate) mod quadrature;
+mod user;
+pub mod wavenumber;
+
+pub use element::{Element, Profile};
+pub use far_field::radiation_pattern;
+pub use geometry::{Aperture, Plane, Site, Stack, central, grid};
+pub use kernel::Kernel;
+pub use loads::Loads;
+pub use model::Model;
+pub use multiport::{Multiport, PowerBalance, Response};
+pub use pattern::Pattern;
+pub use user::User;
 
 /// The wavenumber κ, with lengths in wavelengths.
 pub const KAPPA: f64 = std::f64::consts::TAU;

@@ -1,0 +1,34 @@
+//! The largest input that sfm accepts. `docs/language.md` lists these for users.
+
+/// Bytes of one study file or port table.
+pub(crate) const STUDY_BYTES: u64 = 4 << 20;
+/// Bytes of one Touchstone file, results file or snapshot.
+pub(crate) const DATA_BYTES: u64 = 256 << 20;
+/// Brackets inside brackets, and operators on operators.
+pub(crate) const NESTING: usize = 48;
+/// Files that one study includes.
+pub(crate) const INCLUDES: usize = 64;
+/// Items of one list, counting those of the lists inside it.
+pub(crate) const LIST_ITEMS: usize = 1_000_000;
+pub(crate) const PLANES: usize = 256;
+/// Ports on all planes together.
+pub(crate) const PORTS: usize = 10_000;
+pub(crate) const USERS: usize = 256;
+/// Sweep points times schemes times drops, and the points of curves.
+pub(crate) const JOBS: usize = 1_000_000;
+/// Sweep points times schemes, each of which is checked before solving.
+pub(crate) const CASES: usize = 100_000;
+/// Fourier modes of the feed's aperture, for the projection and the holographic bound.
+pub(crate) const MODES: usize = 6_000;
+/// The side of that aperture, in wavelengths.
+pub(crate) const MODAL_SIDE: f64 = 64.0;
+/// Sites of one fluid grid.
+pub(crate) const GRID_SITES: usize = 100_000;
+/// Modes times grid sites in the projection.
+pub(crate) const CODEWORD_ENTRIES: usize = 120_000_000;
+/// Any length, in wavelengths. Beyond it a phase has lost the digits that the kernel promises.
+pub(crate) const LENGTH: f64 = 1e7;
+/// The ports of all points of one sweep, whose positions the plan holds.
+pub(crate) const SWEPT_PORTS: usize = 20_000_000;
+/// The square of indices that a curve's sum over modes covers.
+pub(crate) const SUMMED_MODES: usize = 4_000_000;

@@ -1,0 +1,122 @@
+//! Dense complex linear algebra on ndarray's memory.
+//!
+//! Large products are cut into tiles of a fixed size before rayon sees them, so no result depends
+//! on the number of threads.
+
+mod bordered;
+mod cholesky;
+mod kernels;
+mod ldlt;
+mod lu;
+
+pub(crate) use bordered::Bordered;
+pub(crate) use cholesky::Cholesky;
+pub(crate) use kernels::add_scaled;
+pub(crate) use ldlt::{Ldlt, useful_threads};
+pub(crate) use lu::Lu;
+
+use crate::C64;
+use faer::{Accum, MatMut, MatRef, Par};
+use ndarray::{Array2, ArrayRef2};
+
+pub(crate) const ZERO: C64 = C64::new(0.0, 0.0);
+pub(crate) const ONE: C64 = C64::new(1.0, 0.0);
+pub(crate) const I: C64 = C64::new(0.0, 1.0);
+
+/// Runs `work` compiled for the vector instructions that this processor has. The closure, and
+/// whatever it calls in its loops, must be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
+fn as_faer<T>(a: &ArrayRef2<T>) -> MatRef<'_, T> {
+    let strides = a.strides();
+    // SAFETY: the pointer, shape and strides are those of an array borrowed for the same lifetime.
+    unsafe { MatRef::from_raw_parts(a.as_ptr(), a.nrows(), a.ncols(), strides[0], strides[1]) }
+}
+
+fn as_faer_mut<T>(a: &mut Array2<T>) -> MatMut<'_, T> {
+    let (rows, columns) = a.dim();
+    let (down, right) = (a.strides()[0], a.strides()[1]);
+    // SAFETY: as above, and an owned array never aliases its own elements.
+    unsafe { MatMut::from_raw_parts_mut(a.as_mut_ptr(), rows, columns, down, right) }
+}
+
+/// The matrix product `a b`.
+pub(crate) fn product<T>(a: &ArrayRef2<T>, b: &ArrayRef2<T>) -> Array2<T>
+where
+    T: faer::traits::ComplexField + Default,
+{
+    let mut out = Array2::default((a.nrows(), b.ncols()));
+    let (a, b) = (as_faer(a), as_faer(b));
+    let target = as_faer_mut(&mut out).transpose_mut();
+    let one = T::one_impl();
+    faer::linalg::matmul::matmul(
+        target,
+        Accum::Replace,
+        b.transpose(),
+        a.transpose(),
+        one,
+        Par::Seq,
+    );
+    out
+}
+
+/// The conjugate of every entry.
+pub(crate) fn conjugate(a: &ArrayRef2<C64>) -> Array2<C64> {
+    a.mapv(|v| v.conj())
+}
+
+/// The conjugate transpose.
+pub(crate) fn adjoint(a: &ArrayRef2<C64>) -> Array2<C64> {
+    Array2::from_shape_fn((a.ncols(), a.nrows()), |(i, j)| a[[j, i]].conj())
+}
+
+/// The Hermitian part (A + Aᴴ)/2.
+pub(crate) fn hermitian_part(a: &ArrayRef2<C64>) -> Array2<C64> {
+    Array2::from_shape_fn(a.dim(), |(i, j)| (a[[i, j]] + a[[j, i]].conj()) / 2.0)
+}
+
+/// The sum of the squared magnitudes of all entries.
+pub(crate) fn energy<'a>(entries: impl IntoIterator<Item = &'a C64>) -> f64 {
+    entries.into_iter().map(C64::norm_sqr).sum()
+}
+
+/// Re tr(Aᴴ B).
+pub(crate) fn inner(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a.re * b.re + a.im * b.im).sum()
+}
+
+/// ‖A − B‖ / ‖B‖ in the Frobenius norm, and 0 when both vanish.
+pub(crate) fn relative_error(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> f64 {
+    let error: f64 = a.iter().zip(b).map(|(a, b)| (a - b).norm_sqr()).sum();
+    if error == 0.0 { 0.0 } else { (error / energy(b)).sqrt() }
+}
+
+/// Solves `a x = b`, or gives `None` if `a` is singular.
+pub(crate) fn solve(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> Option<Array2<C64>> {
+    Some(Lu::new(a)?.solve(b))
+}
+
+/// The inverse, or `None` if `a` is singular.
+pub(crate) fn inverse(a: &ArrayRef2<C64>) -> Option<Array2<C64>> {
+    solve(a, &Array2::eye(a.nrows()))
+}
+
+/// The least eigenvalue of a Hermitian matrix, by bisection on whether a shift of it is definite.
+pub(crate) fn least_eigenvalue(a: &ArrayRef2<C64>) -> f64 {
+    let reach = energy(a).sqrt();
+    let (mut low, mut high) = (-reach, reach);
+    for _ in 0..44 {
+        let middle = (low + high) / 2.0;
+        match Cholesky::shifted(a, -middle) {
+            Some(_) => low = middle,
+            None => high = middle,
+        }
+    }
+    low
+}
+
+#[cfg(test)]
+mod tests;

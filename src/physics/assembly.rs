@@ -1,0 +1,186 @@
+//! Samples the kernel at the ports, and carries a gradient back to their positions.
+
+use super::circuit::Sensitivity;
+use super::geometry::spans;
+use super::kernel::Coupling;
+use super::{Kernel, Model, Multiport, Site, Stack, User};
+use crate::C64;
+use crate::linalg::{product, vectorized};
+use ndarray::Array2;
+use std::ops::Range;
+
+/// The couplings of one stack, ready to be sampled wherever its ports go.
+pub(crate) struct Assembler {
+    kernel: Kernel,
+    model: Model,
+    diagonal: C64,
+    users: Vec<User>,
+    heights: Vec<f64>,
+    /// The index among all ports of each port that is not open.
+    live: Vec<usize>,
+    /// Each plane's part of `live`.
+    planes: Vec<Range<usize>>,
+    blocks: Vec<Block>,
+}
+
+/// A block on or below the diagonal of Z.
+struct Block {
+    to: usize,
+    from: usize,
+    coupling: Coupling,
+    /// Whether its transpose stands above the diagonal.
+    mirrored: bool,
+}
+
+impl Assembler {
+    /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
+    pub(crate) fn new(stack: &Stack, users: &[User], model: Model, open: &[usize]) -> Self {
+        let element = stack.element;
+        let kernel = Kernel::new(element.profile, element.polarization);
+        let feed = stack.feed_ports();
+        let is_live = |port: &usize| *port < feed || open.binary_search(&(port - feed)).is_err();
+        let planes = spans(stack.spans().into_iter().map(|span| span.filter(is_live).count()));
+        let heights: Vec<f64> = stack.planes.iter().map(|plane| plane.z).collect();
+        let pairs = (0..planes.len()).flat_map(|to| (0..=to).map(move |from| (to, from)));
+        let blocks = pairs
+            .filter(|&(to, from)| {
+                model.keeps(to, from) && !planes[to].is_empty() && !planes[from].is_empty()
+            })
+            .map(|(to, from)| {
+                let h = heights[to] - heights[from];
+                let scalar = model == Model::PhaseMask && to != from;
+                let coupling = if scalar { kernel.scalar_across(h) } else { kernel.across(h) };
+                Block { to, from, coupling, mirrored: model.keeps(from, to) }
+            })
+            .collect();
+        Self {
+            diagonal: C64::new(kernel.self_resistance() + element.loss, element.reactance),
+            live: (0..feed + stack.atoms()).filter(is_live).collect(),
+            users: users.to_vec(),
+            kernel,
+            model,
+            heights,
+            planes,
+            blocks,
+        }
+    }
+
+    /// The multiport of the live ports, given the sites of all ports.
+    pub(crate) fn assemble(&self, sites: &[Site]) -> Multiport {
+        let count = self.live.len();
+        let mut multiport = Multiport {
+            impedance: Array2::from_diag_elem(count, self.diagonal),
+            channel: Array2::zeros((self.users.len(), count)),
+            feed_ports: self.planes[0].len(),
+            model: self.model,
+        };
+        self.update(&mut multiport, sites, &vec![true; self.planes.len()]);
+        multiport
+    }
+
+    /// Samples again whatever depends on the planes marked as `moving`.
+    pub(crate) fn update(&self, multiport: &mut Multiport, sites: &[Site], moving: &[bool]) {
+        let aligned = self.aligned(sites);
+        let count = self.live.len();
+        let z = multiport.impedance.as_slice_mut().expect("Z is contiguous");
+        for block in self.blocks.iter().filter(|block| moving[block.to] || moving[block.from]) {
+            vectorized(
+                #[inline(always)]
+                || {
+                    for a in self.planes[block.to].clone() {
+                        for b in self.partners(block, a) {
+                            let value =
+                                block.coupling.at::<false>(offset(aligned[a], aligned[b]))[0];
+                            z[a * count + b] = value;
+                            if block.mirrored {
+                                z[b * count + a] = value;
+                            }
+                        }
+                    }
+                },
+            );
+        }
+        self.for_each_channel(sites, moving, |user, port, [value, ..]| {
+            multiport.channel[[user, port]] = value
+        });
+    }
+
+    /// The gradient by the position of every port, which is 0 on planes that are not `moving`.
+    pub(crate) fn pull_back(
+        &self,
+        sites: &[Site],
+        moving: &[bool],
+        sensitivity: &Sensitivity,
+    ) -> Vec<Site> {
+        let aligned = self.aligned(sites);
+        let mut slopes = vec![[0.0; 2]; self.live.len()];
+        for block in self.blocks.iter().filter(|block| moving[block.to] || moving[block.from]) {
+            let (to, from) = (self.planes[block.to].clone(), self.planes[block.from].clone());
+            let weights = sensitivity.by_block(to.clone(), from.clone(), block.mirrored);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (a, row) in to.zip(weights.rows()) {
+                        for (b, weight) in self.partners(block, a).zip(row) {
+                            let [_, along, across] =
+                                block.coupling.at::<true>(offset(aligned[a], aligned[b]));
+                            for (axis, slope) in [along, across].into_iter().enumerate() {
+                                let slope = (weight * slope).re;
+                                slopes[a][axis] += slope;
+                                slopes[b][axis] -= slope;
+                            }
+                        }
+                    }
+                },
+            );
+        }
+        let by_channel = product(&sensitivity.by_signal, &sensitivity.currents);
+        let mut gradient = vec![[0.0; 2]; sites.len()];
+        self.for_each_channel(sites, moving, |user, port, [_, by_x, by_y]| {
+            let own = if user == 0 {
+                self.kernel.frame.leave(slopes[port])
+            } else {
+                gradient[self.live[port]]
+            };
+            let weight = by_channel[[user, port]];
+            gradient[self.live[port]] = [own[0] + (weight * by_x).re, own[1] + (weight * by_y).re];
+        });
+        gradient
+    }
+
+    /// The ports that `a` meets in a block, each pair once.
+    #[inline(always)]
+    fn partners(&self, block: &Block, a: usize) -> Range<usize> {
+        let plane = &self.planes[block.from];
+        plane.start..plane.end.min(a)
+    }
+
+    fn aligned(&self, sites: &[Site]) -> Vec<Site> {
+        self.live.iter().map(|&port| self.kernel.frame.enter(sites[port])).collect()
+    }
+
+    /// Visits each port of the moving planes with each user in order, and their channel with its slopes.
+    fn for_each_channel(
+        &self,
+        sites: &[Site],
+        moving: &[bool],
+        mut visit: impl FnMut(usize, usize, [C64; 3]),
+    ) {
+        for plane in (0..self.planes.len()).filter(|&plane| moving[plane]) {
+            for port in self.planes[plane].clone() {
+                for (k, user) in self.users.iter().enumerate() {
+                    visit(
+                        k,
+                        port,
+                        user.channel(&self.kernel, sites[self.live[port]], self.heights[plane]),
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn offset(a: Site, b: Site) -> [f64; 2] {
+    [a[0] - b[0], a[1] - b[1]]
+}

@@ -1,0 +1,168 @@
+//! Centre-fed thin wires with sinusoidal currents, by the induced-EMF method.
+//!
+//! The wire lies along the first axis. Everything is referred to the feed current and to the
+//! wire's own radiation resistance, so the radiation self-resistance is 1.
+
+use super::KAPPA;
+use super::kernel::point;
+use super::quadrature::{legendre, panels};
+use crate::C64;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// The impedance of free space, in ohms.
+const VACUUM: f64 = 376.730_313_412;
+/// Wires that touch would be halved for ever.
+const MOST_HALVINGS: u32 = 40;
+
+#[derive(Clone)]
+pub(crate) struct Dipole {
+    half: f64,
+    radius: f64,
+    /// The radiation resistance at the current's maximum, in units of Z₀/4π.
+    radiation: f64,
+}
+
+impl Dipole {
+    pub(crate) fn new(length: f64, radius: f64) -> Self {
+        let phase = KAPPA * length / 2.0;
+        // 2 (cos(κl cos θ) − cos κl)² / sin θ, as a product that does not cancel for a short wire.
+        let intensity = |theta: f64| {
+            8.0 * ((phase * (theta / 2.0).cos().powi(2)).sin()
+                * (phase * (theta / 2.0).sin().powi(2)).sin())
+            .powi(2)
+                / theta.sin()
+        };
+        Self {
+            half: length / 2.0,
+            radius,
+            radiation: panels(0.0, PI, 2).map(|(theta, weight)| weight * intensity(theta)).sum(),
+        }
+    }
+
+    /// R_r in ohms: 73.1 for half a wavelength.
+    pub(crate) fn radiation_resistance(&self) -> f64 {
+        VACUUM / (4.0 * PI) * self.radiation / (KAPPA * self.half).sin().powi(2)
+    }
+
+    /// ζ_A: the reactance between the wire's axis and its surface.
+    pub(crate) fn self_reactance(&self) -> f64 {
+        self.mutual(0.0, self.radius * self.radius)[0].im
+    }
+
+    /// The mutual impedance of two parallel wires, and its derivatives by `along` and by the
+    /// squared sideways offset. The field along a wire is three spherical waves, from its tips and its feed.
+    pub(crate) fn mutual(&self, along: f64, across_squared: f64) -> [C64; 3] {
+        let sources =
+            [(-self.half, 1.0), (0.0, -2.0 * (KAPPA * self.half).cos()), (self.half, 1.0)];
+        let field = |z: f64| {
+            let mut sum = [C64::default(); 3];
+            for (source, strength) in sources {
+                let t = along + z - source;
+                let square = t * t + across_squared;
+                let wave = C64::from_polar(strength / square.sqrt(), KAPPA * square.sqrt());
+                let by_square = wave * C64::new(-1.0, KAPPA * square.sqrt()) / (2.0 * square);
+                sum = [sum[0] + wave, sum[1] + by_square * (2.0 * t), sum[2] + by_square];
+            }
+            sum
+        };
+        let peaks = sources.map(|(source, _)| source - along);
+        self.along_wire(&peaks, across_squared, &field)
+            .map(|sum| sum * C64::new(0.0, -1.0 / self.radiation))
+    }
+
+    /// The wire's field at `offset` along the conjugated polarization `psi`, and its derivatives by
+    /// the offset's first two coordinates. A short wire gives the field of a point.
+    pub(crate) fn field(&self, [x, y, z]: [f64; 3], psi: [C64; 3]) -> [C64; 3] {
+        // The length of the point element that radiates as much.
+        let equivalent = (1.5 * self.radiation).sqrt() / KAPPA;
+        self.along_wire(&[x], y * y + z * z, &|source| point::field([x - source, y, z], psi, 0.0))
+            .map(|sum| sum / equivalent)
+    }
+
+    /// ∫ sin κ(l − |z|) f(z) dz, for an f that is smooth except near `peaks`, √`across_squared` off the wire.
+    fn along_wire(
+        &self,
+        peaks: &[f64],
+        across_squared: f64,
+        f: &dyn Fn(f64) -> [C64; 3],
+    ) -> [C64; 3] {
+        static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| legendre(8));
+        let mut sum = [C64::default(); 3];
+        let mut pieces = vec![(-self.half, 0.0, 0), (0.0, self.half, 0)];
+        while let Some((from, to, halvings)) = pieces.pop() {
+            let (middle, width) = ((from + to) / 2.0, to - from);
+            let is_near = |peak: &f64| {
+                (peak - peak.clamp(from, to)).powi(2) + across_squared < 2.0 * width * width
+            };
+            if halvings < MOST_HALVINGS && (width > 0.3 || peaks.iter().any(is_near)) {
+                pieces.extend([(from, middle, halvings + 1), (middle, to, halvings + 1)]);
+                continue;
+            }
+            for (node, weight) in RULE.iter() {
+                let z = middle + node * width / 2.0;
+                let current = weight * width / 2.0 * (KAPPA * (self.half - z.abs())).sin();
+                sum.iter_mut().zip(f(z)).for_each(|(sum, value)| *sum += value * current);
+            }
+        }
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::physics::{Kernel, Profile};
+
+    /// In ohms and in the e^{+jωt} convention of the textbooks.
+    fn textbook(dipole: &Dipole, ours: C64) -> C64 {
+        ours.conj() * dipole.radiation_resistance()
+    }
+
+    #[test]
+    fn a_half_wave_dipole_has_the_textbook_impedances() {
+        let dipole = Dipole::new(0.5, 1e-6);
+        let own = textbook(&dipole, C64::new(1.0, dipole.self_reactance()));
+        assert!((own.re - 73.1).abs() < 0.05 && (own.im - 42.5).abs() < 0.05, "{own}");
+        let beside = textbook(&dipole, dipole.mutual(0.0, 0.25)[0]);
+        assert!((beside.re + 12.5).abs() < 0.05 && (beside.im + 29.9).abs() < 0.05, "{beside}");
+    }
+
+    #[test]
+    fn the_near_field_gives_the_resistance_of_the_far_field() {
+        for length in [0.01, 0.3, 0.5, 0.9] {
+            assert!(
+                (Dipole::new(length, 1e-6).mutual(0.0, 1e-12)[0].re - 1.0).abs() < 1e-8,
+                "{length}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_mutual_impedance_is_the_point_kernel_integrated_over_both_wires() {
+        let dipole = Dipole::new(0.47, 0.002);
+        let psi = [1.0, 0.0, 0.0].map(C64::from);
+        for (along, across) in [(0.0, 0.05), (0.3, 0.1), (0.52, 0.0), (1.7, 2.2)] {
+            let halves = panels(-0.235, 0.0, 12).chain(panels(0.0, 0.235, 12));
+            let sum: C64 = halves
+                .map(|(z, w)| {
+                    dipole.field([along + z, across, 0.0], psi)[0]
+                        * w
+                        * (KAPPA * (0.235 - z.abs())).sin()
+                })
+                .sum();
+            let expected = sum * KAPPA / (1.5 * dipole.radiation).sqrt();
+            assert!(
+                (dipole.mutual(along, across * across)[0] - expected).norm() < 1e-8,
+                "{along}, {across}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_short_dipole_is_a_point() {
+        let [short, point] = [Profile::Dipole { length: 0.01, radius: 1e-5 }, Profile::Point]
+            .map(|profile| Kernel::new(profile, 0.7));
+        assert!((short.mutual(0.3, -0.2, 0.25) - point.mutual(0.3, -0.2, 0.25)).norm() < 2e-4);
+    }
+}

@@ -1,0 +1,175 @@
+//! The mutual impedance of two ports, and its gradient.
+
+mod gaussian;
+pub(crate) mod point;
+mod table;
+
+use super::KAPPA;
+use super::dipole::Dipole;
+use super::element::{Frame, Profile};
+use crate::C64;
+use std::sync::Arc;
+use table::Table;
+
+/// The impedance kernel ϑ of one element profile and polarization.
+///
+/// ```
+/// use sfm::physics::{Kernel, Profile};
+///
+/// let kernel = Kernel::new(Profile::Gaussian { sigma: 0.05 }, 0.0);
+/// let facing = kernel.mutual(0.0, 0.0, 1.0 / 16.0);
+/// assert!((facing.im - 1.924).abs() < 1e-3);
+/// ```
+#[derive(Clone)]
+pub struct Kernel {
+    profile: Profile,
+    dipole: Option<Dipole>,
+    pub(crate) frame: Frame,
+}
+
+impl Kernel {
+    /// The kernel of elements polarized at the angle `polarization` from x, in radians.
+    pub fn new(profile: Profile, polarization: f64) -> Self {
+        Self { profile, dipole: profile.dipole(), frame: Frame::new(polarization) }
+    }
+
+    /// The mutual impedance at the planar offset (`dx`, `dy`) and the axial offset `h`.
+    pub fn mutual(&self, dx: f64, dy: f64, h: f64) -> C64 {
+        self.across(h).at::<false>(self.frame.enter([dx, dy]))[0]
+    }
+
+    /// The derivatives of [`mutual`](Self::mutual) with respect to `dx` and `dy`.
+    pub fn gradient(&self, dx: f64, dy: f64, h: f64) -> [C64; 2] {
+        let [_, along, across] = self.across(h).at::<true>(self.frame.enter([dx, dy]));
+        self.frame.leave([along, across])
+    }
+
+    /// The radiation self-resistance: ρ_σ(0) for a Gaussian element, and 1 for the others.
+    pub fn self_resistance(&self) -> f64 {
+        match self.profile {
+            Profile::Gaussian { sigma } => gaussian::spectral(sigma, 0.0, 0.0)[0].re,
+            _ => 1.0,
+        }
+    }
+
+    /// The kernel between two planes `h` apart.
+    pub(crate) fn across(&self, h: f64) -> Coupling {
+        match (self.profile, &self.dipole) {
+            (Profile::Gaussian { sigma }, _) => Coupling::Gaussian(Table::shared(sigma, h)),
+            (_, Some(dipole)) => Coupling::Dipole(dipole.clone(), h),
+            _ => Coupling::Point(h),
+        }
+    }
+
+    /// The Rayleigh–Sommerfeld coefficient across `h`, scaled to meet the kernel at broadside.
+    pub(crate) fn scalar_across(&self, h: f64) -> Coupling {
+        Coupling::Scalar(h, self.mutual(0.0, 0.0, h) / rayleigh_sommerfeld(h * h).0)
+    }
+
+    /// The field ψᴴ Θ p of one element at `offset`, and its derivatives by the offset's x and y.
+    pub(crate) fn field(&self, [x, y, z]: [f64; 3], polarization: &[C64; 3]) -> [C64; 3] {
+        let [along, across] = self.frame.enter([x, y]);
+        let [psi_along, psi_across] =
+            self.frame.enter([polarization[0].conj(), polarization[1].conj()]);
+        let psi = [psi_along, psi_across, polarization[2].conj()];
+        let [value, by_along, by_across] = match &self.dipole {
+            Some(dipole) => dipole.field([along, across, z], psi),
+            None => point::field([along, across, z], psi, self.profile.sigma()),
+        };
+        let [by_x, by_y] = self.frame.leave([by_along, by_across]);
+        [value, by_x, by_y]
+    }
+}
+
+/// The kernel at one axial offset, as a function of the offset along and across the polarization.
+pub(crate) enum Coupling {
+    Point(f64),
+    Gaussian(Arc<Table>),
+    Dipole(Dipole, f64),
+    Scalar(f64, C64),
+}
+
+impl Coupling {
+    /// The value and, if `SLOPES` is set, its two derivatives.
+    #[inline(always)]
+    pub(crate) fn at<const SLOPES: bool>(&self, offset: [f64; 2]) -> [C64; 3] {
+        match self {
+            Self::Gaussian(table) => {
+                table.radial::<SLOPES>(offset[0] * offset[0] + offset[1] * offset[1]).at(offset)
+            }
+            _ => self.untabulated(offset),
+        }
+    }
+
+    fn untabulated(&self, [along, across]: [f64; 2]) -> [C64; 3] {
+        let s = along * along + across * across;
+        match self {
+            Self::Gaussian(table) => table.radial::<true>(s).at([along, across]),
+            Self::Point(h) => point::radial((s + h * h).sqrt()).at([along, across]),
+            Self::Dipole(dipole, h) => {
+                let [value, by_along, by_square] = dipole.mutual(along, across * across + h * h);
+                [value, by_along, by_square * (2.0 * across)]
+            }
+            Self::Scalar(h, scale) => {
+                let (value, slope) = rayleigh_sommerfeld(s + h * h);
+                [value, slope * (2.0 * along), slope * (2.0 * across)].map(|v| v * scale)
+            }
+        }
+    }
+}
+
+/// (1/R³ − iκ/R²) e^{iκR}, the scalar propagator up to a constant, and its derivative by R².
+fn rayleigh_sommerfeld(square: f64) -> (C64, C64) {
+    let r = square.sqrt();
+    let (x, wave) = (KAPPA * r, C64::cis(KAPPA * r) / (square * r));
+    (wave * C64::new(1.0, -x), wave * C64::new(x * x - 3.0, 3.0 * x) / (2.0 * square))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_agree_with_the_hankel_transforms_near_and_far() {
+        for sigma in [0.01, 0.05, 0.2, 0.5] {
+            let kernel = Kernel::new(Profile::Gaussian { sigma }, 0.0);
+            for h in [0.0, 0.001, 0.0625, 0.7, 9.0] {
+                for step in 0..30 {
+                    let tau = if step == 0 { 0.0 } else { 0.004 * 1.35f64.powi(step) };
+                    let [p, q] = gaussian::spectral(sigma, tau, h);
+                    let expected = p + q * (0.6 * tau).powi(2);
+                    let error = (kernel.mutual(0.6 * tau, 0.8 * tau, h) - expected).norm();
+                    assert!(
+                        error < 1e-9 * expected.norm().max(1.0),
+                        "σ {sigma}, τ {tau}, h {h}: {error:e}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn table_gradients_agree_with_differences_of_the_hankel_transforms() {
+        for sigma in [0.02, 0.05, 0.2] {
+            let kernel = Kernel::new(Profile::Gaussian { sigma }, 0.0);
+            for (h, step) in
+                [0.0, 0.125].into_iter().flat_map(|h| (0..28).map(move |step| (h, step)))
+            {
+                let tau = 0.01 * 1.33f64.powi(step);
+                let at = |x: f64| {
+                    let [p, q] = gaussian::spectral(sigma, x.abs(), h);
+                    p + q * x * x
+                };
+                let e = sigma / 200.0;
+                let expected = (8.0 * (at(tau + e) - at(tau - e)) - at(tau + 2.0 * e)
+                    + at(tau - 2.0 * e))
+                    / (12.0 * e);
+                let error = (kernel.gradient(tau, 0.0, h)[0] - expected).norm();
+                assert!(
+                    error < 1e-7 * expected.norm().max(1.0),
+                    "σ {sigma}, τ {tau}, h {h}: {error:e}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The exact model, and the reduced models that drop parts of it.
+
+use serde::{Deserialize, Serialize};
+
+/// Which couplings a model keeps. Every reduced model drops the blocks that lead back towards the
+/// feed, so it prices power by Re Z₀₀.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Model {
+    /// All of them.
+    #[default]
+    Exact,
+    /// Every block but the backward ones: the paper's A2⁻.
+    Forward,
+    /// The cascade, and the blocks from the feed to every sheet.
+    CascadeDirect,
+    /// Each sheet's own block and the one from the plane before it: the paper's A2.
+    Cascade,
+    /// The cascade without coupling inside a sheet.
+    UncoupledCascade,
+    /// Unit-modulus phase masks between Rayleigh–Sommerfeld propagators.
+    PhaseMask,
+}
+
+impl Model {
+    /// Whether ports on the plane `from` drive other ports on the plane `to`.
+    pub(crate) fn keeps(self, to: usize, from: usize) -> bool {
+        match self {
+            Self::Exact => true,
+            Self::Forward => to >= from,
+            Self::CascadeDirect => from == 0 || Self::Cascade.keeps(to, from),
+            Self::Cascade => to == from || to == from + 1,
+            Self::UncoupledCascade | Self::PhaseMask => to == from + 1 || (to == 0 && from == 0),
+        }
+    }
+
+    /// Whether the model passes the wave through the sheets one at a time.
+    pub(crate) fn is_cascade(self) -> bool {
+        !matches!(self, Self::Exact | Self::Forward)
+    }
+}
