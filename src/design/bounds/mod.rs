@@ -1,0 +1,67 @@
+//! Certificates: how far a design can be from the best.
+
+pub(super) mod capacity;
+pub(super) mod holographic;
+pub(super) mod single_link;
+
+use super::Scenario;
+use crate::C64;
+use crate::linalg::{Ldlt, hermitian_part, product};
+use crate::physics::Multiport;
+use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
+use single_link::SingleLink;
+
+/// Below this pivot the resistance matrix is singular to the accuracy of the kernel.
+const LEAST_PIVOT: f64 = 1e-6;
+
+/// A bound on the rate of every passive network at the ports of `multiport`.
+/// `None` for lossless elements packed so closely that no finite bound can be computed.
+pub(super) fn ceiling(scenario: &Scenario, mut multiport: Multiport) -> Option<f64> {
+    let (feed, power) = (multiport.feed_ports, scenario.budget.power);
+    if let Some(resistance) = &scenario.network.resistance {
+        multiport
+            .impedance
+            .slice_mut(s![feed.., feed..])
+            .zip_mut_with(&resistance.matrix(), |z, r| *z += r);
+    }
+    if let ([user], 1) = (&scenario.users[..], feed) {
+        return Some(
+            user.weight * (power * SingleLink::new(&multiport)?.best_gain()).ln_1p()
+                / std::f64::consts::LN_2,
+        );
+    }
+    let whitened = Resistance::new(&multiport.impedance, &multiport.channel)?.whitened();
+    let gram = hermitian_part(&product(&whitened, &crate::linalg::adjoint(&whitened))) * power;
+    Some(capacity::sum_capacity(&gram, &scenario.weights()).bound)
+}
+
+/// Re Z = C Cᵀ, with some row vectors carried through the elimination.
+struct Resistance(Ldlt);
+
+impl Resistance {
+    fn new(impedance: &ArrayRef2<C64>, rows: &ArrayRef2<C64>) -> Option<Self> {
+        let size = impedance.nrows();
+        let mut factors = Ldlt::new(size, rows.nrows());
+        let factorized = factors.factorize(|cells, stride| {
+            for (j, column) in cells.chunks_exact_mut(stride).enumerate() {
+                let real = impedance.row(j).into_iter().map(|z| C64::from(z.re));
+                let entries = real.chain(rows.column(j).into_iter().copied());
+                column.iter_mut().zip(entries).skip(j).for_each(|(cell, entry)| *cell = entry);
+            }
+        });
+        (factorized && (0..size).all(|j| factors.pivot(j).re > LEAST_PIVOT))
+            .then_some(Self(factors))
+    }
+
+    /// The rows times C⁻ᵀ: in these coordinates, power is the squared norm.
+    fn whitened(&self) -> Array2<C64> {
+        self.0.border().to_owned()
+    }
+
+    /// The currents that have these whitened coordinates.
+    fn currents(&self, whitened: Array1<C64>) -> Array1<C64> {
+        let mut rows = whitened.insert_axis(Axis(0));
+        self.0.backward(&mut rows);
+        rows.remove_axis(Axis(0))
+    }
+}

@@ -1,0 +1,427 @@
+//! What makes a job unsolvable, found before any solving.
+
+use super::search::start::PROJECTION_PITCH;
+use super::{DesignError, Domain, Job, Mobility, Scenario, Start, Termination};
+use crate::limits;
+use crate::number::counted;
+use crate::physics::geometry::SLACK;
+use crate::physics::holographic::MODE_REACH;
+use crate::physics::pattern::on_different_sheets;
+use crate::physics::{Model, Pattern, Profile, Stack};
+
+/// The part of a job that a fault lies in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Subject {
+    Profile,
+    Height(usize),
+    Ports(usize),
+    User(usize),
+    Weights,
+    Pattern,
+    Network,
+    Given,
+    Feed,
+    Atoms,
+    Loads,
+    Model,
+    Start,
+}
+
+pub(crate) struct Fault {
+    pub subject: Subject,
+    pub message: String,
+    pub hint: String,
+}
+
+fn fault(subject: Subject, message: impl Into<String>, hint: impl Into<String>) -> Fault {
+    Fault { subject, message: message.into(), hint: hint.into() }
+}
+
+pub(super) fn require(faults: Vec<Fault>) -> Result<(), DesignError> {
+    faults.into_iter().next().map_or(Ok(()), |fault| {
+        Err(DesignError::Invalid(format!("{}; {}", fault.message, fault.hint)))
+    })
+}
+
+/// A length in a message.
+fn length(value: f64) -> String {
+    format!("{}λ", crate::number::significant(value, 4))
+}
+
+pub(crate) fn profile_fault(profile: Profile) -> Option<Fault> {
+    let (fits, rule) = match profile {
+        Profile::Point => return None,
+        Profile::Gaussian { sigma } => {
+            ((1e-4..=0.5).contains(&sigma), "σ must be between 0.0001λ and 0.5λ")
+        }
+        Profile::Dipole { length, radius } => (
+            (0.01..=0.9).contains(&length) && radius >= 1e-7 && radius <= length / 20.0,
+            "a dipole must be 0.01λ to 0.9λ long, with a radius from 1e-7λ to a twentieth of its length",
+        ),
+    };
+    (!fits).then(|| fault(Subject::Profile, "the element is outside the range of its model", rule))
+}
+
+pub(crate) fn stack_faults(stack: &Stack) -> Vec<Fault> {
+    if let Some(fault) = profile_fault(stack.element.profile) {
+        return vec![fault];
+    }
+    let thickness =
+        if let Profile::Dipole { radius, .. } = stack.element.profile { 2.0 * radius } else { 0.0 };
+    let mut faults = Vec::new();
+    for (index, plane) in stack.planes.iter().enumerate() {
+        if let Some(below) = index.checked_sub(1).map(|l| stack.planes[l].z) {
+            if plane.z <= below {
+                let message = format!(
+                    "planes are out of order: z = {} is not above z = {}",
+                    length(plane.z),
+                    length(below)
+                );
+                faults.push(fault(
+                    Subject::Height(index),
+                    message,
+                    "list the feed first, then the sheets by rising z",
+                ));
+            } else if plane.z - below < thickness.max(1e-6) * (1.0 - SLACK) {
+                let message = format!(
+                    "this plane is only {} above the one before it",
+                    length(plane.z - below)
+                );
+                faults.push(fault(
+                    Subject::Height(index),
+                    message,
+                    format!("planes must be at least {} apart", length(thickness.max(1e-6))),
+                ));
+            }
+        }
+        let placement = stack.placement(index);
+        let subject = Subject::Ports(index);
+        if plane.ports.is_empty() {
+            faults.push(fault(
+                subject,
+                "this plane has no ports",
+                "give it at least one, or leave the plane out",
+            ));
+        }
+        if let Some(n) = plane.ports.iter().position(|&site| !placement.contains(site)) {
+            let [x, y] = plane.ports[n].map(length);
+            let [dx, dy] = placement.reach.map(length);
+            let hint = format!(
+                "the whole element must fit, so a port may be {dx} from the centre along x and {dy} along y"
+            );
+            faults.push(fault(
+                subject,
+                format!("port {} at ({x}, {y}) is outside the aperture", n + 1),
+                hint,
+            ));
+        }
+        if let Some((m, n)) = placement.first_clash(&plane.ports) {
+            let [dx, dy] = placement.gap(plane.ports[m], plane.ports[n]);
+            let (what, advice) = match stack.element.profile {
+                Profile::Dipole { .. } => (
+                    "the wires of ports",
+                    "a dipole needs its length and `min_spacing` along its axis, as in `pitch = (0.6λ, 0.5λ)`",
+                ),
+                _ => ("ports", "widen the pitch, or lower the aperture's `min_spacing`"),
+            };
+            let message = format!(
+                "{what} {} and {} are {} apart, closer than {}",
+                m + 1,
+                n + 1,
+                length(dx.hypot(dy)),
+                length(placement.spacing)
+            );
+            faults.push(fault(subject, message, advice));
+        }
+    }
+    faults
+}
+
+pub(crate) fn user_faults(scenario: &Scenario) -> Vec<Fault> {
+    let last = scenario.stack.planes.last().map_or(0.0, |plane| plane.z);
+    let inside =
+        scenario.users.iter().enumerate().filter(|(_, user)| user.position[2] <= last + SLACK);
+    let mut faults: Vec<Fault> = inside
+        .map(|(k, user)| {
+            let message = format!(
+                "user {} at z = {} is not beyond the stack",
+                k + 1,
+                length(user.position[2])
+            );
+            fault(
+                Subject::User(k),
+                message,
+                format!("users must be above the last plane, which is at z = {}", length(last)),
+            )
+        })
+        .collect();
+    let weights = scenario.weights();
+    if !(weights.iter().any(|&weight| weight > 0.0) && weights.iter().all(|&weight| weight >= 0.0))
+    {
+        faults.push(fault(
+            Subject::Weights,
+            "no user has a positive weight, so there is no rate to raise",
+            "weights must be 0 or more, and one above 0",
+        ));
+    }
+    faults
+}
+
+pub(crate) fn network_faults(scenario: &Scenario) -> Vec<Fault> {
+    let (network, sheets, atoms) =
+        (&scenario.network, scenario.stack.sheet_sizes(), scenario.stack.atoms());
+    let mut faults = Vec::new();
+    match &network.pattern {
+        Pattern::Vertical | Pattern::VerticalFull
+            if sheets.iter().any(|&size| size != sheets[0]) =>
+        {
+            faults.push(unlike_sheets(&network.pattern))
+        }
+        Pattern::PerSheet(patterns) if patterns.len() != sheets.len() => {
+            let message = format!(
+                "the list has {} for {}",
+                counted(patterns.len(), "pattern"),
+                counted(sheets.len(), "sheet")
+            );
+            faults.push(fault(Subject::Pattern, message, "list one pattern for each sheet"));
+        }
+        Pattern::PerSheet(patterns) => {
+            let within = |p: &&Pattern| {
+                matches!(
+                    p,
+                    Pattern::Diagonal | Pattern::Group(_) | Pattern::Tree | Pattern::FullLayer
+                )
+            };
+            if let Some(pattern) = patterns.iter().find(|p| !within(p)) {
+                faults.push(fault(
+                    Subject::Pattern,
+                    format!("`{pattern}` is not a pattern of one sheet"),
+                    "a sheet takes diagonal, group(n), tree or full_layer",
+                ));
+            }
+        }
+        Pattern::Links(links) => {
+            if let Some(atom) = links.iter().map(|&(a, b)| a.max(b)).find(|&atom| atom >= atoms) {
+                faults.push(fault(
+                    Subject::Pattern,
+                    format!("a link names atom {}, but the stack has {atoms}", atom + 1),
+                    "atoms are counted from 1, sheet after sheet",
+                ));
+            }
+        }
+        _ => {}
+    }
+    for (loads, subject) in
+        [(&network.given, Subject::Given), (&network.resistance, Subject::Network)]
+    {
+        if let Some(size) = loads.as_ref().map(|loads| loads.size()).filter(|&size| size != atoms) {
+            faults.push(fault(
+                subject,
+                format!("these loads are for {size} atoms, but the stack has {atoms}"),
+                "give one value, one for each atom, or a square matrix of that size",
+            ));
+        }
+    }
+    if network.bits.is_some_and(|bits| !(1..=16).contains(&bits) || network.range.is_none()) {
+        faults.push(fault(
+            Subject::Network,
+            "`bits` must be 1 to 16, and needs a range to spread its levels over",
+            "add one, as in `range = -5..5`",
+        ));
+    }
+    if network.range.is_some_and(|[low, high]| low >= high) {
+        faults.push(fault(
+            Subject::Network,
+            "the tuning range is empty",
+            "write the lower end first",
+        ));
+    }
+    faults
+}
+
+pub(crate) fn unlike_sheets(pattern: &Pattern) -> Fault {
+    let message = format!(
+        "`{pattern}` joins atoms that face each other, but the sheets have different ports"
+    );
+    fault(
+        Subject::Pattern,
+        message,
+        "give every sheet the same ports, or name the pairs with `links([…])`",
+    )
+}
+
+pub(crate) fn scheme_faults(job: &Job) -> Vec<Fault> {
+    let (scenario, scheme, network) = (&job.scenario, job.scheme, &job.scenario.network);
+    let sheets = scenario.stack.sheet_sizes();
+    let mut faults = Vec::new();
+    let joined = match (scheme.loads, &network.given) {
+        (Termination::Open, _) => false,
+        (Termination::Given, Some(given)) => {
+            given.entries.iter().any(|e| on_different_sheets(e.place().0, e.place().1, &sheets))
+        }
+        _ => network.pattern.joins_sheets(&sheets),
+    };
+    if scheme.model.is_cascade() && joined {
+        let message = "a cascade cannot model links between sheets: it passes the wave through one sheet at a time, and such a link carries current back";
+        faults.push(fault(
+            Subject::Model,
+            message,
+            "design with `exact` or `forward`, or use a pattern that stays within each sheet",
+        ));
+    }
+    if scheme.loads == Termination::Given && network.given.is_none() {
+        faults.push(fault(
+            Subject::Loads,
+            "the scheme takes given loads, but none are given",
+            "set `reactance` in `network`, or load a saved `design`",
+        ));
+    }
+    if scheme.loads == Termination::Given
+        && network.domain == Domain::Susceptance
+        && network.quality.is_some()
+    {
+        faults.push(fault(
+            Subject::Loads,
+            "given reactances have no susceptance components for `quality` to apply to",
+            "leave out `sparse_in` or `quality`",
+        ));
+    }
+    if network
+        .given_precoder
+        .as_ref()
+        .is_some_and(|w| w.dim() != (scenario.stack.feed_ports(), scenario.users.len()))
+    {
+        faults.push(fault(
+            Subject::Given,
+            "the given precoder does not fit the ports and users",
+            "it has a row for each feed port and a column for each user",
+        ));
+    }
+    for (index, plane) in scenario
+        .stack
+        .planes
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| *index == 0 || scheme.loads != Termination::Open)
+    {
+        let (mobility, subject) =
+            if index == 0 { (scheme.feed, Subject::Feed) } else { (scheme.atoms, Subject::Atoms) };
+        let placement = scenario.stack.placement(index);
+        if mobility != Mobility::Fixed && scenario.imported.is_some() {
+            return vec![fault(
+                subject,
+                "ports cannot move when the impedance matrix comes from a file",
+                "the file holds one geometry; use a scheme with fixed ports",
+            )];
+        }
+        let Mobility::Fluid(pitch) = mobility else { continue };
+        let count: f64 =
+            placement.grid_reach(pitch).iter().map(|steps| 2.0 * steps + 1.0).product();
+        if !(pitch > 0.0 && count <= limits::GRID_SITES as f64) {
+            faults.push(fault(
+                subject,
+                format!(
+                    "a grid of pitch {} passes the limit of {} sites",
+                    length(pitch),
+                    limits::GRID_SITES
+                ),
+                "use a coarser grid",
+            ));
+        } else if placement.snap(&plane.ports, pitch).is_none() {
+            faults.push(fault(
+                subject,
+                format!(
+                    "{} ports do not fit on a grid of pitch {}",
+                    plane.ports.len(),
+                    length(pitch)
+                ),
+                "use a finer grid or a larger aperture",
+            ));
+        }
+    }
+    if scheme.model == Model::PhaseMask && scenario.imported.is_some() {
+        faults.push(fault(
+            Subject::Model,
+            "the phase mask replaces the couplings, so it cannot use those of a file",
+            "choose another model",
+        ));
+    }
+    if scheme.feed != Mobility::Fixed && scheme.start == Start::Projection {
+        let hint = "set `start = placed` or `start = random`";
+        faults.extend(
+            modal_fault(&scenario.stack, "the projection")
+                .map(|message| fault(Subject::Start, message, hint)),
+        );
+        let pitch = if let Mobility::Fluid(pitch) = scheme.feed { pitch } else { PROJECTION_PITCH };
+        if faults.is_empty()
+            && dictionary_size(&scenario.stack, pitch) > limits::CODEWORD_ENTRIES as f64
+        {
+            faults.push(fault(
+                Subject::Start,
+                format!(
+                    "the projection's modes times grid sites pass the limit of {}",
+                    limits::CODEWORD_ENTRIES
+                ),
+                hint,
+            ));
+        }
+    }
+    faults
+}
+
+/// About how many modes the feed's aperture has.
+pub(crate) fn mode_count(stack: &Stack) -> f64 {
+    let [x, y] = stack.planes[0].aperture.size.map(|side| MODE_REACH * side);
+    (std::f64::consts::PI * x * y).max(2.0 * x.max(y))
+}
+
+/// The entries of the codewords of every site of the feed's grid.
+pub(crate) fn dictionary_size(stack: &Stack, pitch: f64) -> f64 {
+    mode_count(stack)
+        * stack
+            .placement(0)
+            .grid_reach(pitch)
+            .iter()
+            .map(|steps| 2.0 * steps + 1.0)
+            .product::<f64>()
+}
+
+fn modal_fault(stack: &Stack, what: &str) -> Option<String> {
+    if matches!(stack.element.profile, Profile::Dipole { .. }) {
+        return Some(format!(
+            "{what} expands the feed in modes, which describe point and Gaussian elements but not wires"
+        ));
+    }
+    let too_long = stack.planes[0].aperture.size.iter().any(|&side| side > limits::MODAL_SIDE);
+    (mode_count(stack) > limits::MODES as f64 || too_long).then(|| {
+        format!("{what} needs about {:.0} modes on this aperture; the limit is {} modes, on a side of at most {}λ", mode_count(stack), limits::MODES, limits::MODAL_SIDE)
+    })
+}
+
+/// What stands in the way of the holographic bound.
+pub(crate) fn bound_faults(scenario: &Scenario) -> Vec<Fault> {
+    let lossless = || {
+        "lossless elements have no finite holographic bound: superdirective currents cost them nothing".to_owned()
+    };
+    let imported = || "the holographic bound needs the kernel, not a matrix from a file".to_owned();
+    let message = modal_fault(&scenario.stack, "the holographic bound")
+        .or_else(|| (scenario.stack.element.loss < 1e-9).then(lossless))
+        .or_else(|| scenario.imported.is_some().then(imported));
+    message
+        .map(|message| {
+            fault(Subject::Feed, message, "leave out HUB, or change the element or the aperture")
+        })
+        .into_iter()
+        .collect()
+}
+
+/// Every check, for jobs that did not come from a study.
+pub(super) fn all(job: &Job) -> Result<(), DesignError> {
+    if job.scenario.stack.planes.is_empty() {
+        return Err(DesignError::Invalid("the stack needs a feed".into()));
+    }
+    require(stack_faults(&job.scenario.stack))?;
+    require(user_faults(&job.scenario))?;
+    require(network_faults(&job.scenario))?;
+    require(scheme_faults(job))
+}

@@ -1,0 +1,319 @@
+//! A design problem as plain data. Equal jobs give equal outcomes, so a job can be hashed.
+
+use crate::C64;
+use crate::physics::{Loads, Model, Multiport, Pattern, Stack, User};
+use ndarray::Array2;
+use serde::Serialize;
+use std::sync::Arc;
+
+/// One design to find: a scenario, a scheme and the solver's settings.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Job {
+    /// The hardware and its users.
+    pub scenario: Scenario,
+    /// What is optimized, and under which model.
+    pub scheme: Scheme,
+    /// How it is searched.
+    pub solver: Solver,
+    /// The errors under which the finished design is scored again.
+    pub tolerance: Option<Tolerance>,
+    /// With `drop`, fixes every random choice.
+    pub seed: u64,
+    /// The number of the user drop.
+    pub drop: usize,
+}
+
+impl Job {
+    /// Optimized loads and precoders on fixed ports, with the default solver.
+    pub fn new(scenario: Scenario) -> Self {
+        Self {
+            scenario,
+            scheme: Scheme::default(),
+            solver: Solver::default(),
+            tolerance: None,
+            seed: 1,
+            drop: 0,
+        }
+    }
+}
+
+/// What a design has to work with.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The ports where the study places them.
+    pub stack: Stack,
+    /// The receivers.
+    pub users: Vec<User>,
+    /// What terminates the atoms.
+    pub network: Network,
+    /// C1 to C3.
+    pub budget: Budget,
+    /// Data that replaces the kernel.
+    pub(crate) imported: Option<Arc<Imported>>,
+}
+
+impl Scenario {
+    /// Fully connected lossless sheets at 10 dB.
+    pub fn new(stack: Stack, users: Vec<User>) -> Self {
+        Self {
+            stack,
+            users,
+            network: Network::default(),
+            budget: Budget::default(),
+            imported: None,
+        }
+    }
+
+    /// The bare multiport with the ports of `stack`, which is this scenario's own or a moved copy.
+    pub(crate) fn multiport(&self, stack: &Stack, model: Model) -> Multiport {
+        let mut multiport = Multiport::new(stack, &self.users, model);
+        let Some(imported) = &self.imported else { return multiport };
+        let spans = stack.spans().into_iter().enumerate();
+        let plane_of: Vec<usize> =
+            spans.flat_map(|(plane, span)| span.map(move |_| plane)).collect();
+        for ((a, b), entry) in multiport.impedance.indexed_iter_mut() {
+            let kept = a == b || model.keeps(plane_of[a], plane_of[b]);
+            *entry = if kept { imported.impedance[[a, b]] } else { C64::default() };
+        }
+        if let Some(channel) = &imported.channel {
+            multiport.channel.assign(channel);
+        }
+        multiport
+    }
+
+    /// The self-reactance of each atom, which a resonant load cancels.
+    pub(crate) fn self_reactances(&self) -> Vec<f64> {
+        match &self.imported {
+            Some(imported) => imported
+                .impedance
+                .diag()
+                .iter()
+                .skip(self.stack.feed_ports())
+                .map(|z| z.im)
+                .collect(),
+            None => vec![self.stack.element.reactance; self.stack.atoms()],
+        }
+    }
+
+    pub(crate) fn weights(&self) -> Vec<f64> {
+        self.users.iter().map(|user| user.weight).collect()
+    }
+}
+
+/// A multiport from a file, in our units and time convention.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Imported {
+    pub impedance: Array2<C64>,
+    /// With each user's gain applied; `None` if the users are not ports of the file.
+    pub channel: Option<Array2<C64>>,
+}
+
+/// The reconfigurable network behind the atoms.
+///
+/// With none of `range`, `quality` and a susceptance `domain`, its entries are free reals, as in
+/// the paper. Otherwise it is built of components, one at each atom and one on each link.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Network {
+    /// C4.
+    pub pattern: Pattern,
+    /// The matrix that has this pattern.
+    pub domain: Domain,
+    /// The fixed loss R_M, in series with the rest.
+    pub resistance: Option<Arc<Loads>>,
+    /// The least and greatest value of a component.
+    pub range: Option<[f64; 2]>,
+    /// Components take 2^bits values, spread evenly over `range`.
+    pub bits: Option<u32>,
+    /// The quality factor Q of a component.
+    pub quality: Option<f64>,
+    /// The loads of a scheme whose [`Termination`] is `Given`.
+    pub given: Option<Arc<Loads>>,
+    /// The precoder of such a scheme; without one it is designed.
+    pub given_precoder: Option<Array2<C64>>,
+}
+
+impl Default for Network {
+    fn default() -> Self {
+        Self {
+            pattern: Pattern::FullLayer,
+            domain: Domain::Reactance,
+            resistance: None,
+            range: None,
+            bits: None,
+            quality: None,
+            given: None,
+            given_precoder: None,
+        }
+    }
+}
+
+/// Which of a network's two matrices is sparse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub enum Domain {
+    /// X, as in the paper.
+    Reactance,
+    /// B = −X⁻¹, as in a circuit of that shape.
+    Susceptance,
+}
+
+/// The limits on the generators and the loads.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Budget {
+    /// C1: P, which is the SNR since the noise is 1.
+    pub power: f64,
+    /// C2: the greatest root-sum-square voltage at a feed port.
+    pub max_voltage: Option<f64>,
+    /// C3: the greatest root-sum-square current in an atom.
+    pub max_current: Option<f64>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { power: 10.0, max_voltage: None, max_current: None }
+    }
+}
+
+/// A set of independent choices. The default is the paper's MIMO.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Scheme {
+    /// How the driven ports may move.
+    pub feed: Mobility,
+    /// How the atoms may move.
+    pub atoms: Mobility,
+    /// Where the loads come from.
+    pub loads: Termination,
+    /// The model that the search sees. The score is always exact.
+    pub model: Model,
+    /// The power that the search sees.
+    pub power: PowerModel,
+    /// Where a feed that moves begins.
+    pub start: Start,
+    /// Whether to design again with every atom joined, and report the gap.
+    pub anchor: bool,
+}
+
+/// Where a plane's ports may go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub enum Mobility {
+    /// Nowhere.
+    #[default]
+    Fixed,
+    /// To the sites of a square grid of this pitch.
+    Fluid(f64),
+    /// Anywhere in the aperture.
+    Movable,
+}
+
+/// The loads of a scheme.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Termination {
+    /// Found by the search.
+    #[default]
+    Optimized,
+    /// Open circuits, which make the stack inert.
+    Open,
+    /// Each atom at its own resonance.
+    Resonant,
+    /// Those of [`Network::given`].
+    Given,
+}
+
+/// How the search prices a precoder.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum PowerModel {
+    /// By C_in.
+    #[default]
+    Exact,
+    /// By its squared norm.
+    Norm,
+}
+
+/// The first positions of a feed that moves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Start {
+    /// The matching-pursuit projection of the holographic solution.
+    #[default]
+    Projection,
+    /// Where the scenario places them.
+    Placed,
+    /// Drawn from the job's seed.
+    Random,
+}
+
+/// The search and its effort.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Solver {
+    /// Which search.
+    pub method: Method,
+    /// Alternating: the most rounds.
+    pub rounds: usize,
+    /// Alternating: gradient steps on the loads in a round.
+    pub load_steps: usize,
+    /// Alternating: steps on the positions in a round.
+    pub position_steps: usize,
+    /// Whether the loads begin at resonance, in place of the best of seven uniform reactances.
+    pub from_resonance: bool,
+    /// Joint: the number of starts.
+    pub starts: usize,
+    /// Joint: the most trial points over all starts; `None` chooses by the size of the stack.
+    pub evaluations: Option<usize>,
+    /// A round that gains less than this, in bit/s/Hz, ends the search as converged.
+    /// Below a rate of 1 it is a share of the rate.
+    pub tolerance: f64,
+    /// Whether a design gives way to the inert stack, or to a nested design, that scores higher.
+    pub fallback: bool,
+}
+
+impl Solver {
+    /// Whether a round that gained `gain` and ended at `rate` is the last.
+    pub(crate) fn is_settled(&self, gain: f64, rate: f64) -> bool {
+        gain <= self.tolerance * rate.min(1.0)
+    }
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self {
+            method: Method::Joint,
+            rounds: 8,
+            load_steps: 10,
+            position_steps: 10,
+            from_resonance: false,
+            starts: 4,
+            evaluations: None,
+            tolerance: 1e-3,
+            fallback: true,
+        }
+    }
+}
+
+/// The two searches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub enum Method {
+    /// The paper's Algorithm 1.
+    Alternating,
+    /// Quasi-Newton on loads, precoders and positions together.
+    Joint,
+}
+
+/// Independent Gaussian errors in a finished design.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Tolerance {
+    /// The standard deviation of each load, as a share of its value.
+    pub loads: f64,
+    /// The standard deviation of each port's x and y.
+    pub positions: f64,
+    /// The number of draws.
+    pub trials: usize,
+}

@@ -1,0 +1,80 @@
+//! The numbers reported for a design.
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! metrics {
+    ($($variant:ident $name:literal $label:literal $unit:literal $meaning:literal)*) => {
+        /// A number reported for a design.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Metric {
+            $(#[doc = $meaning] #[serde(rename = $name)] $variant,)*
+        }
+
+        impl Metric {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// Its name in studies and in JSON.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            /// Its name on an axis.
+            pub(crate) fn label(self) -> &'static str {
+                match self { $(Self::$variant => $label),* }
+            }
+
+            pub(crate) fn unit(self) -> &'static str {
+                match self { $(Self::$variant => $unit),* }
+            }
+
+            /// One sentence for the reader of a report.
+            pub(crate) fn meaning(self) -> &'static str {
+                match self { $(Self::$variant => $meaning),* }
+            }
+        }
+    };
+}
+
+metrics! {
+    Rate "rate" "Rate" "bit/s/Hz" "The weighted sum spectral efficiency under the exact model."
+    Efficiency "efficiency" "Efficiency" "" "Radiated power over the power drawn."
+    Freedoms "freedoms" "Free reactances" "" "The dimension of the interconnection pattern."
+    CurrentError "current_error" "Current error" "" "The relative error of the scheme's model on the induced currents, at the returned loads."
+    ChannelError "channel_error" "Channel error" "" "The relative error of the scheme's model on the effective channel, at the returned loads."
+    PromisedRate "promised_rate" "Promised rate" "bit/s/Hz" "The rate of the design under the model and power that it was designed with."
+    RedesignedRate "redesigned_rate" "Redesigned rate" "bit/s/Hz" "The rate at the same loads and ports, with the precoder designed again on the exact model."
+    OwnRate "own_rate" "Rate before fallback" "bit/s/Hz" "The rate of this search's own design, before any fallback."
+    StartRate "start_rate" "Starting rate" "bit/s/Hz" "The rate at which the search began, under the scheme's model."
+    RoundedRate "rounded_rate" "Rate by rounding" "bit/s/Hz" "The rate if the continuous loads are just rounded to the nearest levels and the precoder is designed again."
+    Converged "converged" "Share converged" "" "1 if the last round gained less than the solver's tolerance, and 0 if the search ran out first."
+    Evaluations "evaluations" "Trial points" "" "The number of points at which the search solved the circuit."
+    Ceiling "ceiling" "Ceiling" "bit/s/Hz" "A bound on every passive network at the returned positions: the single-link optimum for one port and one user, and otherwise the sum capacity with every port driven."
+    CeilingGap "ceiling_gap" "Gap to the ceiling" "bit/s/Hz" "The ceiling less the rate: no choice of loads and precoders gains more than this."
+    AnchorRate "anchor_rate" "Anchor rate" "bit/s/Hz" "The rate that the same search reaches at the returned positions with every atom joined."
+    AnchorGap "anchor_gap" "Gap to the anchor" "bit/s/Hz" "The anchor's rate less the rate."
+    PowerUsed "power_used" "Share of the budget used" "" "The power drawn over the budget: below 1 when a voltage or current limit binds first."
+    FeedLoss "feed_loss" "Feed loss" "" "The share of the power drawn that heats the feed."
+    SheetLoss "sheet_loss" "Sheet loss" "" "The share of the power drawn that heats the atoms."
+    NetworkLoss "network_loss" "Network loss" "" "The share of the power drawn that heats the network."
+    PeakVoltage "peak_voltage" "Peak port voltage" "" "The greatest voltage at a feed port, root-sum-squared over the streams."
+    PeakCurrent "peak_current" "Peak induced current" "" "The greatest current in an atom, root-sum-squared over the streams."
+    Induction "induction" "Induced current norm" "" "The Frobenius norm of B, the atoms' currents for unit feed currents."
+    FeedTravel "feed_travel" "Feed travel" "λ" "The mean distance from a feed port's start to its returned position."
+    AtomTravel "atom_travel" "Atom travel" "λ" "The mean distance from an atom's start to its returned position."
+    Capacity "capacity" "Sum-capacity bound" "bit/s/Hz" "The weighted sum capacity of the modal channel plus its duality gap: a bound on every precoder for that channel."
+    DualityGap "duality_gap" "Duality gap" "bit/s/Hz" "How far the sum-capacity bound can be above the true capacity."
+    HubShare "hub_share" "Share of the HUB" "" "The rate of the port design over the holographic rate at its loads."
+    PowerResidual "power_residual" "Power residual" "" "The relative error of the modal power for the port design's own currents."
+    RateResidual "rate_residual" "Rate residual" "bit/s/Hz" "The error of the modal rate for the port design's own currents."
+    PerturbedRate "perturbed_rate" "Mean rate under errors" "bit/s/Hz" "The mean rate under errors in loads and positions, with the precoder only rescaled."
+    PerturbedSpread "perturbed_spread" "Spread under errors" "bit/s/Hz" "The standard deviation of the rate under those errors."
+    PerturbedLow "perturbed_low" "5th percentile under errors" "bit/s/Hz" "The rate that 95 % of the trials reach."
+    RetunedRate "retuned_rate" "Retuned rate under errors" "bit/s/Hz" "The mean rate under those errors, with the precoder designed again in each trial."
+}
+
+impl Metric {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|metric| metric.name() == name)
+    }
+}

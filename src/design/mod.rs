@@ -1,0 +1,108 @@
+//! Designs precoders, loads and positions for a stack, and scores them under the exact model.
+//!
+//! ```
+//! use sfm::design::{Job, Scenario, solve};
+//! use sfm::physics::{Aperture, Element, Plane, Stack, User, grid};
+//!
+//! let plane = |z, side| Plane { z, aperture: Aperture::default(), ports: grid([side; 2], [0.5; 2]) };
+//! let stack = Stack { element: Element::default(), planes: vec![plane(0.0, 2), plane(0.5, 3)] };
+//! let along_x = [1.0, 0.0, 0.0].map(sfm::C64::from);
+//! let user = User::facing(&stack, [1.0, 0.0, 10.0], along_x).expect("the feed reaches the user");
+//!
+//! let outcome = solve(&Job::new(Scenario::new(stack, vec![user])))?;
+//! assert!(outcome.rate() > outcome.trace[0]);
+//! # Ok::<(), sfm::design::DesignError>(())
+//! ```
+
+mod bounds;
+pub(crate) mod check;
+mod job;
+mod metric;
+pub(crate) mod nesting;
+pub(crate) mod objective;
+mod outcome;
+mod precoder;
+mod score;
+pub(crate) mod search;
+mod tolerance;
+pub(crate) mod wiring;
+pub(crate) mod wmmse;
+
+pub use bounds::holographic::holographic_bound;
+pub(crate) use job::Imported;
+pub use job::{
+    Budget, Domain, Job, Method, Mobility, Network, PowerModel, Scenario, Scheme, Solver, Start,
+    Termination, Tolerance,
+};
+pub use metric::Metric;
+pub use outcome::{Component, Design, DesignError, Outcome};
+pub(crate) use search::start::PROJECTION_PITCH;
+
+use crate::physics::{Loads, Pattern};
+
+/// Finds the job's design and scores it. The same job gives the same bits on one machine.
+pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
+    check::all(job)?;
+    let found = search::find(job, None)?;
+    let mut design = found.design;
+    let mut metrics = score::score(job, &mut design)?;
+    let own_rate = metrics[&Metric::Rate];
+
+    let mut fell_back_to_open = false;
+    if nesting::may_fall_back(job) && nesting::can_disconnect(job) && job.scenario.stack.atoms() > 0
+    {
+        let (inert, rate) = inert_design(job, &design)?;
+        if rate > own_rate {
+            design = inert;
+            metrics = score::score(job, &mut design)?;
+            fell_back_to_open = true;
+        }
+    }
+    metrics.extend(found.metrics.into_iter().chain([(Metric::OwnRate, own_rate)]));
+    conclude(job, Outcome { design: None, metrics, trace: found.trace, fell_back_to_open }, design)
+}
+
+/// The outcome of a design that was found elsewhere.
+fn assess(job: &Job, mut design: Design, trace: Vec<f64>) -> Result<Outcome, DesignError> {
+    let metrics = score::score(job, &mut design)?;
+    conclude(job, Outcome { design: None, metrics, trace, fell_back_to_open: false }, design)
+}
+
+/// Adds the analyses that a job asks for.
+fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, DesignError> {
+    if let Some(tolerance) = job.tolerance {
+        outcome.metrics.extend(tolerance::analyse(job, &design, tolerance)?);
+    }
+    if job.scheme.anchor {
+        let rate = outcome.rate();
+        let anchor = anchor_rate(job, &design)?.max(rate);
+        outcome.metrics.extend([(Metric::AnchorRate, anchor), (Metric::AnchorGap, anchor - rate)]);
+    }
+    score::finite(Outcome { design: Some(design), ..outcome })
+}
+
+/// The job with its ports fixed where `design` has them, under the exact model.
+fn frozen_at(job: &Job, design: &Design, loads: Termination) -> Job {
+    let scenario =
+        Scenario { stack: job.scenario.stack.moved_to(&design.sites), ..job.scenario.clone() };
+    Job { scenario, scheme: Scheme { loads, ..Scheme::default() }, ..*job }
+}
+
+/// The open stack has no gradient, so no search can find it: it is compared at the end.
+fn inert_design(job: &Job, design: &Design) -> Result<(Design, f64), DesignError> {
+    let found = search::find(&frozen_at(job, design, Termination::Open), None)?;
+    let rate = found.trace[found.trace.len() - 1];
+    Ok((Design { loads: Loads::open_circuit(design.loads.size()), ..found.design }, rate))
+}
+
+/// The search again, from `design`, with an ideal network that joins every atom.
+fn anchor_rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
+    let mut anchor = frozen_at(job, design, Termination::Optimized);
+    anchor.scenario.network = Network {
+        pattern: Pattern::Stackwide,
+        resistance: job.scenario.network.resistance.clone(),
+        ..Network::default()
+    };
+    let trace = search::find(&anchor, Some(&design.loads))?.trace;
+    Ok(trace[trace.len() - 1])
+}

@@ -1,0 +1,74 @@
+//! What a job returns.
+
+use super::Metric;
+use crate::C64;
+use crate::physics::{Loads, Site};
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Ports, loads and precoders that meet C1 to C5.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Design {
+    /// The (x, y) of every port, the feed's first.
+    pub sites: Vec<Site>,
+    /// The whole network, losses included.
+    pub loads: Loads,
+    /// Its parts, if the network is built of components.
+    pub components: Vec<Component>,
+    /// W, N₀ × K, scaled to the tightest of C1 to C3 under the exact model.
+    pub precoder: Array2<C64>,
+}
+
+/// One tunable part of a network.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Component {
+    /// The atoms that it joins; the same atom twice for an atom's own load.
+    pub between: (usize, usize),
+    /// Its reactance or susceptance, as the network's domain has it.
+    pub value: f64,
+}
+
+/// A design and its scores.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// `None` for the holographic bound, which has no ports.
+    pub design: Option<Design>,
+    /// Every metric that applies; all are finite.
+    pub metrics: BTreeMap<Metric, f64>,
+    /// The rate that the search saw at its start and after each round.
+    pub trace: Vec<f64>,
+    /// Whether the inert stack scored higher than the search's design, and replaced it.
+    pub fell_back_to_open: bool,
+}
+
+impl Outcome {
+    /// The weighted sum spectral efficiency, in bit/s/Hz.
+    pub fn rate(&self) -> f64 {
+        self.metrics[&Metric::Rate]
+    }
+}
+
+/// Why a job has no outcome.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DesignError {
+    /// The job breaks a rule of the model.
+    #[error("{0}")]
+    Invalid(String),
+    /// The circuit has no unique solution, or draws no power for some excitation.
+    #[error(
+        "the loaded stack is singular or draws no power for some feed currents; give the elements some `loss`"
+    )]
+    Singular,
+    /// The ports do not fit where they must start.
+    #[error(
+        "the ports of plane {0} do not fit their aperture at the start; use fewer ports, a finer grid or a smaller `min_spacing`"
+    )]
+    Crowded(usize),
+    /// A score left the range of floating point.
+    #[error("`{0}` is not a finite number; check the scale of the loads, gains and budget")]
+    NotFinite(&'static str),
+}

@@ -1,0 +1,68 @@
+//! The precoder block: WMMSE under C1, with multipliers for C2 and C3.
+
+use super::objective::{Objective, sum_rate};
+use super::wmmse::{Downlink, Effort};
+use crate::C64;
+use crate::linalg::{adjoint, energy, inner, product};
+use crate::physics::circuit::Circuit;
+use ndarray::Array2;
+
+const MULTIPLIER_UPDATES: usize = 80;
+
+/// The best precoder found for a solved circuit, and its rate, which is never below that of `warm`.
+/// `None` if some feed currents draw no power.
+pub(crate) fn precode(
+    objective: &Objective,
+    circuit: &Circuit,
+    warm: Option<&Array2<C64>>,
+    effort: Effort,
+) -> Option<(f64, Array2<C64>)> {
+    let (channel, price, weights) =
+        (&circuit.channel, objective.price(circuit), &objective.weights);
+    let (rate, mut precoder) = Downlink::new(channel, &price, weights)?.precode(warm, effort);
+    if !objective.is_limited() {
+        return Some((rate, precoder));
+    }
+    let limits = objective.limits(circuit);
+    let shares = |precoder: &Array2<C64>| -> Vec<f64> {
+        let on_limits = product(&limits, precoder);
+        std::iter::once(inner(precoder, &product(&price, precoder)))
+            .chain(on_limits.rows().into_iter().map(energy))
+            .collect()
+    };
+    let greatest = |shares: &[f64]| shares.iter().copied().fold(0.0, f64::max);
+    let scored = |precoder: &Array2<C64>| {
+        (
+            sum_rate(&product(channel, precoder), greatest(&shares(precoder)), weights),
+            precoder.clone(),
+        )
+    };
+    let better = |a: (f64, Array2<C64>), b: (f64, Array2<C64>)| if b.0 > a.0 { b } else { a };
+
+    let mut best = warm.iter().map(|warm| scored(warm)).fold(scored(&precoder), better);
+    let unconstrained = shares(&precoder);
+    if greatest(&unconstrained) <= unconstrained[0] {
+        return Some(best);
+    }
+    // Any mixture of the limits is one quadratic budget. Weight flows to the limits that are used most.
+    let mut multipliers = vec![1.0; unconstrained.len()];
+    multipliers[0] = unconstrained.len() as f64;
+    for update in 0..MULTIPLIER_UPDATES {
+        let used = shares(&precoder);
+        let top = greatest(&used);
+        multipliers
+            .iter_mut()
+            .zip(&used)
+            .for_each(|(m, used)| *m = (*m * (used / top).sqrt()).max(1e-9));
+        let total: f64 = multipliers.iter().sum();
+        multipliers.iter_mut().for_each(|m| *m /= total);
+        let weighted =
+            Array2::from_shape_fn(limits.dim(), |(n, port)| limits[[n, port]] * multipliers[n + 1]);
+        let mixed = product(&adjoint(&limits), &weighted) + &price * multipliers[0];
+        let Some(downlink) = Downlink::new(channel, &mixed, weights) else { break };
+        let effort = if update % 20 == 10 { effort } else { Effort::Refine(3) };
+        precoder = downlink.precode(Some(&precoder), effort).1;
+        best = better(best, scored(&precoder));
+    }
+    Some(best)
+}

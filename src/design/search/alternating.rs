@@ -1,0 +1,169 @@
+//! The paper's Algorithm 1: precoder, load and position blocks in turn.
+
+use super::bench::{Bench, Gradient, Point, Wanted};
+use super::{Search, grid, start};
+use crate::design::Mobility;
+use crate::design::wmmse::Effort;
+
+/// The direction of a step treats a limit as binding once it is within a few per cent.
+const SHARPNESS: i32 = 30;
+const HALVINGS: usize = 20;
+/// Shares of the gain that the slope promises: enough to take a step, and enough to lengthen the next.
+const SUFFICIENT_GAIN: f64 = 1e-4;
+const ROOM_TO_GROW: f64 = 0.3;
+
+/// Users that are alike put equal-power MRT on a saddle, where serving one of them alone starts
+/// higher. Yet a silent stream never returns, and the loads may still learn to tell the users
+/// apart. So both starts are followed.
+pub(super) fn search(bench: &mut Bench, published: Point) -> Search {
+    let mut probe = published.clone();
+    bench.refresh(&mut probe, Effort::Block);
+    let is_saddle = probe.rate > published.rate * (1.0 + 1e-4);
+    let alone = is_saddle
+        .then(|| start::best_uniform(bench, &published.sites, Effort::Block).ok())
+        .flatten();
+    let first = alternate(bench, published);
+    alone
+        .map(|point| alternate(bench, point))
+        .filter(|second| second.point.rate > first.point.rate)
+        .unwrap_or(first)
+}
+
+fn alternate(bench: &mut Bench, mut point: Point) -> Search {
+    let solver = bench.job.solver;
+    let movable = bench.tracks.iter().any(|track| track.mobility == Mobility::Movable);
+    let mut trace = vec![point.rate];
+    let (mut load_step, mut position_step) = (1.0, 0.05);
+    let mut gradient = Gradient::default();
+    let mut converged = false;
+    while trace.len() <= solver.rounds && !converged {
+        let before = point.rate;
+        bench.refresh(&mut point, Effort::PUBLISHED);
+        for _ in 0..solver.load_steps {
+            if !step_loads(bench, &mut point, &mut gradient, &mut load_step) {
+                break;
+            }
+        }
+        for _ in 0..if movable { solver.position_steps } else { 0 } {
+            if !step_positions(bench, &mut point, &mut gradient, &mut position_step) {
+                break;
+            }
+        }
+        // A fluid feed stays where it starts, as in the paper; fluid atoms have no such start.
+        for _ in 0..solver.position_steps {
+            if !grid::hop(bench, &mut point, 1, HALVINGS, |_, _| ()) {
+                break;
+            }
+        }
+        trace.push(point.rate);
+        converged = solver.is_settled(point.rate - before, point.rate);
+    }
+    Search { point, trace, converged, rounded_rate: None }
+}
+
+/// Halves `step` until `attempt(length, rate to beat)` gives a rate that beats it.
+///
+/// The next search starts from twice this step, unless this one already fell well short of what the
+/// slope promised. Doubling every time would waste one factorization in two.
+fn armijo(step: &mut f64, slope: f64, rate: f64, mut attempt: impl FnMut(f64, f64) -> f64) -> bool {
+    if slope.is_nan() || slope < 1e-12 {
+        return false;
+    }
+    for _ in 0..HALVINGS {
+        let promise = *step * slope;
+        let target = rate + SUFFICIENT_GAIN * promise;
+        let reached = attempt(*step / slope, target);
+        if reached >= target {
+            *step *= if reached - rate > ROOM_TO_GROW * promise { 2.0 } else { 1.0 };
+            return true;
+        }
+        *step /= 2.0;
+    }
+    *step *= 1024.0;
+    false
+}
+
+fn step_loads(
+    bench: &mut Bench,
+    point: &mut Point,
+    gradient: &mut Gradient,
+    step: &mut f64,
+) -> bool {
+    if point.values.is_empty() || !bench.visit(&point.sites, &point.values) {
+        return false;
+    }
+    bench.differentiate(
+        &point.precoder,
+        SHARPNESS,
+        Wanted { values: true, precoder: false, sites: false },
+        gradient,
+    );
+    // Steepest ascent in the Frobenius norm of X, where a link counts twice.
+    let mut square = 0.0;
+    for ((slope, &value), (row, column)) in
+        gradient.values.iter_mut().zip(&point.values).zip(&bench.wiring.places)
+    {
+        let pinned = bench
+            .wiring
+            .range
+            .is_some_and(|[low, high]| if *slope > 0.0 { value >= high } else { value <= low });
+        let share = if pinned {
+            0.0
+        } else if row == column {
+            1.0
+        } else {
+            0.5
+        };
+        square += *slope * *slope * share;
+        *slope *= share;
+    }
+    let mut trial = point.values.clone();
+    armijo(step, square.sqrt(), point.rate, |length, target| {
+        for ((trial, value), slope) in trial.iter_mut().zip(&point.values).zip(&gradient.values) {
+            *trial = bench.wiring.clamp(value + length * slope);
+        }
+        let rate = bench.rate(&point.sites, &trial, &point.precoder);
+        if rate >= target {
+            std::mem::swap(&mut point.values, &mut trial);
+            point.rate = rate;
+        }
+        rate
+    })
+}
+
+fn step_positions(
+    bench: &mut Bench,
+    point: &mut Point,
+    gradient: &mut Gradient,
+    step: &mut f64,
+) -> bool {
+    if !bench.visit(&point.sites, &point.values) {
+        return false;
+    }
+    bench.differentiate(
+        &point.precoder,
+        SHARPNESS,
+        Wanted { values: false, precoder: false, sites: true },
+        gradient,
+    );
+    for track in bench.tracks.iter().filter(|track| track.mobility != Mobility::Movable) {
+        gradient.sites[track.ports.clone()].fill([0.0; 2]);
+    }
+    let slope = gradient.sites.as_flattened().iter().map(|g| g * g).sum::<f64>().sqrt();
+    let mut trial = point.sites.clone();
+    armijo(step, slope, point.rate, |length, target| {
+        for ((trial, site), slope) in trial.iter_mut().zip(&point.sites).zip(&gradient.sites) {
+            *trial = [site[0] + length * slope[0], site[1] + length * slope[1]];
+        }
+        let mut movable = bench.tracks.iter().filter(|track| track.mobility == Mobility::Movable);
+        if !movable.all(|track| track.placement.push_out(&mut trial[track.ports.clone()])) {
+            return f64::NEG_INFINITY;
+        }
+        let rate = bench.rate(&trial, &point.values, &point.precoder);
+        if rate >= target {
+            std::mem::swap(&mut point.sites, &mut trial);
+            point.rate = rate;
+        }
+        rate
+    })
+}

@@ -1,0 +1,262 @@
+//! One job's circuit on the bench: set ports and loads, read the rate and its gradient.
+
+use crate::C64;
+use crate::design::objective::Objective;
+use crate::design::precoder::precode;
+use crate::design::wiring::Wiring;
+use crate::design::wmmse::Effort;
+use crate::design::{Design, Domain, Job, Mobility, Network, Termination};
+use crate::physics::assembly::Assembler;
+use crate::physics::circuit::Circuit;
+use crate::physics::geometry::Placement;
+use crate::physics::loads::Entry;
+use crate::physics::{Loads, Model, Multiport, Pattern, Site};
+use ndarray::Array2;
+use std::ops::Range;
+
+/// A point of the search, and its rate under the scheme's model.
+#[derive(Clone)]
+pub(crate) struct Point {
+    pub sites: Vec<Site>,
+    /// One for each place of the wiring.
+    pub values: Vec<f64>,
+    /// Of any scale.
+    pub precoder: Array2<C64>,
+    pub rate: f64,
+}
+
+/// One plane, as the searches see it.
+pub(crate) struct Track {
+    pub ports: Range<usize>,
+    pub mobility: Mobility,
+    pub placement: Placement,
+}
+
+/// Which derivatives to form.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    pub values: bool,
+    pub precoder: bool,
+    pub sites: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Gradient {
+    pub values: Vec<f64>,
+    /// By the real and the imaginary part of each entry.
+    pub precoder: Array2<C64>,
+    pub sites: Vec<Site>,
+}
+
+pub(crate) struct Bench<'a> {
+    pub job: &'a Job,
+    pub objective: Objective,
+    pub wiring: Wiring,
+    pub tracks: Vec<Track>,
+    /// Of the ports that are not open.
+    pub multiport: Multiport,
+    pub circuit: Circuit,
+    /// How many times the circuit has been solved.
+    pub evaluations: usize,
+    assembler: Assembler,
+    /// The part of the network that the search leaves alone.
+    fixed: Loads,
+    fixed_live: Loads,
+    tuned: Loads,
+    by_entry: Vec<C64>,
+    /// Where the bench stands.
+    sites: Vec<Site>,
+    values: Vec<f64>,
+    solved: Option<bool>,
+}
+
+impl<'a> Bench<'a> {
+    pub(crate) fn new(job: &'a Job) -> Self {
+        let (scenario, scheme) = (&job.scenario, job.scheme);
+        let stack = &scenario.stack;
+        let fixed = fixed_loads(job);
+        let wiring = match (scheme.loads, scheme.model) {
+            (Termination::Optimized, model) => {
+                // A mask has one phase for each atom, and nothing for a link to set.
+                let pattern = if model == Model::PhaseMask {
+                    &Pattern::Diagonal
+                } else {
+                    &scenario.network.pattern
+                };
+                Wiring::new(&scenario.network, stack.atoms(), pattern.entries(&stack.sheet_sizes()))
+            }
+            _ => Wiring::new(&Network::default(), 0, Vec::new()),
+        };
+        let assembler = Assembler::new(stack, &scenario.users, scheme.model, fixed.open());
+        let sites = stack.sites();
+        let multiport = match scenario.imported {
+            Some(_) => scenario.multiport(stack, scheme.model).keeping(&fixed.live()),
+            None => assembler.assemble(&sites),
+        };
+        let track = |(plane, ports)| {
+            let atoms =
+                if scheme.loads == Termination::Open { Mobility::Fixed } else { scheme.atoms };
+            Track {
+                ports,
+                mobility: if plane == 0 { scheme.feed } else { atoms },
+                placement: stack.placement(plane),
+            }
+        };
+        Self {
+            objective: Objective::new(scenario, scheme.power),
+            tracks: stack.spans().into_iter().enumerate().map(track).collect(),
+            circuit: Circuit::new(&multiport),
+            fixed_live: fixed.without_open(),
+            tuned: wiring.blank(),
+            by_entry: Vec::new(),
+            values: Vec::new(),
+            evaluations: 0,
+            solved: None,
+            job,
+            wiring,
+            multiport,
+            assembler,
+            fixed,
+            sites,
+        }
+    }
+
+    /// Solves the circuit at these ports and loads, unless it stands there; `false` if it is singular.
+    pub(crate) fn visit(&mut self, sites: &[Site], values: &[f64]) -> bool {
+        if sites != self.sites {
+            let moved: Vec<bool> = self
+                .tracks
+                .iter()
+                .map(|t| sites[t.ports.clone()] != self.sites[t.ports.clone()])
+                .collect();
+            self.assembler.update(&mut self.multiport, sites, &moved);
+            self.sites.copy_from_slice(sites);
+        } else if let Some(solved) = self.solved.filter(|_| values == self.values) {
+            return solved;
+        }
+        values.clone_into(&mut self.values);
+        self.evaluations += 1;
+        let solved = self.wiring.realize(values, &mut self.tuned)
+            && self.circuit.solve(&self.multiport, &[&self.fixed_live, &self.tuned]);
+        self.solved = Some(solved);
+        solved
+    }
+
+    /// The rate at a point, and −∞ where it has none.
+    pub(crate) fn rate(&mut self, sites: &[Site], values: &[f64], precoder: &Array2<C64>) -> f64 {
+        let rate = if self.visit(sites, values) {
+            self.objective.rate(&self.circuit, precoder)
+        } else {
+            f64::NAN
+        };
+        if rate.is_finite() { rate } else { f64::NEG_INFINITY }
+    }
+
+    /// The point with these ports and loads and the best precoder found; `None` if it is singular.
+    pub(crate) fn precoded(
+        &mut self,
+        sites: Vec<Site>,
+        values: Vec<f64>,
+        warm: Option<&Array2<C64>>,
+        effort: Effort,
+    ) -> Option<Point> {
+        self.visit(&sites, &values).then_some(())?;
+        let (rate, precoder) = precode(&self.objective, &self.circuit, warm, effort)?;
+        rate.is_finite().then_some(Point { sites, values, precoder, rate })
+    }
+
+    /// Runs the precoder block on `point`, which it never makes worse.
+    pub(crate) fn refresh(&mut self, point: &mut Point, effort: Effort) {
+        let fresh =
+            self.precoded(point.sites.clone(), point.values.clone(), Some(&point.precoder), effort);
+        if let Some(fresh) = fresh.filter(|fresh| fresh.rate >= point.rate) {
+            *point = fresh;
+        }
+    }
+
+    /// Changes one value of `point` if that raises its rate, once the precoder has had two passes to follow.
+    pub(crate) fn try_value(&mut self, point: &mut Point, index: usize, value: f64) {
+        let mut values = point.values.clone();
+        values[index] = value;
+        let trial =
+            self.precoded(point.sites.clone(), values, Some(&point.precoder), Effort::Refine(2));
+        if let Some(better) = trial.filter(|trial| trial.rate > point.rate + 1e-9) {
+            *point = better;
+        }
+    }
+
+    /// Fills `gradient` where the bench stands, and returns the rate with C1 to C3 smoothed to `sharpness`.
+    pub(crate) fn differentiate(
+        &mut self,
+        precoder: &Array2<C64>,
+        sharpness: i32,
+        wanted: Wanted,
+        gradient: &mut Gradient,
+    ) -> f64 {
+        let (rate, slopes) = self.objective.slopes(&self.circuit, precoder, sharpness);
+        if wanted.values {
+            slopes.sensitivity.by_loads(&self.tuned, &mut self.by_entry);
+            self.wiring.pull_back(&self.values, &self.tuned, &self.by_entry, &mut gradient.values);
+        }
+        if wanted.precoder {
+            gradient.precoder = (slopes.sensitivity.by_precoder(&self.multiport)
+                + &slopes.by_own_power)
+                .mapv_into(|w| w.conj());
+        }
+        if wanted.sites {
+            let moving: Vec<bool> =
+                self.tracks.iter().map(|track| track.mobility != Mobility::Fixed).collect();
+            gradient.sites = self.assembler.pull_back(&self.sites, &moving, &slopes.sensitivity);
+        }
+        rate
+    }
+
+    /// The design at a point, with its precoder not yet scaled.
+    pub(crate) fn design(&self, point: &Point) -> Option<Design> {
+        let (tuned, components) = self.wiring.finish(&point.values)?;
+        Some(Design {
+            sites: point.sites.clone(),
+            loads: self.fixed.plus(&tuned),
+            components,
+            precoder: point.precoder.clone(),
+        })
+    }
+}
+
+/// R_M, with the loads of a scheme that does not optimize them.
+fn fixed_loads(job: &Job) -> Loads {
+    let (network, size) = (&job.scenario.network, job.scenario.stack.atoms());
+    let chosen = match (job.scheme.loads, &network.given) {
+        (Termination::Open, _) => Loads::open_circuit(size),
+        (Termination::Resonant, _) => {
+            let reactances = job.scenario.self_reactances().into_iter().enumerate();
+            damped(
+                &Loads::from_entries(
+                    size,
+                    reactances.map(|(n, x)| Entry::new((n, n), C64::new(0.0, -x))).collect(),
+                ),
+                network,
+            )
+        }
+        (Termination::Given, Some(given)) => damped(given, network),
+        _ => Loads::from_entries(size, Vec::new()),
+    };
+    network.resistance.as_ref().map_or_else(|| chosen.clone(), |resistance| chosen.plus(resistance))
+}
+
+/// `loads` with the loss that components of the network's Q would add to them.
+fn damped(loads: &Loads, network: &Network) -> Loads {
+    let Some(quality) = network.quality else { return loads.clone() };
+    let whole = Loads::uniform(loads.size(), C64::default())
+        .plus(&Loads::from_entries(loads.size(), loads.entries.clone()));
+    let parts = Network { quality: Some(quality), domain: Domain::Reactance, ..Network::default() };
+    let wiring =
+        Wiring::new(&parts, whole.size(), whole.entries.iter().map(Entry::place).collect());
+    let mut losses = wiring.blank();
+    wiring.realize(
+        &wiring.values_of(whole.entries.iter().map(|e| e.impedance.im).collect()),
+        &mut losses,
+    );
+    losses.entries.iter_mut().for_each(|entry| entry.impedance.im = 0.0);
+    loads.plus(&losses)
+}

@@ -1,0 +1,192 @@
+//! The joint search: quasi-Newton climbs on loads, precoders and positions, from several starts.
+
+use super::bench::{Bench, Point};
+use super::lbfgs::Lbfgs;
+use super::terrain::{Freedom, Terrain};
+use super::{Search, grid};
+use crate::design::Mobility;
+use crate::design::wmmse::Effort;
+
+/// Quasi-Newton steps in one round.
+const ROUND: usize = 50;
+const ROUNDS_PER_TERRAIN: usize = 8;
+/// The share of the trial points that the starts divide among themselves.
+const SCOUTING: f64 = 0.3;
+/// The p-norms that stand in for the tightest of C1 to C3, as a climb closes in.
+const SHARPNESS: [i32; 4] = [16, 64, 256, 1024];
+/// Trial points spent on adapting the loads to one hop of a fluid port.
+const RETUNE: usize = 12;
+
+pub(super) const MOVABLE: Freedom =
+    Freedom { held: &[], moves: |mobility| mobility == Mobility::Movable };
+pub(super) const STILL: Freedom = Freedom { held: &[], moves: |_| false };
+const RELAXED: Freedom = Freedom { held: &[], moves: |mobility| mobility != Mobility::Fixed };
+
+/// The trial points of one job. By default small stacks get more since they are cheap, and very
+/// large or densely wired ones fewer, so that one design stays a matter of seconds.
+pub(super) fn budget(bench: &Bench) -> usize {
+    let atoms = bench.job.scenario.stack.atoms().max(1) as f64;
+    let by_size = (100.0 / atoms).clamp(1.0, 3.0) * (700.0 / atoms).clamp(0.3, 1.0);
+    let by_density = 1.0 + bench.wiring.places.len() as f64 / (atoms * atoms);
+    bench.job.solver.evaluations.unwrap_or((1400.0 * by_size / by_density) as usize)
+}
+
+pub(super) fn search(bench: &mut Bench, starts: Vec<Point>) -> Search {
+    let (budget, begun) = (budget(bench), bench.evaluations);
+    let is_fluid = bench.tracks.iter().any(|track| matches!(track.mobility, Mobility::Fluid(_)));
+    let moves = bench.tracks.iter().any(|track| track.mobility == Mobility::Movable);
+    let until = |share: f64| begun + (share * budget as f64) as usize;
+
+    // Every start gets a short climb, and the highest gets the rest.
+    let scouting = if starts.len() > 1 { SCOUTING / starts.len() as f64 } else { 0.0 };
+    let scouted = starts.into_iter().enumerate().map(|(i, point)| {
+        let mut search = Search::from(point);
+        climb(bench, &mut search, MOVABLE, until(scouting * (i + 1) as f64));
+        search
+    });
+    let mut best = scouted
+        .reduce(|best, next| if next.point.rate > best.point.rate + 1e-9 { next } else { best })
+        .expect("a job has a start");
+
+    if let Some(range) = bench.wiring.range {
+        for share in [0.4, 0.5, 0.6, 0.7] {
+            climb(
+                bench,
+                &mut best,
+                MOVABLE,
+                until(if is_fluid { share / 2.0 + 0.15 } else { share }),
+            );
+            jump_the_gap(bench, &mut best.point, range, until(0.8));
+        }
+    }
+    if is_fluid {
+        relax_and_snap(bench, &mut best, until(0.55), until(0.65));
+        let retune = |bench: &mut Bench, point: &mut Point| polish(bench, point, MOVABLE, RETUNE);
+        while bench.evaluations < until(0.85) {
+            let attempts = (until(0.85) - bench.evaluations).div_ceil(RETUNE);
+            if !grid::hop(bench, &mut best.point, 0, attempts, retune) {
+                break;
+            }
+        }
+    }
+    climb(bench, &mut best, MOVABLE, until(if moves { 0.93 } else { 1.0 }));
+    if moves {
+        // Meeting C5 exactly nudged the ports, and the loads follow.
+        let converged = best.converged;
+        climb(bench, &mut best, STILL, until(1.0));
+        best.converged &= converged;
+    }
+    bench.refresh(&mut best.point, Effort::Thorough);
+    best.record();
+    best
+}
+
+/// A load at one end of its range wants to go on through open circuit, and so to the other end.
+fn jump_the_gap(bench: &mut Bench, point: &mut Point, [low, high]: [f64; 2], limit: usize) {
+    for i in 0..point.values.len() {
+        let share = (point.values[i] - low) / (high - low);
+        if !(0.02..=0.98).contains(&share) && bench.evaluations < limit {
+            bench.try_value(point, i, if share < 0.5 { high } else { low });
+        }
+    }
+}
+
+/// Lets fluid ports move freely, puts them back on their grids, and keeps that if it is better.
+fn relax_and_snap(
+    bench: &mut Bench,
+    best: &mut Search,
+    relaxed_until: usize,
+    snapped_until: usize,
+) {
+    let mut trial = Search::from(best.point.clone());
+    climb(bench, &mut trial, RELAXED, relaxed_until);
+    let point = &mut trial.point;
+    for track in &bench.tracks {
+        if let Mobility::Fluid(pitch) = track.mobility {
+            let Some(snapped) = track.placement.snap(&point.sites[track.ports.clone()], pitch)
+            else {
+                return;
+            };
+            point.sites[track.ports.clone()].copy_from_slice(&snapped);
+        }
+    }
+    point.rate = bench.rate(&point.sites, &point.values, &point.precoder);
+    climb(bench, &mut trial, MOVABLE, snapped_until);
+    if trial.point.rate > best.point.rate {
+        best.point = trial.point;
+        best.record();
+    }
+}
+
+/// A short climb that leaves no trace.
+pub(super) fn polish(bench: &mut Bench, point: &mut Point, freedom: Freedom, evaluations: usize) {
+    let mut search = Search::from(point.clone());
+    climb(bench, &mut search, freedom, bench.evaluations + evaluations);
+    *point = search.point;
+}
+
+/// Quasi-Newton steps on the precoder alone, which solve no circuit and so need a limit of their own.
+pub(super) fn polish_precoder(bench: &mut Bench, point: &mut Point) {
+    let Some((mut terrain, x)) =
+        Terrain::around(bench, point, STILL, SHARPNESS[SHARPNESS.len() - 1])
+    else {
+        return;
+    };
+    let mut lbfgs = Lbfgs::new(&mut terrain, x);
+    for _ in 0..4 * ROUND {
+        if !lbfgs.step(&mut terrain) {
+            break;
+        }
+    }
+    if let Some(better) = terrain.feasible(&lbfgs.x).filter(|better| better.rate > point.rate) {
+        *point = better;
+    }
+}
+
+/// Climbs until a round gains less than the tolerance, or the bench has made `limit` evaluations.
+/// `search.point` is always the best feasible point so far.
+fn climb(bench: &mut Bench, search: &mut Search, freedom: Freedom, limit: usize) {
+    let solver = bench.job.solver;
+    let stages = if bench.objective.is_limited() { &SHARPNESS[..] } else { &SHARPNESS[..1] };
+    let begun = bench.evaluations;
+    search.converged = false;
+    for (stage, &sharpness) in stages.iter().enumerate() {
+        let limit = begun + limit.saturating_sub(begun) * (stage + 1) / stages.len();
+        let mut settled = false;
+        // Fresh coordinates every few rounds keep the steps well scaled as the loads travel.
+        while !settled && bench.evaluations < limit {
+            let Some((mut terrain, x)) = Terrain::around(bench, &search.point, freedom, sharpness)
+            else {
+                return;
+            };
+            let mut lbfgs = Lbfgs::new(&mut terrain, x);
+            let entered = search.point.rate;
+            for _ in 0..ROUNDS_PER_TERRAIN {
+                let before = lbfgs.value;
+                let mut stuck = false;
+                let mut steps = 0;
+                while steps < ROUND && !stuck && terrain.bench.evaluations < limit {
+                    stuck = !lbfgs.step(&mut terrain);
+                    steps += 1;
+                }
+                if let Some(point) =
+                    terrain.feasible(&lbfgs.x).filter(|point| point.rate > search.point.rate)
+                {
+                    search.point = point;
+                }
+                search.record();
+                let gain = lbfgs.value - before;
+                settled = gain.is_nan()
+                    || (solver.is_settled(gain, search.point.rate) && (stuck || steps == ROUND));
+                if settled || terrain.bench.evaluations >= limit {
+                    break;
+                }
+            }
+            // Starting again from the same point would only repeat these rounds.
+            if search.point.rate <= entered {
+                break;
+            }
+        }
+        search.converged = settled;
+    }
+}

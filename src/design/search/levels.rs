@@ -1,0 +1,93 @@
+//! Loads with few bits: components are fixed to levels in stages while the rest adapt.
+
+use super::Search;
+use super::bench::{Bench, Point};
+use super::joint::{STILL, budget, polish};
+use super::terrain::Freedom;
+use crate::design::DesignError;
+use crate::design::wmmse::Effort;
+
+const STAGES: usize = 12;
+const PASSES: usize = 30;
+
+/// Replaces a continuous design by one on `levels`, never worse than its plain rounding.
+pub(super) fn quantize(
+    bench: &mut Bench,
+    continuous: &Search,
+    levels: &[f64],
+) -> Result<Search, DesignError> {
+    let round = |bench: &mut Bench, point: &Point| {
+        let mut values: Vec<f64> =
+            point.values.iter().map(|&value| levels[nearest(levels, value)]).collect();
+        if !bench.visit(&point.sites, &values) {
+            // Linked atoms that all lose their own susceptance float, and have no impedance matrix.
+            let grounded = if levels[0] < 0.0 { levels[0] } else { levels[levels.len() - 1] };
+            for &own in &bench.wiring.diagonal {
+                values[own] = if values[own] == 0.0 { grounded } else { values[own] };
+            }
+        }
+        bench.precoded(point.sites.clone(), values, Some(&point.precoder), Effort::Thorough)
+    };
+    let rounded = round(bench, &continuous.point);
+    let rounded_rate = rounded.as_ref().map(|point| point.rate);
+    let staged = fix_in_stages(bench, continuous.point.clone(), levels);
+    let candidates: Vec<Point> = [rounded, round(bench, &staged)].into_iter().flatten().collect();
+    let mut trace = Vec::from_iter(candidates.first().map(|point| point.rate));
+    let improved = candidates.into_iter().map(|point| change_levels(bench, point, levels));
+    let (point, converged) =
+        improved.max_by(|a, b| a.0.rate.total_cmp(&b.0.rate)).ok_or(DesignError::Singular)?;
+    trace.push(point.rate);
+    Ok(Search { point, trace, converged, rounded_rate })
+}
+
+fn nearest(levels: &[f64], value: f64) -> usize {
+    let step = (levels[levels.len() - 1] - levels[0]) / (levels.len() - 1) as f64;
+    (((value - levels[0]) / step).round() as usize).min(levels.len() - 1)
+}
+
+/// Each stage fixes the free components that are closest to a level, and climbs on the others.
+fn fix_in_stages(bench: &mut Bench, mut point: Point, levels: &[f64]) -> Point {
+    let count = point.values.len();
+    let mut held = vec![false; count];
+    for stage in 1..STAGES {
+        let miss = |i: usize| (point.values[i] - levels[nearest(levels, point.values[i])]).abs();
+        let mut free: Vec<usize> = (0..count).filter(|&i| !held[i]).collect();
+        free.sort_by(|&a, &b| miss(a).total_cmp(&miss(b)));
+        // The last few have the least room to make up for each other, so stages shrink.
+        let left = count * (STAGES - stage).pow(2) / STAGES.pow(2);
+        for &i in &free[..free.len() - left] {
+            held[i] = true;
+            point.values[i] = levels[nearest(levels, point.values[i])];
+        }
+        point.rate = bench.rate(&point.sites, &point.values, &point.precoder);
+        polish(bench, &mut point, Freedom { held: &held, ..STILL }, budget(bench) / (2 * STAGES));
+    }
+    point
+}
+
+/// Tries other levels for one component at a time, and says whether it ran out of better ones.
+fn change_levels(bench: &mut Bench, mut point: Point, levels: &[f64]) -> (Point, bool) {
+    let limit = bench.evaluations + budget(bench);
+    for _ in 0..PASSES {
+        let before = point.rate;
+        for i in 0..point.values.len() {
+            if bench.evaluations >= limit {
+                bench.refresh(&mut point, Effort::Thorough);
+                return (point, false);
+            }
+            let here = nearest(levels, point.values[i]);
+            // The two ends of a range are both near open circuit, so each is the other's neighbour.
+            let mut neighbours =
+                vec![(here + 1) % levels.len(), (here + levels.len() - 1) % levels.len()];
+            neighbours.dedup();
+            for level in neighbours {
+                bench.try_value(&mut point, i, levels[level]);
+            }
+        }
+        bench.refresh(&mut point, Effort::Thorough);
+        if bench.job.solver.is_settled(point.rate - before, point.rate) {
+            return (point, true);
+        }
+    }
+    (point, false)
+}

@@ -1,0 +1,117 @@
+//! The two searches, and what they share.
+
+mod alternating;
+pub(crate) mod bench;
+mod grid;
+mod joint;
+mod lbfgs;
+mod levels;
+pub(super) mod start;
+mod synthesis;
+mod terrain;
+
+use super::wmmse::Effort;
+use super::{Design, DesignError, Job, Method, Metric, Mobility, Termination};
+use crate::physics::{Loads, Site};
+use bench::{Bench, Point};
+
+/// A search under way.
+struct Search {
+    point: Point,
+    trace: Vec<f64>,
+    converged: bool,
+    rounded_rate: Option<f64>,
+}
+
+impl Search {
+    fn from(point: Point) -> Self {
+        Self { trace: vec![point.rate], point, converged: false, rounded_rate: None }
+    }
+
+    fn record(&mut self) {
+        self.trace.push(self.point.rate);
+    }
+}
+
+/// The end of a search.
+pub(super) struct Found {
+    /// With its precoder not yet scaled.
+    pub design: Design,
+    pub trace: Vec<f64>,
+    /// The metrics that describe the search and not the design.
+    pub metrics: Vec<(Metric, f64)>,
+}
+
+/// Runs the job's search; `warm` offers loads of an ideal network as one more start.
+pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
+    let mut bench = Bench::new(job);
+    let mut first = start::first_points(&mut bench)?;
+    if let Some(loads) = warm.filter(|loads| loads.open().is_empty() && !bench.wiring.is_built()) {
+        let matrix = loads.matrix();
+        let values = bench.wiring.places.iter().map(|&place| matrix[place].im).collect();
+        first.splice(0..0, bench.precoded(first[0].sites.clone(), values, None, Effort::Thorough));
+    }
+    let (start_rate, start_sites) = (first[0].rate, first[0].sites.clone());
+    let moves = bench.tracks.iter().any(|track| track.mobility != Mobility::Fixed);
+
+    let mut search = if !moves && bench.wiring.places.is_empty() {
+        only_precode(&mut bench, first.swap_remove(0))
+    } else if job.solver.method == Method::Alternating {
+        alternating::search(&mut bench, first.swap_remove(0))
+    } else {
+        let starts = start::joint_points(&mut bench, &first);
+        joint::search(&mut bench, starts)
+    };
+    if let Some(levels) = bench.wiring.levels.clone() {
+        search = levels::quantize(&mut bench, &search, &levels)?;
+    }
+
+    let travel = |ports: std::ops::Range<usize>| {
+        mean_distance(&start_sites[ports.clone()], &search.point.sites[ports])
+    };
+    let feed = job.scenario.stack.feed_ports();
+    let mut metrics = vec![
+        (Metric::StartRate, start_rate),
+        (Metric::Converged, f64::from(search.converged)),
+        (Metric::Evaluations, bench.evaluations as f64),
+        (Metric::FeedTravel, travel(0..feed)),
+        (Metric::AtomTravel, travel(feed..start_sites.len())),
+    ];
+    metrics.extend(search.rounded_rate.map(|rate| (Metric::RoundedRate, rate)));
+    Ok(Found {
+        design: bench.design(&search.point).ok_or(DesignError::Singular)?,
+        trace: search.trace,
+        metrics,
+    })
+}
+
+/// The whole search of a scheme whose ports and loads are fixed.
+fn only_precode(bench: &mut Bench, point: Point) -> Search {
+    let job = bench.job;
+    let mut search = Search { converged: true, ..Search::from(point) };
+    let point = &mut search.point;
+    match &job.scenario.network.given_precoder {
+        Some(given) if job.scheme.loads == Termination::Given => {
+            point.precoder = given.clone();
+            point.rate = bench.rate(&point.sites, &point.values, given);
+            search.trace.clear();
+        }
+        _ => {
+            bench.refresh(point, Effort::Thorough);
+            if job.solver.method == Method::Joint {
+                // WMMSE crawls at a high SNR, where quasi-Newton steps do not.
+                joint::polish_precoder(bench, point);
+            }
+        }
+    }
+    search.record();
+    search
+}
+
+fn mean_distance(from: &[Site], to: &[Site]) -> f64 {
+    from.iter().zip(to).map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1])).fold(0.0, |sum, d| sum + d)
+        / from.len().max(1) as f64
+}
+
+#[cfg(test)]
+mod tests;

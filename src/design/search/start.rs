@@ -1,0 +1,121 @@
+//! Where a search begins.
+
+use super::bench::{Bench, Point};
+use super::synthesis;
+use crate::design::bounds::holographic::project;
+use crate::design::wmmse::{Downlink, Effort};
+use crate::design::{DesignError, Mobility, Start};
+use crate::linalg::{inner, product};
+use crate::physics::Site;
+use crate::random::{Purpose, Random};
+
+/// The uniform loads that are tried, as reactances away from resonance.
+const DETUNINGS: [f64; 7] = [0.0, 1.0, -1.0, 3.0, -3.0, 10.0, -10.0];
+/// The grid on which a movable feed is projected: that of the paper's FAS.
+pub(crate) const PROJECTION_PITCH: f64 = 0.125;
+
+/// The start of Algorithm 1, followed by the other positions that were tried for the feed.
+pub(super) fn first_points(bench: &mut Bench) -> Result<Vec<Point>, DesignError> {
+    let job = bench.job;
+    let feed = bench.tracks[0].ports.clone();
+    let mut sites = job.scenario.stack.sites();
+    if job.scheme.feed != Mobility::Fixed && job.scheme.start == Start::Random {
+        let mut random = Random::new(job.seed, job.drop, Purpose::FeedStart);
+        let scattered = bench.tracks[0]
+            .placement
+            .scatter(feed.len(), &mut random)
+            .ok_or(DesignError::Crowded(0))?;
+        sites[feed.clone()].copy_from_slice(&scattered);
+    }
+    for (plane, track) in bench.tracks.iter().enumerate() {
+        if let Mobility::Fluid(pitch) = track.mobility {
+            let snapped = track
+                .placement
+                .snap(&sites[track.ports.clone()], pitch)
+                .ok_or(DesignError::Crowded(plane))?;
+            sites[track.ports.clone()].copy_from_slice(&snapped);
+        }
+    }
+    let placed = best_uniform(bench, &sites, Effort::PUBLISHED)?;
+    let pitch = match (job.scheme.feed, job.scheme.start) {
+        (Mobility::Fluid(pitch), Start::Projection) => pitch,
+        (Mobility::Movable, Start::Projection) => PROJECTION_PITCH,
+        _ => return Ok(vec![placed]),
+    };
+    let design = bench.design(&placed).ok_or(DesignError::Singular)?;
+    let mut points = Vec::new();
+    for mut projected in project(&job.scenario, &design, pitch)? {
+        // Each port takes the nearest site that is left, so that a picture of the moves reads well.
+        for (site, from) in sites[feed.clone()].iter_mut().zip(&placed.sites) {
+            let distance = |to: &Site| ((to[0] - from[0]).hypot(to[1] - from[1]) * 1e6) as u64;
+            let nearest =
+                (0..projected.len()).min_by_key(|&n| distance(&projected[n])).unwrap_or(0);
+            *site = projected.remove(nearest);
+        }
+        points.push(best_uniform(bench, &sites, Effort::PUBLISHED)?);
+    }
+    points.sort_by_key(rank);
+    points.push(placed);
+    Ok(points)
+}
+
+/// Best first, with rates that differ only by rounding left in their order.
+fn rank(point: &Point) -> i64 {
+    -(point.rate * 1e8).round() as i64
+}
+
+/// The best of the uniform loads at these ports.
+pub(super) fn best_uniform(
+    bench: &mut Bench,
+    sites: &[Site],
+    effort: Effort,
+) -> Result<Point, DesignError> {
+    let resonances = bench.job.scenario.self_reactances();
+    let tried = if bench.job.solver.from_resonance || bench.wiring.places.is_empty() {
+        1
+    } else {
+        DETUNINGS.len()
+    };
+    let point = |detuning: &f64| {
+        let values = bench.wiring.unlinked(|atom| detuning - resonances[atom]);
+        bench.precoded(sites.to_vec(), values, None, effort)
+    };
+    DETUNINGS[..tried].iter().filter_map(point).min_by_key(rank).ok_or(DesignError::Singular)
+}
+
+/// The starts of the joint search, which grow from `first` without any dependence on their number.
+pub(super) fn joint_points(bench: &mut Bench, first: &[Point]) -> Vec<Point> {
+    let job = bench.job;
+    let resonances = job.scenario.self_reactances();
+    let mut random = Random::new(job.seed, job.drop, Purpose::Starts);
+    let mut points = Vec::from_iter(synthesis::single_link_point(bench, &first[0]));
+    for start in 0..job.solver.starts {
+        let mut point = first[start % first.len()].clone();
+        let round = start / first.len();
+        if round > 0 {
+            // Resonant, capacitive and inductive stacks lie in different basins, so the starts take turns.
+            let side = [0.0, 3.0, -3.0, 1.0, -1.0][(round - 1) % 5];
+            let detunings: Vec<f64> = resonances.iter().map(|_| side + random.normal()).collect();
+            point.values = bench.wiring.unlinked(|atom| detunings[atom] - resonances[atom]);
+        }
+        points.extend(with_every_stream(bench, point, round == 0));
+    }
+    points.extend(points.is_empty().then(|| first[0].clone()));
+    points
+}
+
+/// Gives every user some power, since a silent stream has no gradient and would stay silent.
+fn with_every_stream(bench: &mut Bench, mut point: Point, keep_precoder: bool) -> Option<Point> {
+    bench.visit(&point.sites, &point.values).then_some(())?;
+    let price = bench.objective.price(&bench.circuit);
+    let even =
+        Downlink::new(&bench.circuit.channel, &price, &bench.objective.weights)?.even_precoder();
+    let kept = if keep_precoder {
+        3.0 / inner(&point.precoder, &product(&price, &point.precoder)).sqrt()
+    } else {
+        0.0
+    };
+    point.precoder = &point.precoder * kept + &even;
+    point.rate = bench.rate(&point.sites, &point.values, &point.precoder);
+    point.rate.is_finite().then_some(point)
+}

@@ -1,0 +1,263 @@
+//! The joint search's coordinates: loads, whitened precoders and positions in one vector.
+
+use super::bench::{Bench, Gradient, Point, Wanted};
+use super::lbfgs::Landscape;
+use crate::C64;
+use crate::design::{Domain, Mobility};
+use crate::linalg::{Cholesky, adjoint, energy, product};
+use crate::physics::Site;
+use ndarray::{Array2, ArrayView2};
+
+/// The scales of the coordinates, chosen so that the rate is about as curved along each: the
+/// norm of the whitened precoder, and the step of a link, of a feed port and of an atom.
+const PRECODER_NORM: f64 = 4.0;
+const LINK_UNIT: f64 = 0.6;
+const FEED_UNIT: f64 = 0.1;
+const ATOM_UNIT: f64 = 0.25;
+/// The price of breaking C5, in bit/s/Hz for a squared wavelength.
+const STIFFNESS: f64 = 3000.0;
+/// The penalty begins this far inside C5, about as far as it gives way.
+const CLEARANCE: f64 = 5e-4;
+
+/// What a climb may change.
+#[derive(Clone, Copy)]
+pub(super) struct Freedom<'f> {
+    /// Which of the values are held; all are free if this is empty.
+    pub held: &'f [bool],
+    /// Whether the ports of a plane with this mobility move.
+    pub moves: fn(Mobility) -> bool,
+}
+
+/// How one coordinate sets one value.
+enum Knob {
+    Held(f64),
+    Linear(f64),
+    /// centre + tan(angle), so that an atom can pass through open circuit.
+    Angle {
+        centre: f64,
+    },
+    /// The same, with the angle swinging as a sine between the ends of the tuning range.
+    Bounded {
+        centre: f64,
+        middle: f64,
+        swing: f64,
+    },
+}
+
+impl Knob {
+    fn coordinate(&self, value: f64) -> f64 {
+        match *self {
+            Self::Held(_) => 0.0,
+            Self::Linear(scale) => value / scale,
+            Self::Angle { centre } => (value - centre).atan(),
+            // The ends themselves are flat, and a knob that began there would never leave.
+            Self::Bounded { centre, middle, swing } => {
+                (((value - centre).atan() - middle) / swing).clamp(-0.999_999, 0.999_999).asin()
+                    * swing
+            }
+        }
+    }
+
+    /// The value and its derivative.
+    fn turn(&self, x: f64) -> (f64, f64) {
+        let tangent = |angle: f64, centre: f64, rate: f64| {
+            let t = angle.tan();
+            (centre + t, (1.0 + t * t) * rate)
+        };
+        match *self {
+            Self::Held(value) => (value, 0.0),
+            Self::Linear(scale) => (x * scale, scale),
+            Self::Angle { centre } => tangent(x, centre, 1.0),
+            Self::Bounded { centre, middle, swing } => {
+                tangent(middle + swing * (x / swing).sin(), centre, (x / swing).cos())
+            }
+        }
+    }
+}
+
+pub(super) struct Terrain<'t, 'a> {
+    pub bench: &'t mut Bench<'a>,
+    knobs: Vec<Knob>,
+    /// Takes the precoder's coordinates to W.
+    colouring: Array2<C64>,
+    /// The planes that move, and the length of one unit of their coordinates.
+    planes: Vec<(usize, f64)>,
+    sharpness: i32,
+    point: Point,
+    gradient: Gradient,
+}
+
+impl<'t, 'a> Terrain<'t, 'a> {
+    /// Coordinates that suit the neighbourhood of `point`, and that point in them.
+    pub(super) fn around(
+        bench: &'t mut Bench<'a>,
+        point: &Point,
+        freedom: Freedom,
+        sharpness: i32,
+    ) -> Option<(Self, Vec<f64>)> {
+        bench.visit(&point.sites, &point.values).then_some(())?;
+        let knobs = knobs(bench, &point.values, freedom.held);
+        let price = Cholesky::new(&bench.objective.price(&bench.circuit))?;
+        let whitened = product(&price.root(), &point.precoder);
+        let whitened = &whitened * (PRECODER_NORM / energy(&whitened).sqrt());
+        let planes =
+            (0..bench.tracks.len()).filter(|&plane| (freedom.moves)(bench.tracks[plane].mobility));
+        let planes: Vec<_> =
+            planes.map(|plane| (plane, if plane == 0 { FEED_UNIT } else { ATOM_UNIT })).collect();
+
+        let mut x: Vec<f64> =
+            knobs.iter().zip(&point.values).map(|(knob, &value)| knob.coordinate(value)).collect();
+        x.extend(whitened.iter().flat_map(|w| [w.re, w.im]));
+        for &(plane, unit) in &planes {
+            x.extend(
+                point.sites[bench.tracks[plane].ports.clone()]
+                    .as_flattened()
+                    .iter()
+                    .map(|u| u / unit),
+            );
+        }
+        let colouring = price.unwhiten(&Array2::eye(whitened.nrows()));
+        Some((
+            Self {
+                bench,
+                knobs,
+                colouring,
+                planes,
+                sharpness,
+                point: point.clone(),
+                gradient: Gradient::default(),
+            },
+            x,
+        ))
+    }
+
+    /// Sets `self.point` from coordinates, and leaves each knob's derivative in `slopes`.
+    fn decode(&mut self, x: &[f64], slopes: &mut [f64]) {
+        let (loads, rest) = x.split_at(self.knobs.len());
+        let (precoder, mut positions) = rest.split_at(2 * self.point.precoder.len());
+        for ((knob, &x), (value, slope)) in
+            self.knobs.iter().zip(loads).zip(self.point.values.iter_mut().zip(slopes))
+        {
+            (*value, *slope) = knob.turn(x);
+        }
+        let whitened =
+            ArrayView2::from_shape(self.point.precoder.dim(), bytemuck::cast_slice(precoder));
+        self.point.precoder =
+            product(&self.colouring, &whitened.expect("the precoder has this shape"));
+        for &(plane, unit) in &self.planes {
+            let sites = self.point.sites[self.bench.tracks[plane].ports.clone()].as_flattened_mut();
+            let own = positions.split_off(..sites.len()).expect("each port has two coordinates");
+            sites.iter_mut().zip(own).for_each(|(u, x)| *u = x * unit);
+        }
+    }
+
+    /// The nearest point that meets C5 and the tuning range, with its true rate.
+    pub(super) fn feasible(&mut self, x: &[f64]) -> Option<Point> {
+        self.decode(x, &mut vec![0.0; self.knobs.len()]);
+        let mut point = self.point.clone();
+        point.values.iter_mut().for_each(|value| *value = self.bench.wiring.clamp(*value));
+        for &(plane, _) in &self.planes {
+            let track = &self.bench.tracks[plane];
+            track.placement.push_out(&mut point.sites[track.ports.clone()]).then_some(())?;
+        }
+        point.rate = self.bench.rate(&point.sites, &point.values, &point.precoder);
+        Some(point)
+    }
+
+    /// The penalty for breaking C5, whose gradient it takes from `self.gradient.sites`.
+    fn crowding(&mut self) -> f64 {
+        let (sites, gradient) = (&self.point.sites, &mut self.gradient.sites);
+        let mut squares = 0.0;
+        for track in self.planes.iter().map(|&(plane, _)| &self.bench.tracks[plane]) {
+            let spacing = track.placement.spacing + CLEARANCE;
+            for n in track.ports.clone() {
+                let inside: Site = track.placement.clamp(sites[n]);
+                for axis in 0..2 {
+                    let outside = sites[n][axis] - inside[axis];
+                    squares += outside * outside;
+                    gradient[n][axis] -= 2.0 * STIFFNESS * outside;
+                }
+                for m in track.ports.start..n {
+                    let gap = track.placement.gap(sites[n], sites[m]);
+                    let square = gap[0] * gap[0] + gap[1] * gap[1];
+                    if square < spacing * spacing {
+                        let (distance, short) = (square.sqrt().max(1e-12), spacing - square.sqrt());
+                        squares += short * short;
+                        for axis in 0..2 {
+                            let force = 2.0 * STIFFNESS * short * gap[axis] / distance;
+                            gradient[n][axis] += force;
+                            gradient[m][axis] -= force;
+                        }
+                    }
+                }
+            }
+        }
+        STIFFNESS * squares
+    }
+}
+
+impl Landscape for Terrain<'_, '_> {
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        self.decode(x, gradient);
+        if !self.bench.visit(&self.point.sites, &self.point.values) {
+            return f64::NAN;
+        }
+        let wanted = Wanted { values: true, precoder: true, sites: !self.planes.is_empty() };
+        let rate = self.bench.differentiate(
+            &self.point.precoder,
+            self.sharpness,
+            wanted,
+            &mut self.gradient,
+        );
+        let penalty = self.crowding();
+
+        let (by_loads, rest) = gradient.split_at_mut(self.knobs.len());
+        by_loads
+            .iter_mut()
+            .zip(&self.gradient.values)
+            .for_each(|(slope, by_value)| *slope *= by_value);
+        let by_precoder = product(&adjoint(&self.colouring), &self.gradient.precoder);
+        let by_positions = self.planes.iter().flat_map(|&(plane, unit)| {
+            self.gradient.sites[self.bench.tracks[plane].ports.clone()]
+                .as_flattened()
+                .iter()
+                .map(move |g| g * unit)
+        });
+        let slopes = by_precoder.iter().flat_map(|g| [g.re, g.im]).chain(by_positions);
+        rest.iter_mut().zip(slopes).for_each(|(slot, slope)| *slot = slope);
+        rate - penalty
+    }
+}
+
+fn knobs(bench: &Bench, values: &[f64], held: &[bool]) -> Vec<Knob> {
+    let wiring = &bench.wiring;
+    let resonances = bench.job.scenario.self_reactances();
+    // An atom far from resonance answers weakly, so its links take longer steps.
+    let detuning: Vec<f64> = wiring
+        .diagonal
+        .iter()
+        .zip(&resonances)
+        .map(|(&i, x)| (1.0 + (values[i] + x).powi(2)).powf(0.25))
+        .collect();
+    let knob = |(i, &(row, column)): (usize, &(usize, usize))| {
+        let centre = match wiring.domain {
+            _ if row != column => 0.0,
+            Domain::Reactance => -resonances[row],
+            Domain::Susceptance => resonances[row] / (1.0 + resonances[row].powi(2)),
+        };
+        match wiring.range {
+            _ if held.get(i) == Some(&true) => Knob::Held(values[i]),
+            Some(range) => {
+                let [low, high] = range.map(|end| (end - centre).atan());
+                Knob::Bounded {
+                    centre,
+                    middle: (low + high) / 2.0,
+                    swing: ((high - low) / 2.0).max(1e-12),
+                }
+            }
+            None if row == column || wiring.is_built() => Knob::Angle { centre },
+            None => Knob::Linear(LINK_UNIT * detuning[row] * detuning[column]),
+        }
+    };
+    wiring.places.iter().enumerate().map(knob).collect()
+}

@@ -1,0 +1,69 @@
+//! How a finished design fares when it is built with errors.
+
+use super::objective::Objective;
+use super::precoder::precode;
+use super::score::solved;
+use super::wiring::Wiring;
+use super::wmmse::Effort;
+use super::{Design, DesignError, Job, Metric, PowerModel, Tolerance};
+use crate::physics::{Loads, Model};
+use crate::random::{Purpose, Random};
+
+pub(super) fn analyse(
+    job: &Job,
+    design: &Design,
+    tolerance: Tolerance,
+) -> Result<[(Metric, f64); 4], DesignError> {
+    let scenario = &job.scenario;
+    let objective = Objective::new(scenario, PowerModel::Exact);
+    let mut random = Random::new(job.seed, job.drop, Purpose::Tolerance);
+    let (mut rates, mut retuned) = (Vec::new(), 0.0);
+    for _ in 0..tolerance.trials.max(2) {
+        let sites: Vec<_> = design
+            .sites
+            .iter()
+            .map(|site| site.map(|u| u + tolerance.positions * random.normal()))
+            .collect();
+        let loads = perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
+            .ok_or(DesignError::Singular)?;
+        let circuit =
+            solved(&scenario.multiport(&scenario.stack.moved_to(&sites), Model::Exact), &loads)?;
+        rates.push(objective.rate(&circuit, &design.precoder));
+        retuned += precode(&objective, &circuit, Some(&design.precoder), Effort::Block)
+            .ok_or(DesignError::Singular)?
+            .0;
+    }
+    let count = rates.len() as f64;
+    let mean = rates.iter().sum::<f64>() / count;
+    let variance = rates.iter().map(|rate| (rate - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    rates.sort_by(f64::total_cmp);
+    Ok([
+        (Metric::PerturbedRate, mean),
+        (Metric::PerturbedSpread, variance.sqrt()),
+        (Metric::PerturbedLow, rates[rates.len() / 20]),
+        (Metric::RetunedRate, retuned / count),
+    ])
+}
+
+/// The network with each component, or else each entry of X, multiplied by its own `factor()`.
+fn perturbed(job: &Job, design: &Design, mut factor: impl FnMut() -> f64) -> Option<Loads> {
+    let Some(last) = design.components.last() else {
+        let mut loads = design.loads.clone();
+        loads.entries.iter_mut().for_each(|entry| entry.impedance.im *= factor());
+        return Some(loads);
+    };
+    let network = &job.scenario.network;
+    let places = design.components.iter().map(|part| (part.between.1, part.between.0)).collect();
+    let values: Vec<f64> = design.components.iter().map(|part| part.value * factor()).collect();
+    // A design taken from a shallower stack has no components on the sheets that it leaves open.
+    let loads = Wiring::new(network, last.between.0 + 1, places)
+        .finish(&values)?
+        .0
+        .extended(design.loads.size());
+    Some(
+        network
+            .resistance
+            .as_ref()
+            .map_or_else(|| loads.clone(), |resistance| loads.plus(resistance)),
+    )
+}
