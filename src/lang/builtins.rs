@@ -1,0 +1,294 @@
+//! The functions that every expression can call.
+
+use super::ast::{Argument, Name};
+use super::convert::{Converted, Mismatch};
+use super::eval::common_unit;
+use super::{Checked, Diagnostic, Layout, Scope, Span, Unit, Value, suggest};
+use crate::C64;
+use crate::limits;
+use crate::physics::{Pattern, Profile};
+
+/// How each function is called. Its name is what comes before the bracket.
+const USAGES: &[&str] = &[
+    "gaussian(sigma)",
+    "dipole(length, radius)",
+    "grid(nx, ny, pitch = λ/2)",
+    "central(n, pitch = λ/2)",
+    "at([(x, y), …])",
+    "random(n)",
+    "csv(\"ports.csv\")",
+    "group(n)",
+    "links([(1, 2), …])",
+    "fluid(pitch)",
+    "linspace(from, to, count)",
+    "logspace(from, to, count)",
+    "steps(from, to, step)",
+    "min(a, b, …)",
+    "max(a, b, …)",
+    "abs(x)",
+    "real(z)",
+    "imag(z)",
+    "phase(z)",
+    "sqrt(x)",
+    "exp(x)",
+    "ln(x)",
+    "log2(x)",
+    "log10(x)",
+    "db(power_ratio)",
+    "round(x)",
+    "sin(angle)",
+    "cos(angle)",
+    "tan(angle)",
+];
+
+fn name_in(usage: &str) -> &str {
+    usage.split_once('(').map_or(usage, |(name, _)| name)
+}
+
+pub(super) fn usage(name: &str) -> Option<&'static str> {
+    USAGES.iter().copied().find(|usage| name_in(usage) == name)
+}
+
+/// The evaluated arguments of a call, which a function takes by name or else in order.
+pub(crate) struct Arguments {
+    rest: Vec<(Option<Name>, Value, Span)>,
+    usage: String,
+    pub span: Span,
+}
+
+impl Arguments {
+    pub(crate) fn optional<T>(
+        &mut self,
+        name: &str,
+        convert: impl FnOnce(&Value) -> Converted<T>,
+    ) -> Checked<Option<T>> {
+        let named =
+            self.rest.iter().position(|(own, ..)| own.as_ref().is_some_and(|own| own.text == name));
+        let Some(index) = named.or_else(|| self.rest.iter().position(|(own, ..)| own.is_none()))
+        else {
+            return Ok(None);
+        };
+        let (_, value, span) = self.rest.remove(index);
+        convert(&value).map(Some).map_err(|mismatch| mismatch.at(span))
+    }
+
+    pub(crate) fn take<T>(
+        &mut self,
+        name: &str,
+        convert: impl FnOnce(&Value) -> Converted<T>,
+    ) -> Checked<T> {
+        self.optional(name, convert)?
+            .ok_or_else(|| self.misuse(self.span, format!("this call lacks `{name}`")))
+    }
+
+    fn misuse(&self, span: Span, message: String) -> Diagnostic {
+        Diagnostic::new(span, message).hint(format!("write `{}`", self.usage))
+    }
+
+    fn finish(&self) -> Checked<()> {
+        match self.rest.first() {
+            None => Ok(()),
+            Some((Some(name), ..)) => Err(self.misuse(
+                name.span,
+                format!("`{}` is not an argument here, or is given twice", name.text),
+            )),
+            Some((None, _, span)) => Err(self.misuse(*span, "one argument too many".into())),
+        }
+    }
+}
+
+pub(super) fn call(
+    scope: &Scope,
+    name: &Name,
+    arguments: &[Argument],
+    span: Span,
+) -> Checked<Value> {
+    let extra = scope.extension.map_or(&[][..], |(usages, _)| usages);
+    let Some(usage) = USAGES.iter().chain(extra).find(|usage| name_in(usage) == name.text) else {
+        let hint = suggest(&name.text, USAGES.iter().chain(extra).map(|usage| name_in(usage)));
+        return Err(
+            Diagnostic::new(name.span, format!("unknown function `{}`", name.text)).hint(hint)
+        );
+    };
+    let evaluated = arguments.iter().map(|argument| {
+        Ok((argument.name.clone(), scope.eval(&argument.value)?, argument.value.span))
+    });
+    let mut arguments =
+        Arguments { rest: evaluated.collect::<Checked<_>>()?, usage: (*usage).to_owned(), span };
+    let value = match scope.extension {
+        Some((usages, call)) if usages.contains(usage) => call(&name.text, &mut arguments)?,
+        _ => match hardware(scope, &name.text, &mut arguments)? {
+            Some(value) => value,
+            None => mathematics(&name.text, &mut arguments)?,
+        },
+    };
+    arguments.finish().map(|()| value)
+}
+
+fn hardware(scope: &Scope, name: &str, arguments: &mut Arguments) -> Checked<Option<Value>> {
+    let count = |value: &Value| {
+        value.whole(1, limits::PORTS).map_err(|Mismatch(message, hint)| {
+            Mismatch(message.replace("limit of", "ports limit of"), hint)
+        })
+    };
+    let pitch = |arguments: &mut Arguments| {
+        Checked::Ok(arguments.optional("pitch", Value::extent)?.unwrap_or([0.5; 2]))
+    };
+    Ok(Some(match name {
+        "gaussian" => {
+            Value::Profile(Profile::Gaussian { sigma: arguments.take("sigma", Value::length)? })
+        }
+        "dipole" => Value::Profile(Profile::Dipole {
+            length: arguments.take("length", Value::length)?,
+            radius: arguments.take("radius", Value::length)?,
+        }),
+        "grid" => Value::Ports(Layout::Grid(
+            [arguments.take("nx", count)?, arguments.take("ny", count)?],
+            pitch(arguments)?,
+        )),
+        "central" => Value::Ports(Layout::Central(arguments.take("n", count)?, pitch(arguments)?)),
+        "random" => Value::Ports(Layout::Random(arguments.take("n", count)?)),
+        "at" => Value::Ports(Layout::Listed(
+            arguments.take("sites", |list| list.each(|site| site.tuple(Value::length)))?.into(),
+        )),
+        "csv" => {
+            Value::Ports(port_file(scope, &arguments.take("file", Value::text)?, arguments.span)?)
+        }
+        "group" => Value::Pattern(Pattern::Group(arguments.take("n", count)?)),
+        "links" => Value::Pattern(arguments.take("pairs", Value::links)?),
+        "fluid" => Value::Fluid(arguments.take("pitch", Value::positive_length)?),
+        _ => return Ok(None),
+    }))
+}
+
+fn port_file(scope: &Scope, name: &str, span: Span) -> Checked<Layout> {
+    let text = scope.study.data(name, span, limits::STUDY_BYTES)?;
+    let table = crate::files::ports::parse(&text, limits::PORTS)
+        .map_err(|error| Diagnostic::in_file(span, name, error))?;
+    let scale = table
+        .unit
+        .metres()
+        .map_or(Ok(1.0), |metres| scope.wavelength(span).map(|wavelength| metres / wavelength))?;
+    let z = table.rows.first().and_then(|row| row.z);
+    if let Some(row) = table.rows.iter().find(|row| row.z != z) {
+        let error = Diagnostic::new(
+            span,
+            format!("{name}, line {}: this port has another z than the first", row.line),
+        );
+        return Err(error.hint("a file holds the ports of one plane"));
+    }
+    Ok(Layout::File(
+        name.to_owned(),
+        table.rows.iter().map(|row| [row.x * scale, row.y * scale]).collect(),
+        z.map(|z| z * scale),
+    ))
+}
+
+fn mathematics(name: &str, arguments: &mut Arguments) -> Checked<Value> {
+    let any = |value: &Value| match *value {
+        Value::Number(number, unit) => Ok((number, unit)),
+        _ => Err(value.mismatch("a number", None)),
+    };
+    let plain = |value: f64| Value::real(value, Unit::One);
+    Ok(match name {
+        "linspace" | "logspace" | "steps" => spaced(name, arguments)?,
+        "min" | "max" => {
+            let first = arguments.take("a", |value| Ok(value.clone()))?;
+            let unit = arguments
+                .rest
+                .iter()
+                .map(|(_, value, _)| common_unit(&first, value))
+                .find(|unit| *unit != Unit::One)
+                .unwrap_or(common_unit(&first, &first));
+            let mut best = first.quantity(unit).map_err(|mismatch| mismatch.at(arguments.span))?;
+            while let Some(next) = arguments.optional("b", |value| value.quantity(unit))? {
+                best = if name == "min" { best.min(next) } else { best.max(next) };
+            }
+            Value::real(best, unit)
+        }
+        "abs" | "real" | "imag" | "phase" | "round" => {
+            let (z, unit) = arguments.take("x", any)?;
+            match name {
+                "abs" => Value::real(z.norm(), unit),
+                "real" => Value::real(z.re, unit),
+                "imag" => Value::real(z.im, unit),
+                "round" => Value::Number(C64::new(z.re.round(), z.im.round()), unit),
+                _ => Value::real(z.arg().to_degrees(), Unit::Angle),
+            }
+        }
+        "sin" | "cos" | "tan" => {
+            let radians = |value: &Value| {
+                value
+                    .quantity(Unit::One)
+                    .or_else(|_| value.quantity(Unit::Angle).map(f64::to_radians))
+            };
+            let (sin, cos) = arguments.take("angle", radians)?.sin_cos();
+            plain(if name == "sin" {
+                sin
+            } else if name == "cos" {
+                cos
+            } else {
+                sin / cos
+            })
+        }
+        "sqrt" => {
+            Value::Number((arguments.take("x", Value::complex)? + C64::default()).sqrt(), Unit::One)
+        }
+        "exp" => Value::Number(arguments.take("x", Value::complex)?.exp(), Unit::One),
+        _ => {
+            let x = arguments.take("x", |value| value.quantity(Unit::One))?;
+            match name {
+                "ln" => plain(x.ln()),
+                "log2" => plain(x.log2()),
+                "log10" => plain(x.log10()),
+                _ => Value::real(10.0 * x.log10(), Unit::Decibel),
+            }
+        }
+    })
+}
+
+/// Evenly spaced values with both ends, rounded so that the fourth step of 0.1 is 0.3.
+fn spaced(name: &str, arguments: &mut Arguments) -> Checked<Value> {
+    let ends = [
+        arguments.take("from", |value| Ok(value.clone()))?,
+        arguments.take("to", |value| Ok(value.clone()))?,
+    ];
+    let (unit, span) = (common_unit(&ends[0], &ends[1]), arguments.span);
+    let here = |mismatch: Mismatch| mismatch.at(span);
+    let (from, mut to) =
+        (ends[0].quantity(unit).map_err(here)?, ends[1].quantity(unit).map_err(here)?);
+    let count = if name == "steps" {
+        let step = arguments.take("step", |value| value.quantity(unit))?;
+        let steps = ((to - from) / step + 1e-9).floor();
+        if !(steps >= 0.0 && steps.is_finite()) {
+            return Err(Diagnostic::new(span, "these steps never reach the end")
+                .hint("the step must lead from the first value towards the second"));
+        }
+        Value::check_size(steps + 1.0).map_err(here)?;
+        to = from + steps * step;
+        steps as usize + 1
+    } else {
+        arguments.take("count", |value| value.whole(2, limits::LIST_ITEMS))?
+    };
+    if !(to - from).is_finite()
+        || (name == "logspace" && !(to / from).is_normal())
+        || (name == "logspace" && to / from < 0.0)
+    {
+        return Err(Diagnostic::new(span, "no values can be spread between these ends")
+            .hint("the ends of `logspace` must be nonzero and of one sign"));
+    }
+    let value = |i: usize| {
+        let share = i as f64 / (count - 1).max(1) as f64;
+        let exact = if name == "logspace" {
+            from * (to / from).powf(share)
+        } else {
+            from + (to - from) * share
+        };
+        let is_zero = name != "logspace" && exact.abs() < 1e-13 * (to - from).abs();
+        Value::real(
+            if is_zero { 0.0 } else { format!("{exact:.12e}").parse().unwrap_or(exact) },
+            unit,
+        )
+    };
+    Value::list((0..count).map(value).collect()).map_err(here)
+}

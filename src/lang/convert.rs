@@ -1,0 +1,252 @@
+//! From a value to what a setting needs, or to the reason why it does not suit.
+
+use super::{Diagnostic, Span, Unit, Value};
+use crate::C64;
+use crate::number::significant;
+use crate::physics::Pattern;
+use std::rc::Rc;
+
+/// Why a value does not suit a setting: the message, and a hint.
+pub(crate) struct Mismatch(pub String, pub Option<String>);
+pub(crate) type Converted<T> = Result<T, Mismatch>;
+
+impl Mismatch {
+    pub(crate) fn at(self, span: Span) -> Diagnostic {
+        Diagnostic { hint: self.1, ..Diagnostic::new(span, self.0) }
+    }
+}
+
+impl Value {
+    pub(crate) fn noun(&self) -> String {
+        match self {
+            Self::Number(number, Unit::One) if number.im != 0.0 => "a complex number".into(),
+            Self::Number(_, unit) => unit.noun().into(),
+            Self::Text(_) => "text".into(),
+            Self::Word(word) => format!("`{word}`"),
+            Self::List(list) => format!("a list of {}", list.items.len()),
+            Self::Range(..) => "a range".into(),
+            Self::Profile(_) => "a profile".into(),
+            Self::Ports(_) => "a set of ports".into(),
+            Self::Pattern(_) => "a pattern".into(),
+            Self::Fluid(_) => "a fluid grid".into(),
+        }
+    }
+
+    pub(crate) fn mismatch(&self, expected: &str, hint: impl Into<Option<String>>) -> Mismatch {
+        Mismatch(format!("expected {expected}, found {}", self.noun()), hint.into())
+    }
+
+    /// A real number of this unit. A bare 0 is any length or angle.
+    pub(crate) fn quantity(&self, unit: Unit) -> Converted<f64> {
+        match *self {
+            Self::Number(number, found) if number.im == 0.0 && found == unit => {
+                let limit = crate::limits::LENGTH;
+                if unit == Unit::Length && number.re.abs() > limit {
+                    return Err(Mismatch(
+                        format!("this length is beyond the limit of {limit:e}λ"),
+                        None,
+                    ));
+                }
+                Ok(number.re)
+            }
+            Self::Number(number, Unit::One)
+                if number == C64::default() && matches!(unit, Unit::Length | Unit::Angle) =>
+            {
+                Ok(0.0)
+            }
+            Self::Number(number, Unit::One) if number.im == 0.0 => {
+                let suffix = match unit {
+                    Unit::Length => "λ",
+                    Unit::Frequency => " GHz",
+                    Unit::Angle => " deg",
+                    Unit::Resistance => " ohm",
+                    _ => " dB",
+                };
+                Err(self.mismatch(
+                    unit.noun(),
+                    format!("add the unit, as in `{}{suffix}`", significant(number.re, 6)),
+                ))
+            }
+            Self::Number(_, Unit::Resistance) if unit == Unit::One => Err(self.mismatch(
+                unit.noun(),
+                "impedances are in units of the radiation resistance: divide by it".to_owned(),
+            )),
+            _ => Err(self.mismatch(unit.noun(), None)),
+        }
+    }
+
+    /// A quantity from `low` to `high`.
+    pub(crate) fn within(&self, unit: Unit, low: f64, high: f64) -> Converted<f64> {
+        let value = self.quantity(unit)?;
+        let hint =
+            || format!("it must be from {} to {}", Self::real(low, unit), Self::real(high, unit));
+        if (low..=high).contains(&value) {
+            Ok(value)
+        } else {
+            Err(Mismatch(format!("{self} is out of range"), Some(hint())))
+        }
+    }
+
+    pub(crate) fn length(&self) -> Converted<f64> {
+        self.quantity(Unit::Length)
+    }
+
+    pub(crate) fn positive_length(&self) -> Converted<f64> {
+        self.within(Unit::Length, 1e-9, crate::limits::LENGTH)
+    }
+
+    pub(crate) fn whole(&self, low: usize, high: usize) -> Converted<usize> {
+        let value = self.quantity(Unit::One).map_err(|_| self.mismatch("a whole number", None))?;
+        if (value - value.round()).abs() > 1e-9 {
+            return Err(Mismatch(format!("expected a whole number, found {self}"), None));
+        }
+        match value.round() {
+            value if value < low as f64 => Err(Mismatch(
+                format!("{self} is too small"),
+                Some(format!("it must be at least {low}")),
+            )),
+            value if value > high as f64 => {
+                Err(Mismatch(format!("{self} is more than the limit of {high}"), None))
+            }
+            value => Ok(value as usize),
+        }
+    }
+
+    pub(crate) fn complex(&self) -> Converted<C64> {
+        if let Self::Number(number, Unit::One) = self {
+            Ok(*number)
+        } else {
+            Err(self.mismatch("a plain number", None))
+        }
+    }
+
+    pub(crate) fn text(&self) -> Converted<String> {
+        if let Self::Text(text) = self {
+            Ok(text.to_string())
+        } else {
+            Err(self.mismatch("text in double quotes", None))
+        }
+    }
+
+    pub(crate) fn is_word(&self, word: &str) -> bool {
+        matches!(self, Self::Word(own) if &**own == word)
+    }
+
+    /// The meaning of one of these words.
+    pub(crate) fn choice<T: Clone>(&self, choices: &[(&str, T)]) -> Converted<T> {
+        let names = || choices.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+        let chosen = choices.iter().find(|(name, _)| self.is_word(name));
+        chosen
+            .map(|(_, meaning)| meaning.clone())
+            .ok_or_else(|| self.mismatch(&format!("one of {}", names()), None))
+    }
+
+    pub(crate) fn flag(&self) -> Converted<bool> {
+        self.choice(&[("true", true), ("false", false)])
+    }
+
+    /// `None` for the word `none`, and otherwise the converted value.
+    pub(crate) fn optional<T>(
+        &self,
+        convert: impl FnOnce(&Self) -> Converted<T>,
+    ) -> Converted<Option<T>> {
+        if self.is_word("none") { Ok(None) } else { convert(self).map(Some) }
+    }
+
+    /// The items of a list, or the whole numbers of a range.
+    pub(crate) fn items(&self) -> Converted<Rc<[Self]>> {
+        match *self {
+            Self::List(ref list) => Ok(list.items.clone()),
+            Self::Range([from, to], Unit::One) if from.fract() == 0.0 && to.fract() == 0.0 => {
+                let count = (to - from + 1.0).max(0.0);
+                Self::check_size(count)?;
+                Ok((0..count as usize).map(|i| Self::real(from + i as f64, Unit::One)).collect())
+            }
+            Self::Range(..) => Err(Mismatch(
+                "only a range of whole numbers can be listed".into(),
+                Some("use `linspace(from, to, count)` or `steps(from, to, step)`".into()),
+            )),
+            _ => {
+                Err(self
+                    .mismatch("a list", format!("write it in square brackets, as in `[{self}]`")))
+            }
+        }
+    }
+
+    /// The same, but any other value is a list of one.
+    pub(crate) fn one_or_more(&self) -> Converted<Rc<[Self]>> {
+        if matches!(self, Self::List(_) | Self::Range(..)) {
+            self.items()
+        } else {
+            Ok([self.clone()].into())
+        }
+    }
+
+    pub(crate) fn each<T>(&self, convert: impl FnMut(&Self) -> Converted<T>) -> Converted<Vec<T>> {
+        self.items()?.iter().map(convert).collect()
+    }
+
+    pub(crate) fn tuple<T, const N: usize>(
+        &self,
+        convert: impl FnMut(&Self) -> Converted<T>,
+    ) -> Converted<[T; N]> {
+        let wrong = || self.mismatch(&format!("{N} values in brackets"), None);
+        match self {
+            Self::List(list) if list.items.len() == N => {
+                self.each(convert)?.try_into().map_err(|_| wrong())
+            }
+            _ => Err(wrong()),
+        }
+    }
+
+    /// One positive length for both axes, or a pair.
+    pub(crate) fn extent(&self) -> Converted<[f64; 2]> {
+        if let Self::List(_) = self {
+            self.tuple(Self::positive_length)
+        } else {
+            Ok([self.positive_length()?; 2])
+        }
+    }
+
+    /// The ends of a range of this unit.
+    pub(crate) fn interval(&self, unit: Unit) -> Converted<[f64; 2]> {
+        let Self::Range([from, to], found) = *self else {
+            return Err(self.mismatch("a range such as `a..b`", None));
+        };
+        let ends = [Self::real(from, found).quantity(unit)?, Self::real(to, found).quantity(unit)?];
+        if from <= to {
+            Ok(ends)
+        } else {
+            Err(Mismatch(
+                "this range runs backwards".into(),
+                Some("write the lower end first".into()),
+            ))
+        }
+    }
+
+    /// Pairs of atoms, counted from 1.
+    pub(crate) fn links(&self) -> Converted<Pattern> {
+        let link = |pair: &Self| {
+            pair.tuple(|atom| atom.whole(1, crate::limits::PORTS)).map(|[a, b]| (a - 1, b - 1))
+        };
+        self.each(link).map(Pattern::Links)
+    }
+
+    /// A pattern, a list of one for each sheet, or a list of links.
+    pub(crate) fn pattern(&self) -> Converted<Pattern> {
+        use Pattern::{Diagonal, FullLayer, Stackwide, Tree, Vertical, VerticalFull};
+        match self {
+            Self::Pattern(pattern) => Ok(pattern.clone()),
+            Self::List(list) if matches!(list.items.first(), Some(Self::List(_))) => self.links(),
+            Self::List(_) => self.each(Self::pattern).map(Pattern::PerSheet),
+            _ => {
+                let mut named =
+                    [Diagonal, Tree, Vertical, VerticalFull, FullLayer, Stackwide].into_iter();
+                let hint = "the patterns are diagonal, group(n), tree, vertical, vertical_full, full_layer, stackwide and links([…])";
+                named
+                    .find(|pattern| self.is_word(&pattern.to_string()))
+                    .ok_or_else(|| self.mismatch("a pattern", hint.to_owned()))
+            }
+        }
+    }
+}

@@ -1,0 +1,344 @@
+//! Evaluates expressions, with units, at one point of a sweep.
+
+use super::ast::{Expr, ExprKind, Name, Operator};
+use super::builtins::{self, Arguments};
+use super::convert::{Converted, Mismatch};
+use super::{Checked, Diagnostic, Span, Study, Unit, Value, schema, suggest};
+use crate::C64;
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::f64::consts::PI;
+
+pub(super) const CONSTANTS: &[&str] = &["λ", "lambda", "pi", "π"];
+const SPEED_OF_LIGHT: f64 = 299_792_458.0;
+/// Variables that refer to variables, with the brackets inside them.
+const DEPTH: usize = 256;
+
+/// Each unit's spelling in lower case, and its size. Metric lengths are in metres here.
+const UNITS: &[(&str, f64, Unit)] = &[
+    ("λ", 1.0, Unit::Length),
+    ("lambda", 1.0, Unit::Length),
+    ("db", 1.0, Unit::Decibel),
+    ("hz", 1.0, Unit::Frequency),
+    ("khz", 1e3, Unit::Frequency),
+    ("mhz", 1e6, Unit::Frequency),
+    ("ghz", 1e9, Unit::Frequency),
+    ("thz", 1e12, Unit::Frequency),
+    ("deg", 1.0, Unit::Angle),
+    ("°", 1.0, Unit::Angle),
+    ("rad", 180.0 / PI, Unit::Angle),
+    ("ohm", 1.0, Unit::Resistance),
+    ("ohms", 1.0, Unit::Resistance),
+    ("ω", 1.0, Unit::Resistance),
+    ("%", 0.01, Unit::One),
+    ("pi", PI, Unit::One),
+    ("π", PI, Unit::One),
+];
+const METRIC: &[(&str, f64)] =
+    &[("m", 1.0), ("cm", 1e-2), ("mm", 1e-3), ("µm", 1e-6), ("um", 1e-6), ("nm", 1e-9)];
+
+/// Functions that exist only in some places: their names, and how to call one.
+pub(crate) type Extension<'a> = (&'a [&'a str], &'a dyn Fn(&str, &mut Arguments) -> Checked<Value>);
+
+/// The variables as one sweep point binds them. Each `let` is evaluated when it is first read.
+pub(crate) struct Scope<'a> {
+    pub study: &'a Study,
+    pub extension: Option<Extension<'a>>,
+    /// `None` marks a variable that is being evaluated.
+    values: RefCell<HashMap<String, Option<Value>>>,
+    /// The index of a repeated block, which a `let` cannot see.
+    index: RefCell<Option<(String, Value)>>,
+    depth: Cell<usize>,
+}
+
+impl<'a> Scope<'a> {
+    pub(crate) fn new(study: &'a Study, bound: &[(String, Value)]) -> Self {
+        let values =
+            bound.iter().map(|(name, value)| (name.clone(), Some(value.clone()))).collect();
+        Self {
+            study,
+            extension: None,
+            values: RefCell::new(values),
+            index: RefCell::default(),
+            depth: Cell::new(0),
+        }
+    }
+
+    /// Runs `read` with the index of a repeated block bound, or with none.
+    pub(crate) fn with_index<T>(
+        &self,
+        index: Option<(String, Value)>,
+        read: impl FnOnce() -> T,
+    ) -> T {
+        let outer = self.index.replace(index);
+        let result = read();
+        self.index.replace(outer);
+        result
+    }
+
+    pub(crate) fn convert<T>(
+        &self,
+        expr: &Expr,
+        convert: impl FnOnce(&Value) -> Converted<T>,
+    ) -> Checked<T> {
+        convert(&self.eval(expr)?).map_err(|mismatch| mismatch.at(expr.span))
+    }
+
+    pub(crate) fn eval(&self, expr: &Expr) -> Checked<Value> {
+        if self.depth.get() >= DEPTH {
+            return Err(Diagnostic::new(
+                expr.span,
+                format!("variables and brackets nest deeper than the limit of {DEPTH}"),
+            ));
+        }
+        self.depth.update(|depth| depth + 1);
+        let value = self.eval_kind(expr);
+        self.depth.update(|depth| depth - 1);
+        match value? {
+            // A curve may pass through a singular point, and shows a gap there.
+            Value::Number(number, _) if !number.is_finite() && self.extension.is_none() => {
+                Err(Diagnostic::new(expr.span, "this is not a finite number")
+                    .hint("look for a division by zero, or a number that is too large"))
+            }
+            value => Ok(value),
+        }
+    }
+
+    fn eval_kind(&self, expr: &Expr) -> Checked<Value> {
+        let here = |mismatch: Mismatch| mismatch.at(expr.span);
+        match &expr.kind {
+            ExprKind::Number(number, None) => Ok(Value::real(*number, Unit::One)),
+            ExprKind::Number(number, Some(unit)) => self.with_unit(*number, unit),
+            ExprKind::Text(text) => Ok(Value::Text(text.as_str().into())),
+            ExprKind::Name(name) => self.lookup(name, expr.span),
+            ExprKind::Call(name, arguments) => builtins::call(self, name, arguments, expr.span),
+            ExprKind::List(items) => {
+                let mut size = 0;
+                let counted = |item| {
+                    let value = self.eval(item)?;
+                    size += value.size();
+                    Value::check_size(size as f64).map_err(here).map(|()| value)
+                };
+                Value::list(items.iter().map(counted).collect::<Checked<_>>()?).map_err(here)
+            }
+            ExprKind::Range(ends) => {
+                let (from, to) = (self.eval(&ends[0])?, self.eval(&ends[1])?);
+                let unit = common_unit(&from, &to);
+                let end = |value: &Value, expr: &Expr| {
+                    value.quantity(unit).map_err(|mismatch| mismatch.at(expr.span))
+                };
+                Ok(Value::Range([end(&from, &ends[0])?, end(&to, &ends[1])?], unit))
+            }
+            ExprKind::Negate(operand) => {
+                operate(Operator::Multiply, &Value::real(-1.0, Unit::One), &self.eval(operand)?)
+                    .map_err(here)
+            }
+            ExprKind::Chain(first, rest) => {
+                rest.iter().try_fold(self.eval(first)?, |left, (operator, right)| {
+                    operate(*operator, &left, &self.eval(right)?)
+                        .map_err(|mismatch| mismatch.at(expr.span.to(right.span)))
+                })
+            }
+            ExprKind::Labelled(..) => {
+                Err(Diagnostic::new(expr.span, "a label has no meaning here")
+                    .hint("labels belong in a plot's `y` or a table's `value`"))
+            }
+            ExprKind::Compare(..) => Err(Diagnostic::new(expr.span, "a comparison is not a value")
+                .hint("comparisons belong in `that` of `expect` or `published`")),
+        }
+    }
+
+    fn with_unit(&self, number: f64, unit: &Name) -> Checked<Value> {
+        let spelling = unit.text.to_lowercase();
+        if spelling == "i" {
+            return Ok(Value::Number(C64::new(0.0, number), Unit::One));
+        }
+        if let Some(&(_, size, unit)) = UNITS.iter().find(|(name, ..)| *name == spelling) {
+            return Ok(Value::real(number * size, unit));
+        }
+        if let Some((_, metres)) = METRIC.iter().find(|(name, _)| *name == spelling) {
+            return Ok(Value::real(number * metres / self.wavelength(unit.span)?, Unit::Length));
+        }
+        let hint = if self.is_variable(&unit.text) {
+            format!("a product needs its sign: `{number} * {}`", unit.text)
+        } else if spelling == "j" {
+            "write `i`; time runs as e^{-iωt} here, so a value from an RF tool also changes sign"
+                .into()
+        } else {
+            suggest(
+                &unit.text,
+                [
+                    "λ", "lambda", "m", "cm", "mm", "µm", "dB", "Hz", "MHz", "GHz", "deg", "rad",
+                    "ohm", "%", "i",
+                ],
+            )
+        };
+        Err(Diagnostic::new(unit.span, format!("unknown unit `{}`", unit.text)).hint(hint))
+    }
+
+    /// In metres, for a metric length at `span`.
+    pub(super) fn wavelength(&self, span: Span) -> Checked<f64> {
+        let Some(frequency) =
+            self.study.block("study", "").and_then(|block| block.setting("frequency"))
+        else {
+            return Err(Diagnostic::new(span, "a metric length needs the study's frequency")
+                .hint("add `frequency = 28 GHz` to `study`, or write the length in λ"));
+        };
+        let frequency = self
+            .memoized("study.frequency", &frequency.value, span)?
+            .within(Unit::Frequency, 1.0, 1e18)
+            .map_err(|m| m.at(frequency.value.span))?;
+        Ok(SPEED_OF_LIGHT / frequency)
+    }
+
+    fn is_variable(&self, name: &str) -> bool {
+        self.study.lets.contains_key(name)
+            || self.values.borrow().contains_key(name)
+            || self.index.borrow().as_ref().is_some_and(|(index, _)| index == name)
+    }
+
+    fn lookup(&self, name: &str, span: Span) -> Checked<Value> {
+        if let Some((_, value)) = self.index.borrow().as_ref().filter(|(index, _)| index == name) {
+            return Ok(value.clone());
+        }
+        if let Some(binding) = self.study.lets.get(name) {
+            if !self.study.read.borrow().contains(name) {
+                self.study.read.borrow_mut().insert(name.to_owned());
+            }
+            return self.memoized(name, &binding.value, span);
+        }
+        if let Some(Some(value)) = self.values.borrow().get(name) {
+            return Ok(value.clone());
+        }
+        let words = schema::WORDS.iter().chain(schema::PATTERNS).chain(schema::SCHEMES).copied();
+        let declared = || {
+            self.study
+                .all("scheme")
+                .chain(self.study.all("aperture"))
+                .map(|block| block.label_text())
+        };
+        match name {
+            "λ" | "lambda" => Ok(Value::real(1.0, Unit::Length)),
+            "pi" | "π" => Ok(Value::real(PI, Unit::One)),
+            _ if words.clone().any(|word| word == name) || declared().any(|word| word == name) => {
+                Ok(Value::word(name))
+            }
+            _ => {
+                let hint = match builtins::usage(name) {
+                    Some(usage) => format!("it is a function: `{usage}`"),
+                    None => match suggest(
+                        name,
+                        self.study
+                            .lets
+                            .keys()
+                            .map(String::as_str)
+                            .chain(declared())
+                            .chain(words)
+                            .chain(["lambda"]),
+                    ) {
+                        hint if hint.starts_with("did") => hint,
+                        _ => format!("declare it with `let {name} = …`"),
+                    },
+                };
+                Err(Diagnostic::new(span, format!("unknown name `{name}`")).hint(hint))
+            }
+        }
+    }
+
+    fn memoized(&self, name: &str, expr: &Expr, read_at: Span) -> Checked<Value> {
+        if let Some(known) = self.values.borrow().get(name) {
+            return known.clone().ok_or_else(|| {
+                Diagnostic::new(read_at, format!("`{name}` depends on itself"))
+                    .hint("give it a value that does not lead back here")
+            });
+        }
+        self.values.borrow_mut().insert(name.to_owned(), None);
+        let value = self.with_index(None, || self.eval(expr));
+        match &value {
+            Ok(value) => self.values.borrow_mut().insert(name.to_owned(), Some(value.clone())),
+            Err(_) => self.values.borrow_mut().remove(name),
+        };
+        value
+    }
+}
+
+/// The unit of whichever of the two has one.
+pub(super) fn common_unit(a: &Value, b: &Value) -> Unit {
+    let unit = |value: &Value| if let Value::Number(_, unit) = value { *unit } else { Unit::One };
+    if unit(a) == Unit::One { unit(b) } else { unit(a) }
+}
+
+fn operate(operator: Operator, left: &Value, right: &Value) -> Converted<Value> {
+    use Operator::{Add, Divide, Index, Multiply, Power, Subtract};
+    let ((a, unit), (b, other)) = match (operator, left, right) {
+        (Index, ..) => {
+            let items = left.items()?;
+            let place = right.whole(1, items.len()).map_err(|_| {
+                Mismatch(
+                    format!("there is no item {right} in a list of {}", items.len()),
+                    Some("items are counted from 1".into()),
+                )
+            })?;
+            return Ok(items[place - 1].clone());
+        }
+        (_, Value::Number(a, unit), Value::Number(b, other)) => ((*a, *unit), (*b, *other)),
+        (Multiply | Divide, Value::List(_), Value::Number(..)) => {
+            return Value::list(left.each(|item| operate(operator, item, right))?);
+        }
+        (Multiply, Value::Number(..), Value::List(_)) => return operate(operator, right, left),
+        (_, Value::Number(..), other) | (_, other, _) => {
+            return Err(other.mismatch("a number", None));
+        }
+    };
+    let sum_unit = common_unit(left, right);
+    let fits = |number: C64, unit: Unit| {
+        unit == sum_unit || (unit == Unit::One && number == C64::default())
+    };
+    // Real operands stay on the real path, where λ/8 is exactly 0.125.
+    let quotient = || if b.im == 0.0 { a / b.re } else { a / b };
+    let (number, unit) = match operator {
+        Add if fits(a, unit) && fits(b, other) => (a + b, sum_unit),
+        Subtract if fits(a, unit) && fits(b, other) => (a - b, sum_unit),
+        Multiply if unit == Unit::One || other == Unit::One => (a * b, sum_unit),
+        Divide if other == Unit::One => (quotient(), unit),
+        Divide if unit == other => (quotient(), Unit::One),
+        Power
+            if sum_unit == Unit::One
+                && a.im == 0.0
+                && b.im == 0.0
+                && (a.re >= 0.0 || b.re.fract() == 0.0) =>
+        {
+            (a.re.powf(b.re).into(), Unit::One)
+        }
+        Power if sum_unit == Unit::One => (a.powc(b), Unit::One),
+        _ => {
+            let (first, second) = (unit.noun(), other.noun());
+            let bare = [left, right]
+                .into_iter()
+                .filter(|_| unit == Unit::One || other == Unit::One)
+                .find_map(|side| side.quantity(sum_unit).err()?.1);
+            let (message, hint) = match operator {
+                Add | Subtract => (
+                    format!("cannot add or subtract {first} and {second}"),
+                    "give both the same unit",
+                ),
+                Multiply => (
+                    format!("cannot multiply {first} by {second}"),
+                    "one of the two must be a plain number",
+                ),
+                Divide => (
+                    format!("cannot divide {first} by {second}"),
+                    "a unit binds to its own number: write half a wavelength as `λ/2`",
+                ),
+                Power | Index => {
+                    (format!("cannot raise {first} to {second}"), "powers take plain numbers")
+                }
+            };
+            return Err(Mismatch(
+                message,
+                bare.filter(|_| matches!(operator, Add | Subtract)).or(Some(hint.into())),
+            ));
+        }
+    };
+    Ok(Value::Number(number, unit))
+}

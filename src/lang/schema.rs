@@ -1,0 +1,223 @@
+//! The blocks of the language, their settings, and its fixed words.
+
+use super::ast::Block;
+use super::{Diagnostic, Diagnostics, suggest};
+
+/// How a block is told from others of its kind.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Identity {
+    /// A study has one. It takes no name, but `study` takes a title.
+    Single,
+    /// By a name that other blocks can refer to.
+    Named,
+    /// It is not: each stands for itself, in order.
+    Listed,
+}
+
+pub(super) struct Kind {
+    pub name: &'static str,
+    pub identity: Identity,
+    settings: &'static [&'static str],
+    /// Whether it also takes settings named after variables, which only lowering can check.
+    open: bool,
+}
+
+const fn kind(
+    name: &'static str,
+    identity: Identity,
+    settings: &'static [&'static str],
+    open: bool,
+) -> Kind {
+    Kind { name, identity, settings, open }
+}
+
+const SOLVER: &[&str] = &[
+    "method",
+    "rounds",
+    "load_steps",
+    "position_steps",
+    "first_loads",
+    "starts",
+    "evaluations",
+    "tolerance",
+    "fallback",
+];
+const SCHEME: &[&str] =
+    &["feed", "atoms", "loads", "model", "power", "start", "pattern", "anchor", "bound"];
+
+pub(super) const KINDS: &[Kind] = &[
+    kind("study", Identity::Single, &["seed", "drops", "frequency", "pictures"], false),
+    kind(
+        "element",
+        Identity::Single,
+        &["profile", "loss", "reactance", "polarization", "radiation_resistance"],
+        false,
+    ),
+    kind("aperture", Identity::Named, &["size", "center", "min_spacing"], false),
+    kind("plane", Identity::Named, &["z", "aperture", "ports"], false),
+    kind(
+        "network",
+        Identity::Single,
+        &["pattern", "resistance", "reactance", "sparse_in", "range", "bits", "quality"],
+        false,
+    ),
+    kind(
+        "users",
+        Identity::Single,
+        &["count", "half_width", "range", "beyond", "polarization", "weights"],
+        false,
+    ),
+    kind("user", Identity::Listed, &["at", "polarization", "weight", "gain"], false),
+    kind("budget", Identity::Single, &["snr", "max_voltage", "max_current"], false),
+    kind("solver", Identity::Single, SOLVER, false),
+    kind("scheme", Identity::Named, SCHEME, false),
+    kind("tolerance", Identity::Single, &["loads", "positions", "trials"], false),
+    kind("touchstone", Identity::Single, &["file", "planes", "users", "max_defect"], false),
+    kind("design", Identity::Single, &["file", "row"], false),
+    kind("sweep", Identity::Named, &["schemes", "drops"], true),
+    kind("curve", Identity::Named, &[], true),
+    kind(
+        "plot",
+        Identity::Listed,
+        &[
+            "from",
+            "x",
+            "y",
+            "series",
+            "x_label",
+            "y_label",
+            "x_scale",
+            "y_scale",
+            "style",
+            "intervals",
+            "caption",
+        ],
+        true,
+    ),
+    kind(
+        "table",
+        Identity::Listed,
+        &["from", "rows", "columns", "value", "versus", "digits", "caption"],
+        true,
+    ),
+    kind("picture", Identity::Listed, &["from", "drop", "show"], true),
+    kind(
+        "published",
+        Identity::Listed,
+        &["from", "value", "paper", "within", "that", "note"],
+        true,
+    ),
+    kind("expect", Identity::Listed, &["from", "that", "every_drop"], true),
+    kind("section", Identity::Listed, &[], false),
+    kind("text", Identity::Listed, &[], false),
+];
+
+pub(crate) const PATTERNS: &[&str] =
+    &["diagonal", "tree", "vertical", "vertical_full", "full_layer", "stackwide"];
+pub(crate) const SCHEMES: &[&str] = &["MIMO", "DIRECT", "MA", "FAS", "NPM", "CAS", "HUB", "GIVEN"];
+
+/// The names that stand for themselves, besides patterns and schemes.
+pub(super) const WORDS: &[&str] = &[
+    "true",
+    "false",
+    "none",
+    "point",
+    "fixed",
+    "movable",
+    "optimized",
+    "open",
+    "resonant",
+    "given",
+    "exact",
+    "forward",
+    "cascade_direct",
+    "cascade",
+    "uncoupled_cascade",
+    "phase_mask",
+    "norm",
+    "projection",
+    "placed",
+    "random",
+    "alternating",
+    "joint",
+    "best_uniform",
+    "reactance",
+    "susceptance",
+    "automatic",
+    "linear",
+    "log",
+    "lines",
+    "bars",
+    "locus",
+];
+
+pub(super) fn kind_of(block: &Block) -> Option<&'static Kind> {
+    KINDS.iter().find(|kind| kind.name == block.kind.text)
+}
+
+/// The place of a kind of block in a study's usual order.
+pub(crate) fn rank(kind: &str) -> Option<usize> {
+    KINDS.iter().position(|known| known.name == kind)
+}
+
+/// The fixed settings of a kind of block.
+pub(crate) fn settings_of<'a>(kind: &str) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+    let own = KINDS.iter().find(|known| known.name == kind).map_or(&[][..], |known| known.settings);
+    own.iter().chain(if kind == "scheme" { SOLVER } else { &[] }).copied()
+}
+
+/// Checks what can be checked without evaluating anything, and says whether the block can be used.
+pub(super) fn check(block: &Block, diagnostics: &mut Diagnostics) -> bool {
+    let name = block.kind.text.as_str();
+    let Some(kind) = kind_of(block) else {
+        let hint = suggest(name, KINDS.iter().map(|kind| kind.name).chain(["let", "include"]));
+        diagnostics
+            .push(Diagnostic::new(block.kind.span, format!("unknown block `{name}`")).hint(hint));
+        return false;
+    };
+    match (&block.label, kind.identity) {
+        (None, Identity::Named) => {
+            diagnostics.push(
+                Diagnostic::new(block.kind.span, format!("this {name} needs a name"))
+                    .hint(format!("write `{name} my_{name} {{ … }}`")),
+            );
+            return false;
+        }
+        (Some(label), Identity::Single) if name != "study" => {
+            diagnostics.push(
+                Diagnostic::new(label.span, format!("`{name}` takes no name"))
+                    .hint(format!("a study has one `{name}` block")),
+            );
+        }
+        _ => {}
+    }
+    if let Some(repeat) = block.repeat.as_ref().filter(|_| !matches!(name, "plane" | "user")) {
+        diagnostics.push(
+            Diagnostic::new(repeat.name.span, format!("`{name}` cannot be repeated"))
+                .hint("only `plane` and `user` can"),
+        );
+    }
+    let (mut seen, mut is_usable) = (std::collections::HashSet::new(), true);
+    for setting in &block.settings {
+        let (key, span) = (setting.name.text.as_str(), setting.name.span);
+        if !seen.insert(key) {
+            diagnostics.push(
+                Diagnostic::new(span, format!("`{key}` is set twice in this block"))
+                    .hint("remove one of the two"),
+            );
+        } else if setting.is_axis && !matches!(name, "sweep" | "curve") {
+            let hint = format!("write `{key} = …`; to vary it, bind a `let` and sweep that");
+            diagnostics.push(Diagnostic::new(span, "only a sweep or a curve has axes").hint(hint));
+            is_usable = false;
+        } else if !kind.open && !settings_of(name).any(|known| known == key) {
+            let home = KINDS.iter().find(|other| !other.open && other.settings.contains(&key));
+            let hint = home.map_or_else(
+                || suggest(key, settings_of(name)),
+                |home| format!("did you mean to put it in `{}`?", home.name),
+            );
+            diagnostics
+                .push(Diagnostic::new(span, format!("`{name}` has no setting `{key}`")).hint(hint));
+        }
+    }
+    is_usable
+}

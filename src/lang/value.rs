@@ -1,0 +1,217 @@
+//! The values of the language.
+
+use super::convert::{Converted, Mismatch};
+use crate::C64;
+use crate::number::significant;
+use crate::physics::{Pattern, Profile, Site};
+use std::fmt;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unit {
+    One,
+    /// In wavelengths.
+    Length,
+    Decibel,
+    /// In hertz.
+    Frequency,
+    /// In degrees.
+    Angle,
+    /// In ohms.
+    Resistance,
+}
+
+impl Unit {
+    pub(crate) fn symbol(self) -> &'static str {
+        match self {
+            Self::One => "",
+            Self::Length => "λ",
+            Self::Decibel => "dB",
+            Self::Frequency => "Hz",
+            Self::Angle => "°",
+            Self::Resistance => "Ω",
+        }
+    }
+
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::One => "a plain number",
+            Self::Length => "a length",
+            Self::Decibel => "a level in dB",
+            Self::Frequency => "a frequency",
+            Self::Angle => "an angle",
+            Self::Resistance => "a resistance in ohms",
+        }
+    }
+}
+
+/// The ports of a plane, not yet generated, so that their number can be checked first.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Layout {
+    Grid([usize; 2], [f64; 2]),
+    Central(usize, [f64; 2]),
+    Listed(Rc<[Site]>),
+    /// From a CSV file, with its name, and the z that it states for them.
+    File(String, Rc<[Site]>, Option<f64>),
+    Random(usize),
+}
+
+impl Layout {
+    pub(crate) fn count(&self) -> usize {
+        match self {
+            Self::Grid([nx, ny], _) => nx.saturating_mul(*ny),
+            Self::Central(count, _) | Self::Random(count) => *count,
+            Self::Listed(sites) | Self::File(_, sites, _) => sites.len(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    /// Finite, except inside a curve.
+    Number(C64, Unit),
+    Text(Rc<str>),
+    /// A name that stands for itself: a choice, a scheme or an aperture.
+    Word(Rc<str>),
+    List(List),
+    Range([f64; 2], Unit),
+    Profile(Profile),
+    Ports(Layout),
+    Pattern(Pattern),
+    Fluid(f64),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct List {
+    pub items: Rc<[Value]>,
+    /// Items at every depth, and that depth: variables can nest lists without nesting brackets.
+    size: usize,
+    depth: usize,
+}
+
+impl Value {
+    pub(crate) fn real(value: f64, unit: Unit) -> Self {
+        Self::Number(value.into(), unit)
+    }
+
+    pub(crate) fn word(word: &str) -> Self {
+        Self::Word(word.into())
+    }
+
+    pub(crate) fn pair(pair: [f64; 2], unit: Unit) -> Self {
+        Self::List(List {
+            items: pair.map(|value| Self::real(value, unit)).into(),
+            size: 2,
+            depth: 1,
+        })
+    }
+
+    pub(crate) fn list(items: Vec<Self>) -> Converted<Self> {
+        let inner = || {
+            items
+                .iter()
+                .filter_map(|item| if let Self::List(list) = item { Some(list) } else { None })
+        };
+        let size = items.iter().map(Self::size).sum::<usize>();
+        let depth = 1 + inner().map(|list| list.depth).max().unwrap_or(0);
+        Self::check_size(size as f64)?;
+        if depth > crate::limits::NESTING {
+            return Err(Mismatch(
+                format!("lists nest deeper than the limit of {}", crate::limits::NESTING),
+                None,
+            ));
+        }
+        Ok(Self::List(List { items: items.into(), size, depth }))
+    }
+
+    /// How many values this one holds, itself included.
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Self::List(list) => list.size + 1,
+            Self::Ports(Layout::Listed(sites)) => sites.len() + 1,
+            Self::Pattern(Pattern::Links(links)) => links.len() + 1,
+            _ => 1,
+        }
+    }
+
+    pub(crate) fn check_size(size: f64) -> Converted<()> {
+        let limit = crate::limits::LIST_ITEMS;
+        if size > limit as f64 {
+            Err(Mismatch(format!("this list has more than the limit of {limit} items"), None))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether two values are the same but for rounding, as `3 * 0.1λ` and `0.3λ` are.
+    pub(crate) fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Number(a, unit), Self::Number(b, other)) => {
+                (unit == other || *b == C64::default())
+                    && (a - b).norm() <= 1e-9 * a.norm().max(b.norm())
+            }
+            _ => self == other,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let length = |value: f64| Self::real(value, Unit::Length);
+        let pitch = |[x, y]: [f64; 2]| {
+            if x == y { length(x).to_string() } else { format!("({}, {})", length(x), length(y)) }
+        };
+        match self {
+            Self::Number(number, unit) if number.im != 0.0 => {
+                write!(
+                    f,
+                    "{}{}{}i{}",
+                    significant(number.re, 6),
+                    if number.im < 0.0 { "" } else { "+" },
+                    significant(number.im, 6),
+                    unit.symbol()
+                )
+            }
+            Self::Number(number, Unit::Frequency) => {
+                write!(f, "{} GHz", significant(number.re / 1e9, 9))
+            }
+            Self::Number(number, unit @ (Unit::Decibel | Unit::Resistance)) => {
+                write!(f, "{} {}", significant(number.re, 6), unit.symbol())
+            }
+            Self::Number(number, Unit::One)
+                if number.re.fract() == 0.0 && number.re.abs() < 1e16 =>
+            {
+                write!(f, "{}", number.re + 0.0)
+            }
+            Self::Number(number, unit) => {
+                write!(f, "{}{}", significant(number.re, 6), unit.symbol())
+            }
+            Self::Text(text) | Self::Word(text) => f.write_str(text),
+            Self::List(list) if list.size > 16 => write!(f, "[{} items]", list.items.len()),
+            Self::List(list) => write!(
+                f,
+                "[{}]",
+                list.items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")
+            ),
+            Self::Range([from, to], unit) => {
+                write!(f, "{}..{}", Self::real(*from, *unit), Self::real(*to, *unit))
+            }
+            Self::Profile(Profile::Point) => f.write_str("point"),
+            Self::Profile(Profile::Gaussian { sigma }) => write!(f, "gaussian({})", length(*sigma)),
+            Self::Profile(Profile::Dipole { length: tip_to_tip, radius }) => {
+                write!(f, "dipole({}, {})", length(*tip_to_tip), length(*radius))
+            }
+            Self::Ports(Layout::Grid([nx, ny], step)) => {
+                write!(f, "grid({nx}, {ny}, pitch = {})", pitch(*step))
+            }
+            Self::Ports(Layout::Central(count, step)) => {
+                write!(f, "central({count}, pitch = {})", pitch(*step))
+            }
+            Self::Ports(Layout::Listed(sites)) => write!(f, "at({} ports)", sites.len()),
+            Self::Ports(Layout::File(name, ..)) => write!(f, "csv(\"{name}\")"),
+            Self::Ports(Layout::Random(count)) => write!(f, "random({count})"),
+            Self::Pattern(pattern) => pattern.fmt(f),
+            Self::Fluid(step) => write!(f, "fluid({})", length(*step)),
+        }
+    }
+}

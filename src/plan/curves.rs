@@ -1,0 +1,101 @@
+//! Deterministic curves: expressions over axes, which need no drops and no solving.
+
+use super::frame::{Dimension, Frame};
+use super::sweeps::{Axes, axis, bindings};
+use super::{Lowering, formulas, planes};
+use crate::lang::ast::Block;
+use crate::lang::{Arguments, Diagnostic, Scope, Value};
+use crate::limits;
+use crate::number::counted;
+
+pub(crate) struct Curve {
+    pub frame: Frame,
+    pub outputs: Vec<String>,
+    /// By cell and output; `None` at a singular point.
+    pub values: Vec<Vec<Option<f64>>>,
+}
+
+pub(super) fn lower(lowering: &mut Lowering) -> Vec<(Curve, Axes)> {
+    let mut points = 0.0;
+    lowering.study.all("curve").map(|block| read(lowering, block, &mut points)).collect()
+}
+
+/// `points` counts those of all curves so far.
+fn read(lowering: &mut Lowering, block: &Block, points: &mut f64) -> (Curve, Axes) {
+    let (study, errors) = (lowering.study, lowering.diagnostics.errors());
+    let (swept, outputs): (Vec<_>, Vec<_>) =
+        block.settings.iter().partition(|setting| setting.is_axis);
+    let (mut dimensions, mut axes) = (Vec::new(), Vec::new());
+    for setting in swept {
+        if let Some(values) = lowering.diagnostics.keep(axis(&Scope::new(study, &[]), setting)) {
+            dimensions.push(Dimension::new(&setting.name.text, &values));
+            axes.push(values);
+        }
+    }
+    *points += axes.iter().map(|values| values.len() as f64).product::<f64>();
+    let faults = [
+        (*points > limits::CASES as f64).then(|| {
+            Diagnostic::new(
+                block.span(),
+                format!("the curves have more than the limit of {} points", limits::CASES),
+            )
+        }),
+        outputs.is_empty().then(|| {
+            Diagnostic::new(block.span(), "this curve computes nothing")
+                .hint("add a line such as `reactance = imag(kernel(0, 0, h))`")
+        }),
+        study.block("sweep", block.label_text()).map(|_| {
+            Diagnostic::new(block.span(), "a sweep has this name too").hint("rename one of the two")
+        }),
+    ];
+    faults.into_iter().flatten().for_each(|fault| lowering.diagnostics.push(fault));
+    let names = outputs.iter().map(|setting| setting.name.text.clone()).collect();
+    let mut curve = Curve {
+        frame: Frame { name: block.label_text().to_owned(), dimensions },
+        outputs: names,
+        values: Vec::new(),
+    };
+
+    while lowering.diagnostics.errors() == errors && curve.values.len() < curve.frame.cells() {
+        let bound = bindings(&curve.frame, &axes, curve.values.len());
+        let Some(placed) = planes::read(lowering, &Scope::new(study, &bound), None) else {
+            break;
+        };
+        let call = |name: &str, arguments: &mut Arguments| formulas::call(&placed, name, arguments);
+        let mut scope = Scope::new(study, &bound);
+        scope.extension = Some((formulas::USAGES, &call));
+        let real = |value: &Value| match *value {
+            Value::Number(number, _) if !number.is_finite() => Ok(None),
+            Value::Number(number, _) if number.im == 0.0 => Ok(Some(number.re + 0.0)),
+            _ => Err(value.mismatch(
+                "a real number",
+                "take `real`, `imag`, `abs` or `phase` of a complex one".to_owned(),
+            )),
+        };
+        curve.values.push(
+            outputs
+                .iter()
+                .map(|output| {
+                    lowering.diagnostics.keep(scope.convert(&output.value, real)).flatten()
+                })
+                .collect(),
+        );
+    }
+    for (index, output) in outputs
+        .iter()
+        .enumerate()
+        .filter(|_| lowering.diagnostics.errors() == errors)
+        .collect::<Vec<_>>()
+    {
+        let singular = curve.values.iter().filter(|values| values[index].is_none()).count();
+        if singular > 0 {
+            let message = format!(
+                "`{}` is singular at {}, where the curve has a gap",
+                output.name.text,
+                counted(singular, "point")
+            );
+            lowering.diagnostics.push(Diagnostic::new(output.name.span, message).warning());
+        }
+    }
+    (curve, axes)
+}

@@ -1,0 +1,205 @@
+//! The physical functions that a curve can call, on the study's element and planes.
+
+use super::planes::Placed;
+use crate::C64;
+use crate::lang::{Arguments, Checked, Diagnostic, Layout, Unit, Value};
+use crate::limits;
+use crate::linalg::{I, energy};
+use crate::physics::holographic::MODE_REACH;
+use crate::physics::wavenumber::{
+    Modes, Scattering, Spectrum, UniformStack, axial_split, lorentz_response,
+};
+use crate::physics::{Kernel, Loads, Model, Multiport, Profile};
+use ndarray::s;
+
+pub(super) const USAGES: &[&str] = &[
+    "kernel(dx, dy, h)",
+    "point_kernel(dx, dy, h)",
+    "self_resistance()",
+    "block_norm(to, from)",
+    "axial_propagating(h)",
+    "axial_evanescent(h)",
+    "lorentz(reactance)",
+    "spectrum(kx, ky, h)",
+    "cell_spectrum(kx, ky, h)",
+    "taper(kx, ky)",
+    "line_impedance(kx, ky)",
+    "mode_count(reach = 2.5)",
+    "codeword(ix, iy, x, y)",
+    "lattice_sum(dx, dy, h, reach = 2.5)",
+    "transmission(angle, azimuth = 0, reactance = resonant, resistance = 0, higher_orders = true)",
+    "reflection(angle, azimuth = 0, reactance = resonant, resistance = 0, higher_orders = true)",
+];
+
+fn lengths<const N: usize>(arguments: &mut Arguments, names: [&str; N]) -> Checked<[f64; N]> {
+    let mut values = [0.0; N];
+    for (value, name) in values.iter_mut().zip(names) {
+        *value = arguments.take(name, Value::length)?;
+    }
+    Ok(values)
+}
+
+/// A singular point gives NaN, which the curve turns into a gap.
+pub(super) fn call(placed: &Placed, name: &str, arguments: &mut Arguments) -> Checked<Value> {
+    let (stack, element) = (&placed.stack, placed.stack.element);
+    let number = match name {
+        "kernel" | "point_kernel" => {
+            let [dx, dy, h] = lengths(arguments, ["dx", "dy", "h"])?;
+            Kernel::new(
+                if name == "kernel" { element.profile } else { Profile::Point },
+                element.polarization,
+            )
+            .mutual(dx, dy, h)
+        }
+        "self_resistance" => Kernel::new(element.profile, 0.0).self_resistance().into(),
+        "block_norm" => {
+            let mut plane = |name| {
+                arguments
+                    .take(name, |value| value.whole(0, stack.planes.len() - 1))
+                    .map(|plane| stack.spans()[plane].clone())
+            };
+            let (to, from) = (plane("to")?, plane("from")?);
+            energy(Multiport::new(stack, &[], Model::Exact).impedance.slice(s![to, from]))
+                .sqrt()
+                .into()
+        }
+        "axial_propagating" | "axial_evanescent" => {
+            axial_split(arguments.take("h", Value::length)?)
+                [usize::from(name == "axial_evanescent")]
+            .into()
+        }
+        "lorentz" => lorentz_response(
+            &element,
+            arguments.take("reactance", |value| value.quantity(Unit::One))?,
+        ),
+        _ if matches!(element.profile, Profile::Dipole { .. }) => {
+            return Err(Diagnostic::new(
+                arguments.span,
+                "the wavenumber domain describes point and Gaussian elements, not wires",
+            ));
+        }
+        "transmission" => {
+            scatter(placed, arguments)?.map_or(f64::NAN.into(), |waves| waves.transmission)
+        }
+        "reflection" => {
+            scatter(placed, arguments)?.map_or(f64::NAN.into(), |waves| waves.reflection)
+        }
+        _ => modal(placed, name, arguments)?.unwrap_or(f64::NAN.into()),
+    };
+    Ok(Value::Number(number, Unit::One))
+}
+
+fn modal(placed: &Placed, name: &str, arguments: &mut Arguments) -> Checked<Option<C64>> {
+    let (spectrum, aperture) =
+        (Spectrum::new(&placed.stack.element), placed.stack.planes[0].aperture);
+    let wavevector = |arguments: &mut Arguments| {
+        let mut part = |name| arguments.take(name, |value| value.quantity(Unit::One));
+        Checked::Ok([part("kx")?, part("ky")?])
+    };
+    let modes = |arguments: &mut Arguments| {
+        let reach = arguments
+            .optional("reach", |value| value.within(Unit::One, 0.0, 1e3))?
+            .unwrap_or(MODE_REACH);
+        if aperture.size.iter().map(|side| 2.0 * reach * side + 1.0).product::<f64>()
+            > limits::SUMMED_MODES as f64
+        {
+            let error = Diagnostic::new(
+                arguments.span,
+                format!("this takes more than the limit of {} modes", limits::SUMMED_MODES),
+            );
+            return Err(error.hint("lower `reach`, or use a smaller aperture"));
+        }
+        Ok(Modes::new(&aperture, reach))
+    };
+    Ok(match name {
+        "spectrum" => {
+            spectrum.propagated(wavevector(arguments)?, arguments.take("h", Value::length)?)
+        }
+        "cell_spectrum" => Some(spectrum.cell_averaged(
+            wavevector(arguments)?,
+            aperture.size.map(f64::recip),
+            arguments.take("h", Value::length)?,
+        )),
+        "taper" => Some(spectrum.taper(wavevector(arguments)?).into()),
+        "line_impedance" => spectrum
+            .line(wavevector(arguments)?)
+            .zip(spectrum.line([0.0; 2]))
+            .map(|(line, vacuum)| line.impedance / vacuum.impedance),
+        "mode_count" => Some((modes(arguments)?.wavevectors().len() as f64).into()),
+        "codeword" => {
+            let signed = |value: &Value| {
+                Ok(Value::real(value.quantity(Unit::One)?.abs(), Unit::One)
+                    .whole(0, limits::SUMMED_MODES)? as i64
+                    * value.quantity(Unit::One)?.signum() as i64)
+            };
+            let index = [arguments.take("ix", signed)?, arguments.take("iy", signed)?];
+            Some(Modes::new(&aperture, 0.0).codeword_entry(index, lengths(arguments, ["x", "y"])?))
+        }
+        _ => {
+            let [dx, dy, h] = lengths(arguments, ["dx", "dy", "h"])?;
+            Some(modes(arguments)?.lattice_sum(&spectrum, [dx, dy], h))
+        }
+    })
+}
+
+/// The study's sheets, continued to infinity with the same L-port at every site.
+fn scatter(placed: &Placed, arguments: &mut Arguments) -> Checked<Option<Scattering>> {
+    let (element, sheets, span) = (placed.stack.element, &placed.stack.planes[1..], arguments.span);
+    let pitch_of =
+        |layout: &Layout| if let Layout::Grid(_, pitch) = layout { Some(*pitch) } else { None };
+    let pitch =
+        placed.layouts.get(1).and_then(pitch_of).filter(|&pitch| {
+            placed.layouts[1..].iter().all(|layout| pitch_of(layout) == Some(pitch))
+        });
+    let pitch = pitch.ok_or_else(|| {
+        Diagnostic::new(
+            span,
+            "a uniform stack needs at least one sheet, and all on grids of one pitch",
+        )
+    })?;
+    let angle =
+        arguments.take("angle", |value| value.within(Unit::Angle, -90.0, 90.0))?.to_radians();
+    let azimuth = arguments
+        .optional("azimuth", |value| value.quantity(Unit::Angle))?
+        .unwrap_or(0.0)
+        .to_radians();
+    let resonant = || Loads::uniform(sheets.len(), -I * element.reactance);
+    let reactance = arguments.optional("reactance", |value| {
+        if value.is_word("resonant") {
+            Ok(resonant())
+        } else {
+            super::network::loads(value, Some(sheets.len()), I, -1e12)
+        }
+    })?;
+    let resistance = arguments
+        .optional("resistance", |value| super::network::resistance(value, Some(sheets.len())))?
+        .flatten();
+    let parts: Vec<Loads> =
+        [reactance.unwrap_or_else(resonant)].into_iter().chain(resistance).collect();
+    if parts.iter().any(|loads| loads.size() != sheets.len() || !loads.open().is_empty()) {
+        let error = Diagnostic::new(
+            span,
+            format!("the loads must be those of one site of the {} sheets", sheets.len()),
+        );
+        return Err(error.hint(
+            "give one number, one for each sheet, or a square matrix of that size, with no `open`",
+        ));
+    }
+    let network = parts.iter().skip(1).fold(parts[0].matrix(), |sum, loads| sum + loads.matrix());
+    let stack = UniformStack {
+        element,
+        pitch,
+        heights: sheets.iter().map(|sheet| sheet.z).collect(),
+        network,
+    };
+    let k = [azimuth.cos(), azimuth.sin()].map(|part| part * angle.sin());
+    match arguments.optional("higher_orders", Value::flag)? {
+        Some(false) => Ok(stack.scatter_one_mode(k)),
+        _ if stack.floquet_orders().is_some() => Ok(stack.scatter(k)),
+        _ => Err(Diagnostic::new(
+            span,
+            "the higher Floquet orders of so small an element cannot be summed",
+        )
+        .hint("use a wider Gaussian profile, or `higher_orders = false`")),
+    }
+}

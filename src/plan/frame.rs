@@ -1,0 +1,148 @@
+//! The grid of cells that a sweep or a curve covers.
+
+use crate::lang::{Unit, Value};
+
+/// Cells are numbered with the last dimension running fastest. A sweep's last one is the scheme.
+pub(crate) struct Frame {
+    pub name: String,
+    pub dimensions: Vec<Dimension>,
+}
+
+pub(crate) struct Dimension {
+    pub name: String,
+    pub unit: Unit,
+    pub labels: Vec<Label>,
+}
+
+pub(crate) struct Label {
+    pub text: String,
+    /// If the value is a real number.
+    pub number: Option<f64>,
+}
+
+/// The indices that are wanted along each dimension.
+pub(crate) type Selection = Vec<Vec<usize>>;
+
+pub(crate) const SCHEME: &str = "scheme";
+
+impl Dimension {
+    pub(super) fn new(name: &str, values: &[Value]) -> Self {
+        let mut seen = std::collections::HashMap::new();
+        let label = |value: &Value| {
+            let text = value.to_string();
+            // Long lists print alike, and a label must name one value.
+            let repeat = *seen.entry(text.clone()).and_modify(|count| *count += 1).or_insert(1);
+            let number = if let Value::Number(number, _) = value {
+                (number.im == 0.0).then_some(number.re + 0.0)
+            } else {
+                None
+            };
+            Label { text: if repeat > 1 { format!("{text} #{repeat}") } else { text }, number }
+        };
+        let mut units = values.iter().filter_map(|value| {
+            if let Value::Number(_, unit) = value { Some(*unit) } else { None }
+        });
+        Self {
+            name: name.to_owned(),
+            unit: units.find(|unit| *unit != Unit::One).unwrap_or(Unit::One),
+            labels: values.iter().map(label).collect(),
+        }
+    }
+
+    pub(crate) fn is_scheme(&self) -> bool {
+        self.name == SCHEME
+    }
+
+    pub(crate) fn is_numeric(&self) -> bool {
+        self.labels.iter().all(|label| label.number.is_some())
+    }
+
+    /// "gap = 0.125λ", or a scheme's name alone.
+    pub(crate) fn describe(&self, index: usize) -> String {
+        let text = &self.labels[index].text;
+        if self.is_scheme() { text.clone() } else { format!("{} = {text}", self.name) }
+    }
+}
+
+impl Frame {
+    pub(crate) fn cells(&self) -> usize {
+        self.dimensions.iter().map(|dimension| dimension.labels.len()).product()
+    }
+
+    pub(crate) fn coordinates(&self, mut cell: usize) -> Vec<usize> {
+        let mut coordinates = vec![0; self.dimensions.len()];
+        for (coordinate, dimension) in coordinates.iter_mut().zip(&self.dimensions).rev() {
+            *coordinate = cell % dimension.labels.len();
+            cell /= dimension.labels.len();
+        }
+        coordinates
+    }
+
+    pub(crate) fn cell(&self, coordinates: &[usize]) -> usize {
+        coordinates
+            .iter()
+            .zip(&self.dimensions)
+            .fold(0, |cell, (index, dimension)| cell * dimension.labels.len() + index)
+    }
+
+    pub(crate) fn everything(&self) -> Selection {
+        self.dimensions.iter().map(|dimension| (0..dimension.labels.len()).collect()).collect()
+    }
+
+    pub(crate) fn describe(&self, cell: usize) -> String {
+        self.describe_along(&self.coordinates(cell), 0..self.dimensions.len())
+    }
+
+    /// Where a cell lies along some dimensions.
+    pub(crate) fn describe_along(
+        &self,
+        coordinates: &[usize],
+        dimensions: impl IntoIterator<Item = usize>,
+    ) -> String {
+        dimensions
+            .into_iter()
+            .map(|d| self.dimensions[d].describe(coordinates[d]))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    /// The same in the parts of a legend's entry or a column's header, where a word speaks for itself.
+    pub(crate) fn name_along(
+        &self,
+        coordinates: &[usize],
+        dimensions: impl IntoIterator<Item = usize>,
+    ) -> Vec<String> {
+        let name = |d: usize| {
+            let (dimension, text) =
+                (&self.dimensions[d], &self.dimensions[d].labels[coordinates[d]].text);
+            let is_telling = text.starts_with(char::is_alphabetic)
+                && !matches!(text.as_str(), "none" | "true" | "false");
+            if is_telling { text.clone() } else { dimension.describe(coordinates[d]) }
+        };
+        dimensions.into_iter().map(name).collect()
+    }
+
+    /// Every combination of the selected indices along `dimensions`, the last running fastest,
+    /// with the other coordinates as in `base`.
+    pub(crate) fn combinations(
+        base: &[usize],
+        dimensions: &[usize],
+        selection: &Selection,
+    ) -> Vec<Vec<usize>> {
+        dimensions.iter().fold(vec![base.to_vec()], |cells, &d| {
+            let along = |cell: Vec<usize>| {
+                selection[d].iter().map(move |&index| {
+                    let mut cell = cell.clone();
+                    cell[d] = index;
+                    cell
+                })
+            };
+            cells.into_iter().flat_map(along).collect()
+        })
+    }
+
+    /// The first selected cell; `None` if nothing is selected.
+    pub(crate) fn first(selection: &Selection) -> Option<Vec<usize>> {
+        selection.iter().map(|indices| indices.first().copied()).collect()
+    }
+}

@@ -1,0 +1,307 @@
+//! Takes the impedance matrix from a Touchstone file, in place of the kernel.
+//!
+//! This is where e^{+jωt} becomes e^{-iωt}, and ohms become units of R_r.
+
+use super::Lowering;
+use super::draw::{Draw, Users};
+use super::scenario::Setup;
+use crate::C64;
+use crate::design::{Imported, Scenario};
+use crate::files::touchstone;
+use crate::lang::{Checked, Diagnostic, Diagnostics, Scope, Span, Study, Unit, Value};
+use crate::limits;
+use crate::linalg::{energy, least_eigenvalue, relative_error};
+use crate::number::significant;
+use ndarray::{Array2, Axis, s};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// Defects below this are the rounding of a written file.
+const ROUNDING: f64 = 1e-9;
+
+/// Each matrix that has been read, with the least eigenvalue of its resistance, by its request.
+pub(super) type Imports = HashMap<String, (Arc<Imported>, f64)>;
+
+#[derive(Debug)]
+struct Request {
+    file: String,
+    span: Span,
+    frequency: Option<f64>,
+    resistance: f64,
+    /// The file's port for each of the stack's, from 0; `None` for the file's own order.
+    ports: Option<Vec<usize>>,
+    count: usize,
+    /// The file's port and the stated gain of each user.
+    users: Vec<(usize, Option<f64>)>,
+    feed: usize,
+    max_defect: f64,
+}
+
+pub(super) fn read(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    frequency: Option<f64>,
+    resistance: f64,
+    scenario: &mut Scenario,
+    draw: &mut Draw,
+) {
+    let study = lowering.study;
+    if study.block("touchstone", "").is_none() {
+        return;
+    }
+    let errors = lowering.diagnostics.errors();
+    let numbers = |value: &Value| {
+        value
+            .one_or_more()?
+            .iter()
+            .map(|port| Ok(port.whole(1, limits::PORTS)? - 1))
+            .collect::<Result<Vec<_>, _>>()
+    };
+    let mut reader = lowering.single(scope, "touchstone");
+    let file = reader.required("file", "\"stack.s22p\"", Value::text);
+    let planes = reader.stated("planes", |value| value.each(numbers));
+    let users = reader.stated("users", numbers).unwrap_or_default();
+    let max_defect = reader.quantity("max_defect", 1e-3, Unit::One, [0.0, 1.0]);
+
+    let sizes: Vec<usize> = scenario.stack.planes.iter().map(|plane| plane.ports.len()).collect();
+    if let Some(given) = planes
+        .as_ref()
+        .map(|planes| planes.iter().map(Vec::len).collect::<Vec<_>>())
+        .filter(|given| *given != sizes)
+    {
+        let error = Diagnostic::new(
+            reader.span("planes"),
+            format!("these lists have {given:?} ports, but the planes have {sizes:?}"),
+        );
+        reader
+            .diagnostics
+            .push(error.hint("list the file's port numbers plane by plane, as in `[1..4, 5..13]`"));
+    }
+    let gains = match &mut draw.users {
+        _ if users.is_empty() => Vec::new(),
+        // The file sets these channels, so the kernel's nulls mean nothing to them.
+        Users::Listed(listed) if listed.len() == users.len() => {
+            listed.iter_mut().map(|user| user.gain.replace(user.gain.unwrap_or(1.0))).collect()
+        }
+        _ => {
+            let error = Diagnostic::new(
+                reader.span("users"),
+                "each of these ports needs its own `user` block",
+            );
+            reader.diagnostics.push(
+                error.hint("each gives its user's weight, and its position for the pictures"),
+            );
+            Vec::new()
+        }
+    };
+    if !draw.random_planes.is_empty() {
+        reader.diagnostics.push(Diagnostic::new(
+            reader.span("file"),
+            "a file holds one geometry, so no plane can have random ports",
+        ));
+    }
+    let (Some(file), Some(span)) = (file, reader.span("file")) else { return };
+    if lowering.diagnostics.errors() > errors {
+        return;
+    }
+    let users = users.into_iter().zip(gains).collect();
+    let request = Request {
+        file,
+        span,
+        frequency,
+        resistance,
+        ports: planes.map(|planes| planes.concat()),
+        count: sizes.iter().sum(),
+        users,
+        feed: sizes[0],
+        max_defect,
+    };
+    let key = format!("{request:?}");
+    if !lowering.imports.contains_key(&key) {
+        let loaded = load(study, &request, &mut lowering.diagnostics);
+        let Some(loaded) = lowering.diagnostics.keep(loaded) else { return };
+        lowering.imports.insert(key.clone(), loaded);
+    }
+    let (imported, least) = lowering.imports[&key].clone();
+    scenario.imported = Some(imported);
+
+    // The file already holds the loss; ε only says how much of the power drawn is heat.
+    let reader = lowering.single(scope, "element");
+    if scenario.stack.element.loss > least + 1e-6 {
+        scenario.stack.element.loss = 0.0;
+        let message = format!(
+            "{} has at most {} R_r of ohmic loss in every port",
+            request.file,
+            significant(least, 3)
+        );
+        let diagnostic = match reader.setting("loss") {
+            Some(_) => Diagnostic::new(reader.span("loss"), message).hint("`loss` is not added to a file's matrix: it says what part of that is heat; lower it"),
+            None => Diagnostic::new(span, message + ", so the efficiency counts none").hint("set `loss` in `element`").warning(),
+        };
+        reader.diagnostics.push(diagnostic);
+        reader.used.0.shift_remove(&("element".to_owned(), "loss"));
+    }
+    if reader.setting("reactance").is_some_and(|setting| setting.name.span.source == span.source) {
+        reader.diagnostics.push(
+            Diagnostic::new(
+                reader.span("reactance"),
+                "`reactance` has no effect: the file gives the self-impedances",
+            )
+            .warning(),
+        );
+    }
+    reader.used.0.shift_remove(&("element".to_owned(), "reactance"));
+}
+
+/// Refuses a sweep that moves what one file has fixed: it would look like a curve against geometry.
+pub(super) fn check_sweep<'a>(
+    lowering: &mut Lowering,
+    name: &str,
+    points: impl Iterator<Item = &'a Setup>,
+) {
+    let mut geometries = HashMap::new();
+    for setup in points {
+        let Some(imported) = &setup.scenario.imported else { return };
+        let mut geometry: Vec<f64> = setup
+            .scenario
+            .stack
+            .planes
+            .iter()
+            .flat_map(|plane| plane.ports.as_flattened().iter().chain([&plane.z]))
+            .copied()
+            .collect();
+        if let (Some(_), Users::Listed(users)) = (&imported.channel, &setup.draw.users) {
+            geometry.extend(users.iter().flat_map(|user| user.position));
+        }
+        if *geometries.entry(Arc::as_ptr(imported)).or_insert_with(|| geometry.clone()) != geometry
+        {
+            let span = lowering.study.block("sweep", name).map(|block| block.span());
+            let error = Diagnostic::new(
+                span,
+                "this sweep moves ports or users that the Touchstone file has fixed",
+            );
+            return lowering
+                .diagnostics
+                .push(error.hint("a file holds one geometry; sweep over files, one for each"));
+        }
+    }
+}
+
+/// The file's Z in ohms at the study's frequency.
+fn matrix(study: &Study, request: &Request) -> Checked<Array2<C64>> {
+    let Request { file, span, .. } = request;
+    let in_file = |error| Diagnostic::in_file(*span, file, error);
+    let ports =
+        file.rsplit_once('.').and_then(|(_, extension)| touchstone::ports_in_extension(extension));
+    let data =
+        touchstone::parse(&study.data(file, *span, limits::DATA_BYTES)?, ports, limits::PORTS)
+            .map_err(in_file)?;
+    let frequency = match (request.frequency, &data.frequencies()[..]) {
+        (Some(frequency), _) | (None, &[frequency]) => frequency,
+        (None, all) => {
+            let hint = format!(
+                "choose one in `study`, as in `frequency = {}`",
+                Value::real(all.first().copied().unwrap_or(1e9), Unit::Frequency)
+            );
+            return Err(
+                Diagnostic::new(*span, format!("{file} has {} frequencies", all.len())).hint(hint)
+            );
+        }
+    };
+    data.impedance_at(frequency).map_err(in_file)
+}
+
+fn load(
+    study: &Study,
+    request: &Request,
+    diagnostics: &mut Diagnostics,
+) -> Checked<(Arc<Imported>, f64)> {
+    let Request { file, span, count, .. } = request;
+    let whole = matrix(study, request)?.mapv(|z| z.conj() / request.resistance);
+    let (available, user_ports): (usize, Vec<usize>) =
+        (whole.nrows(), request.users.iter().map(|(port, _)| *port).collect());
+    let ports = request
+        .ports
+        .clone()
+        .unwrap_or_else(|| (0..available).filter(|port| !user_ports.contains(port)).collect());
+    let mut named = [ports.clone(), user_ports.clone()].concat();
+    named.sort_unstable();
+    let fault = if let Some(port) = named.last().filter(|&&port| port >= available) {
+        Some(format!("{file} has {available} ports, and so no port {}", port + 1))
+    } else if let Some(pair) = named.windows(2).find(|pair| pair[0] == pair[1]) {
+        Some(format!("port {} of {file} is mapped twice", pair[0] + 1))
+    } else {
+        (ports.len() != *count)
+            .then(|| format!("{file} has {} ports for the planes, which have {count}", ports.len()))
+    };
+    if let Some(message) = fault {
+        return Err(Diagnostic::new(*span, message)
+            .hint("map the file's ports with `planes` and `users`, counting from 1"));
+    }
+
+    let measured = whole.select(Axis(0), &ports).select(Axis(1), &ports);
+    let mut impedance =
+        Array2::from_shape_fn(measured.dim(), |(a, b)| (measured[[a, b]] + measured[[b, a]]) / 2.0);
+    let unreciprocal = relative_error(&measured.t(), &measured);
+    let resistance = impedance.mapv(|z| C64::from(z.re));
+    let least = least_eigenvalue(&resistance);
+    let active =
+        -least / resistance.diag().iter().map(|r| r.re.abs()).fold(f64::MIN_POSITIVE, f64::max);
+    let mut notes = Vec::from_iter((named.len() < available).then(|| {
+        format!("{} of its ports are not mapped, and are left open", available - named.len())
+    }));
+    let defects = [
+        (
+            unreciprocal,
+            format!("not reciprocal: ‖Z − Zᵀ‖/‖Z‖ is {}", significant(unreciprocal, 2)),
+            "its symmetric part is used",
+        ),
+        (
+            active,
+            format!(
+                "not passive: Re Z has the eigenvalue {} Ω, which is {} of its largest self-resistance",
+                significant(least * request.resistance, 2),
+                significant(active, 2)
+            ),
+            "that much is added to every self-resistance",
+        ),
+    ];
+    for (size, defect, repair) in
+        defects.into_iter().filter(|(size, ..)| size.is_nan() || *size > ROUNDING)
+    {
+        if size.is_nan() || size > request.max_defect {
+            let hint = format!(
+                "check the file and its reference impedances; with a `max_defect` above {}, {repair}",
+                significant(size, 2)
+            );
+            return Err(Diagnostic::new(*span, format!("{file} is {defect}")).hint(hint));
+        }
+        notes.push(format!("it is {defect}, so {repair}"));
+    }
+    if !notes.is_empty() {
+        diagnostics.push(Diagnostic::new(*span, format!("{file}: {}", notes.join("; "))).warning());
+    }
+    if active > ROUNDING {
+        impedance.diag_mut().mapv_inplace(|z| z - least);
+    }
+
+    // A user is an open port: its signal is the voltage that the currents induce there.
+    let mut channel = whole.select(Axis(0), &user_ports).select(Axis(1), &ports);
+    for (mut row, (port, gain)) in channel.rows_mut().into_iter().zip(&request.users) {
+        let gain = gain.unwrap_or_else(|| {
+            (energy(row.slice(s![..request.feed])) / request.feed as f64).sqrt().recip()
+        });
+        if !gain.is_finite() {
+            return Err(Diagnostic::new(
+                *span,
+                format!("the feed does not reach port {} of {file}", port + 1),
+            )
+            .hint("give that user a `gain`"));
+        }
+        row *= C64::from(gain);
+    }
+    Ok((
+        Arc::new(Imported { impedance, channel: (!user_ports.is_empty()).then_some(channel) }),
+        least.max(0.0),
+    ))
+}

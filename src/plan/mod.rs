@@ -1,0 +1,167 @@
+//! Lowers a study to plain jobs, curves and a description of its report.
+
+mod curves;
+mod draw;
+mod formulas;
+mod frame;
+mod imported;
+mod network;
+mod planes;
+pub(crate) mod present;
+pub(crate) mod quantity;
+mod saved;
+mod scenario;
+mod schemes;
+mod sweeps;
+mod unused;
+mod users;
+
+pub(crate) use curves::Curve;
+pub(crate) use frame::{Frame, Selection};
+pub(crate) use sweeps::{Slot, Sweep};
+
+use crate::lang::ast::Block;
+use crate::lang::{
+    Diagnostic, Diagnostics, Override, Reader, Rejection, Scope, Source, Study, Used,
+};
+use sha2::{Digest, Sha256};
+use std::path::{Path, PathBuf};
+
+/// Everything that running and reporting a study needs, with no trace of its syntax.
+pub(crate) struct Plan {
+    /// The stem of the study's file, which names its outputs.
+    pub name: String,
+    pub title: String,
+    pub sources: Vec<Source>,
+    /// Every file that was read.
+    pub files: Vec<PathBuf>,
+    /// Of the text of those files and of the overrides.
+    pub hash: String,
+    pub sweeps: Vec<Sweep>,
+    pub curves: Vec<Curve>,
+    pub items: Vec<present::Item>,
+    pub used: Used,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Plan {
+    pub(crate) fn load(path: &Path, overrides: &[Override]) -> Result<Self, Rejection> {
+        Self::lower(path, Study::load(path, overrides)?)
+    }
+
+    pub(crate) fn from_text(
+        path: &Path,
+        text: &str,
+        overrides: &[Override],
+    ) -> Result<Self, Rejection> {
+        Self::lower(path, Study::from_text(path, text, overrides)?)
+    }
+
+    fn lower(path: &Path, study: Study) -> Result<Self, Rejection> {
+        let mut lowering = Lowering::new(&study);
+        let mut sweeps = sweeps::lower(&mut lowering);
+        let mut curves = curves::lower(&mut lowering);
+        let items = present::lower(&mut lowering, &sweeps, &curves);
+        unused::warn(&mut lowering, sweeps.iter().map(|(sweep, _)| sweep));
+        let Lowering { diagnostics, used, .. } = lowering;
+        if diagnostics.errors() > 0 {
+            return Err(Rejection::new(study, diagnostics));
+        }
+        let name =
+            path.file_stem().map_or("study".into(), |stem| stem.to_string_lossy().into_owned());
+        let title = study
+            .block("study", "")
+            .map(Block::label_text)
+            .filter(|title| !title.trim().is_empty());
+        let files = study.files.take();
+        let mut hash = Sha256::new();
+        for text in study
+            .sources
+            .iter()
+            .map(|source| source.text.as_str())
+            .chain(files.values().flatten().map(|text| &**text))
+        {
+            hash.update((text.len() as u64).to_le_bytes());
+            hash.update(text);
+        }
+        Ok(Self {
+            title: title.unwrap_or(&name).to_owned(),
+            files: files.into_keys().collect(),
+            hash: crate::number::hex(&hash.finalize()[..8]),
+            sweeps: sweeps.drain(..).map(|(sweep, _)| sweep).collect(),
+            curves: curves.drain(..).map(|(curve, _)| curve).collect(),
+            warnings: diagnostics.list,
+            sources: study.sources,
+            name,
+            items,
+            used,
+        })
+    }
+
+    /// Every row of the results, in order.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.sweeps.iter().enumerate().flat_map(|(index, sweep)| {
+            (0..sweep.frame.cells()).flat_map(move |cell| {
+                (0..sweep.drops).map(move |drop| Slot { sweep: index, cell, drop })
+            })
+        })
+    }
+
+    pub(crate) fn job_count(&self) -> usize {
+        self.sweeps.iter().map(|sweep| sweep.frame.cells() * sweep.drops).sum()
+    }
+
+    /// A row, as a message names it.
+    pub(crate) fn describe(&self, slot: Slot) -> String {
+        let frame = &self.sweeps[slot.sweep].frame;
+        format!("{}: {}, drop {}", frame.name, frame.describe(slot.cell), slot.drop)
+    }
+
+    /// The job of one row; an error if this drop's random ports or users cannot be drawn.
+    pub(crate) fn job(&self, slot: Slot) -> Result<crate::design::Job, String> {
+        self.sweeps[slot.sweep].job(slot.cell, slot.drop)
+    }
+}
+
+/// The state of one pass over a study.
+struct Lowering<'s> {
+    study: &'s Study,
+    diagnostics: Diagnostics,
+    used: Used,
+    imports: imported::Imports,
+    saved: saved::Store,
+}
+
+impl<'s> Lowering<'s> {
+    fn new(study: &'s Study) -> Self {
+        Self {
+            study,
+            diagnostics: study.faults.clone(),
+            used: Used::default(),
+            imports: Default::default(),
+            saved: Default::default(),
+        }
+    }
+
+    /// Reads these blocks under `title` in the list of settings.
+    fn reader<'r>(
+        &'r mut self,
+        scope: &'r Scope<'r>,
+        title: impl Into<String>,
+        blocks: impl IntoIterator<Item = &'r Block>,
+    ) -> Reader<'r> {
+        Reader {
+            scope,
+            diagnostics: &mut self.diagnostics,
+            used: &mut self.used,
+            title: title.into(),
+            blocks: blocks.into_iter().collect(),
+        }
+    }
+
+    /// Reads the one block of a kind, which may be absent.
+    fn single<'r>(&'r mut self, scope: &'r Scope<'r>, kind: &str) -> Reader<'r> {
+        let block = self.study.block(kind, "");
+        self.reader(scope, kind, block)
+    }
+}

@@ -1,0 +1,144 @@
+//! Reads the network behind the atoms.
+
+use super::Lowering;
+use crate::C64;
+use crate::design::{Domain, Network};
+use crate::lang::{Converted, Diagnostic, Mismatch, Scope, Unit, Value};
+use crate::linalg::{Cholesky, I, energy};
+use crate::physics::loads::Entry;
+use crate::physics::{Loads, Pattern};
+use crate::results::record::DesignRecord;
+use std::sync::Arc;
+
+/// `atoms` is `None` if the stack could not be read; the settings are then only checked.
+pub(super) fn read(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    atoms: Option<usize>,
+    saved: Option<&DesignRecord>,
+) -> Network {
+    let mut reader = lowering.single(scope, "network");
+    let stated_resistance =
+        reader.get("resistance", Value::real(0.0, Unit::One), |value| resistance(value, atoms));
+    let stated_loads = reader.stated("reactance", |value| loads(value, atoms, I, -1e12));
+    if saved.is_some() && stated_loads.is_some() {
+        let error = Diagnostic::new(
+            reader.span("reactance"),
+            "the loads are given twice: here, and by the saved design",
+        )
+        .hint("keep one of the two");
+        reader.diagnostics.push(error);
+    }
+    // A saved network brings its losses along, unless the study describes them itself.
+    let saved_resistance = saved
+        .filter(|_| reader.setting("resistance").or(reader.setting("quality")).is_none())
+        .and_then(DesignRecord::resistance);
+    Network {
+        pattern: reader.get("pattern", Value::Pattern(Pattern::FullLayer), Value::pattern),
+        domain: reader.choice(
+            "sparse_in",
+            Domain::Reactance,
+            &[("reactance", Domain::Reactance), ("susceptance", Domain::Susceptance)],
+        ),
+        range: reader.optional("range", |value| {
+            let ends = value.interval(Unit::One)?;
+            ends.iter()
+                .try_for_each(|&end| {
+                    Value::real(end, Unit::One).within(Unit::One, -1e9, 1e9).map(drop)
+                })
+                .map(|()| ends)
+        }),
+        bits: reader.optional("bits", |value| value.whole(1, 16)).map(|bits| bits as u32),
+        quality: reader.optional("quality", |value| value.within(Unit::One, 1e-3, 1e12)),
+        resistance: saved_resistance.or(stated_resistance).map(Arc::new),
+        given: saved.map(DesignRecord::loads).or(stated_loads).map(Arc::new),
+        given_precoder: None,
+    }
+}
+
+pub(super) fn resistance(value: &Value, atoms: Option<usize>) -> Converted<Option<Loads>> {
+    let is_matrix =
+        matches!(value, Value::List(list) if matches!(list.items.first(), Some(Value::List(_))));
+    let network = loads(value, atoms, 1.0.into(), if is_matrix { -1e12 } else { 0.0 })?;
+    if !network.open().is_empty() {
+        return Err(Mismatch(
+            "a resistance cannot be `open`".into(),
+            Some("open an atom in `reactance`".into()),
+        ));
+    }
+    if is_matrix {
+        let matrix = network.matrix();
+        if Cholesky::shifted(&matrix, 1e-12 * (1.0 + energy(&matrix).sqrt())).is_none() {
+            return Err(Mismatch(
+                "this resistance matrix would supply power".into(),
+                Some("R_M must be positive semidefinite".into()),
+            ));
+        }
+    }
+    Ok((!network.entries.is_empty()).then_some(network))
+}
+
+/// One number for every atom, a list of one for each (or `open`), or a symmetric matrix; times `unit`.
+pub(super) fn loads(
+    value: &Value,
+    atoms: Option<usize>,
+    unit: C64,
+    least: f64,
+) -> Converted<Loads> {
+    let number = |value: &Value| value.within(Unit::One, least, 1e12);
+    let (mut entries, mut open) = (Vec::new(), Vec::new());
+    let size = match value {
+        Value::List(list) => {
+            for (row, item) in list.items.iter().enumerate() {
+                match item {
+                    _ if item.is_word("open") => open.push(row),
+                    Value::List(cells) if cells.items.len() == list.items.len() => {
+                        for (column, cell) in cells.items.iter().enumerate().take(row + 1) {
+                            let mirror = list.items[column]
+                                .items()
+                                .ok()
+                                .and_then(|other| other.get(row).cloned());
+                            if !mirror.is_some_and(|mirror| mirror.matches(cell)) {
+                                let message = format!(
+                                    "the matrix is not symmetric at row {}, column {}",
+                                    row + 1,
+                                    column + 1
+                                );
+                                return Err(Mismatch(
+                                    message,
+                                    Some("a reciprocal network has a symmetric matrix".into()),
+                                ));
+                            }
+                            entries.push(((row, column), number(cell)?));
+                        }
+                    }
+                    Value::List(_) => {
+                        return Err(Mismatch(
+                            format!(
+                                "row {} of the matrix does not have {} entries",
+                                row + 1,
+                                list.items.len()
+                            ),
+                            None,
+                        ));
+                    }
+                    _ if list.items.iter().any(|item| matches!(item, Value::List(_))) => {
+                        return Err(item.mismatch("a row of the matrix", None));
+                    }
+                    _ => entries.push(((row, row), number(item)?)),
+                }
+            }
+            list.items.len()
+        }
+        _ => {
+            let (size, each) = (atoms.unwrap_or(0), number(value)?);
+            entries.extend((0..size).map(|n| ((n, n), each)));
+            size
+        }
+    };
+    let entries = entries
+        .into_iter()
+        .filter(|(_, value)| *value != 0.0)
+        .map(|(place, value)| Entry::new(place, unit * value + C64::default()));
+    Ok(Loads::from_entries(size, entries.collect()).with_open(open))
+}

@@ -1,0 +1,280 @@
+//! Reads the element, the apertures and the planes, and checks their geometry.
+
+use super::Lowering;
+use super::scenario::report;
+use crate::design::check::{self, Subject};
+use crate::lang::ast::Block;
+use crate::lang::{Diagnostic, Layout, Reader, Scope, Span, Unit, Value};
+use crate::limits;
+use crate::physics::{Aperture, Element, Plane, Profile, Stack, central, grid};
+use crate::results::record::DesignRecord;
+
+/// Below this distance the point kernel is more than 20 % off the paper's Gaussian one.
+const POINT_KERNEL_REACH: f64 = 0.25;
+
+/// A stack as the study places it, and where each part was written.
+pub(super) struct Placed {
+    pub stack: Stack,
+    pub names: Vec<String>,
+    pub layouts: Vec<Layout>,
+    /// Each plane's `z` and `ports`.
+    spans: Vec<[Option<Span>; 2]>,
+}
+
+fn read_element(mut reader: Reader, saved: Option<Element>) -> Element {
+    let default = saved.unwrap_or_default();
+    let profile = reader.get("profile", Value::Profile(default.profile), |value| match value {
+        Value::Profile(profile) => Ok(*profile),
+        _ if value.is_word("point") => Ok(Profile::Point),
+        _ => Err(value.mismatch(
+            "a profile",
+            "the profiles are gaussian(σ), point and dipole(length, radius)".to_owned(),
+        )),
+    });
+    let sound = check::profile_fault(profile).is_none();
+    let own_reactance = (sound && saved.is_none())
+        .then(|| profile.dipole())
+        .flatten()
+        .map(|dipole| dipole.self_reactance());
+    let angle = reader.quantity(
+        "polarization",
+        default.polarization.to_degrees(),
+        Unit::Angle,
+        [-360.0, 360.0],
+    );
+    Element {
+        profile,
+        loss: reader.quantity("loss", default.loss, Unit::One, [0.0, 1e6]),
+        reactance: reader.quantity(
+            "reactance",
+            own_reactance.unwrap_or(default.reactance),
+            Unit::One,
+            [-1e9, 1e9],
+        ),
+        polarization: if reader.setting("polarization").is_some() {
+            angle.to_radians()
+        } else {
+            default.polarization
+        },
+    }
+}
+
+fn read_aperture(mut reader: Reader, element: &Element) -> Aperture {
+    let default = Aperture::default();
+    let pair = |pair: [f64; 2]| Value::pair(pair, Unit::Length);
+    // The rule for wires measures between their nearest points, not their middles.
+    let spacing =
+        if matches!(element.profile, Profile::Dipole { .. }) { 0.05 } else { default.min_spacing };
+    Aperture {
+        size: reader.get("size", pair(default.size), Value::extent),
+        center: reader.get("center", pair(default.center), |value| value.tuple(Value::length)),
+        min_spacing: reader.quantity("min_spacing", spacing, Unit::Length, [1e-6, limits::LENGTH]),
+    }
+}
+
+/// Each copy of a block that may be repeated, with its index.
+pub(super) fn copies(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    block: &Block,
+    limit: usize,
+) -> Vec<Option<(String, Value)>> {
+    let Some(repeat) = &block.repeat else { return vec![None] };
+    let values =
+        lowering.diagnostics.keep(scope.convert(&repeat.value, Value::items)).unwrap_or_default();
+    values
+        .iter()
+        .take(limit + 1)
+        .map(|value| Some((repeat.name.text.clone(), value.clone())))
+        .collect()
+}
+
+/// The element and the planes, if they are sound.
+pub(super) fn read(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    saved: Option<&DesignRecord>,
+) -> Option<Placed> {
+    let (study, errors) = (lowering.study, lowering.diagnostics.errors());
+    let element = read_element(lowering.single(scope, "element"), saved.map(DesignRecord::element));
+    let mut placed = Placed {
+        stack: Stack { element, planes: Vec::new() },
+        names: Vec::new(),
+        layouts: Vec::new(),
+        spans: Vec::new(),
+    };
+    for block in study.all("plane") {
+        for index in copies(lowering, scope, block, limits::PLANES) {
+            let name = index.as_ref().map_or(block.label_text().to_owned(), |(_, value)| {
+                format!("{} {value}", block.label_text())
+            });
+            scope.with_index(index, || {
+                read_plane(lowering, scope, Some(block), name, &mut placed)
+            })?;
+        }
+    }
+    if study.all("plane").next().is_none() {
+        match saved {
+            Some(saved) => {
+                placed.stack.planes = saved.planes();
+                placed.names = (0..placed.stack.planes.len()).map(usual_name).collect();
+                placed.spans =
+                    vec![[study.block("design", "").map(Block::span); 2]; placed.names.len()];
+            }
+            None => (0..3).try_for_each(|plane| {
+                read_plane(lowering, scope, None, usual_name(plane), &mut placed)
+            })?,
+        }
+    }
+    if placed.stack.planes.is_empty() {
+        let span = study.all("plane").next().map(Block::span);
+        lowering.diagnostics.push(
+            Diagnostic::new(span, "the study has no planes here")
+                .hint("the first plane is the feed, and must exist"),
+        );
+    }
+    if lowering.diagnostics.errors() > errors {
+        return None;
+    }
+    for fault in check::stack_faults(&placed.stack) {
+        let span = match fault.subject {
+            Subject::Height(plane) => placed.spans[plane][0],
+            Subject::Ports(plane) => placed.spans[plane][1],
+            _ => lowering.single(scope, "element").span("profile"),
+        };
+        report(lowering, span, fault);
+    }
+    if let Some(distance) =
+        (element.profile == Profile::Point).then(|| closest_ports(&placed.stack)).flatten()
+    {
+        let message = format!(
+            "the point kernel overstates the reactance of close ports, and two here are {} apart",
+            Value::real(distance, Unit::Length)
+        );
+        let hint = "against gaussian(λ/20) it is 1.2 times too high at λ/4 and 12 times at λ/16; use a Gaussian profile";
+        let warning = Diagnostic::new(lowering.single(scope, "element").span("profile"), message)
+            .hint(hint)
+            .warning();
+        lowering.diagnostics.push(warning);
+    }
+    (lowering.diagnostics.errors() == errors).then_some(placed)
+}
+
+fn usual_name(plane: usize) -> String {
+    if plane == 0 { "feed".into() } else { format!("sheet {plane}") }
+}
+
+/// Adds one plane; `None` once a limit is passed.
+fn read_plane(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    block: Option<&Block>,
+    name: String,
+    placed: &mut Placed,
+) -> Option<()> {
+    let (study, index) = (lowering.study, placed.stack.planes.len());
+    let title = format!("plane {}", block.map_or(name.as_str(), Block::label_text));
+    let mut reader = lowering.reader(scope, title, block);
+    let usual_z = placed
+        .stack
+        .planes
+        .last()
+        .map_or(0.0, |below| below.z + if index == 1 { 0.5 } else { 0.25 });
+    let z = reader.quantity("z", usual_z, Unit::Length, [-limits::LENGTH, limits::LENGTH]);
+    let layout = reader.get(
+        "ports",
+        Value::Ports(Layout::Grid([if index == 0 { 2 } else { 5 }; 2], [0.5; 2])),
+        |value| match value {
+            Value::Ports(layout) => Ok(layout.clone()),
+            _ => Err(value.mismatch(
+                "a set of ports",
+                "ports come from grid(…), central(…), at(…), random(…) or csv(…)".to_owned(),
+            )),
+        },
+    );
+    let spans = [reader.span("z"), reader.span("ports")];
+    let named = reader.stated("aperture", |value| {
+        let block =
+            if let Value::Word(name) = value { study.block("aperture", name) } else { None };
+        block.ok_or_else(|| {
+            value.mismatch(
+                "the name of an aperture",
+                "declare one with `aperture panel { size = (4λ, 4λ) }`".to_owned(),
+            )
+        })
+    });
+    let title = format!("aperture {}", named.map_or("(default)", Block::label_text));
+    let aperture = scope.with_index(None, || {
+        read_aperture(lowering.reader(scope, title, named), &placed.stack.element)
+    });
+
+    let ports =
+        placed.layouts.iter().map(Layout::count).sum::<usize>().saturating_add(layout.count());
+    if let Some((limit, what)) =
+        [(index + 1, limits::PLANES, "planes"), (ports, limits::PORTS, "ports")]
+            .into_iter()
+            .find_map(|(count, limit, what)| (count > limit).then_some((limit, what)))
+    {
+        lowering.diagnostics.push(Diagnostic::new(
+            spans[1],
+            format!("with this plane the stack has more than the limit of {limit} {what}"),
+        ));
+        return None;
+    }
+    let centred = |sites: Vec<[f64; 2]>| {
+        sites.into_iter().map(|[x, y]| [x + aperture.center[0], y + aperture.center[1]]).collect()
+    };
+    let ports = match &layout {
+        Layout::Grid(counts, pitch) => centred(grid(*counts, *pitch)),
+        Layout::Central(count, pitch) => centred(central(*count, *pitch)),
+        Layout::File(name, _, Some(own)) if (own - z).abs() > 1e-6 => {
+            let message = format!(
+                "{name} puts its ports at z = {}, but this plane is at z = {}",
+                Value::real(*own, Unit::Length),
+                Value::real(z, Unit::Length)
+            );
+            lowering.diagnostics.push(
+                Diagnostic::new(spans[1], message)
+                    .hint("move the plane, or remove the file's z column"),
+            );
+            Vec::new()
+        }
+        Layout::Listed(sites) | Layout::File(_, sites, _) => sites.to_vec(),
+        Layout::Random(count) => {
+            let drawn = super::draw::random_ports(
+                &Plane { z, aperture, ports: Vec::new() },
+                &placed.stack.element,
+                *count,
+                0,
+                0,
+                index,
+            );
+            lowering
+                .diagnostics
+                .keep(drawn.map_err(|message| Diagnostic::new(spans[1], message)))
+                .unwrap_or_default()
+        }
+    };
+    placed.stack.planes.push(Plane { z, aperture, ports });
+    placed.names.push(name);
+    placed.layouts.push(layout);
+    placed.spans.push(spans);
+    Some(())
+}
+
+/// The least distance between two ports, if it is too small for the point kernel.
+fn closest_ports(stack: &Stack) -> Option<f64> {
+    let ports: Vec<[f64; 3]> = stack
+        .planes
+        .iter()
+        .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
+        .collect();
+    let square =
+        |a: &[f64; 3], b: &[f64; 3]| (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>();
+    let least = (0..ports.len())
+        .flat_map(|n| ports[..n].iter().map(move |other| (n, other)))
+        .map(|(n, other)| square(&ports[n], other))
+        .fold(f64::INFINITY, f64::min)
+        .sqrt();
+    (least < POINT_KERNEL_REACH - 1e-9).then_some(least)
+}

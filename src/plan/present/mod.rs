@@ -1,0 +1,408 @@
+//! What a study asks its report to show.
+
+mod claims;
+mod exhibits;
+
+use super::quantity::{Column, Pin, Quantity, Vocabulary};
+use super::sweeps::Axes;
+use super::{Curve, Frame, Lowering, Plan, Selection, Slot, Sweep};
+use crate::design::Metric;
+use crate::lang::ast::{Block, Comparison, Expr, ExprKind};
+use crate::lang::{Checked, Diagnostic, Reader, Scope, Used, schema, suggest};
+
+pub(crate) enum Item {
+    Section(String),
+    Text(String),
+    Plot(Plot),
+    Table(Table),
+    Picture(Picture),
+    Claim(Claim),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Origin {
+    Sweep(usize),
+    Curve(usize),
+}
+
+/// The part of one sweep or curve that an item is about.
+#[derive(Clone)]
+pub(crate) struct View {
+    pub origin: Origin,
+    pub selection: Selection,
+}
+
+/// A quantity, and what to call it.
+#[derive(Clone)]
+pub(crate) struct Named {
+    pub quantity: Quantity,
+    pub label: String,
+    pub unit: &'static str,
+}
+
+pub(crate) struct Plot {
+    pub title: String,
+    pub caption: Option<String>,
+    pub view: View,
+    pub x: Abscissa,
+    pub y: Vec<Named>,
+    /// The dimensions that lead each series' name.
+    pub series: Vec<usize>,
+    /// For x and for y.
+    pub labels: [Option<String>; 2],
+    pub logarithmic: [bool; 2],
+    pub intervals: bool,
+    pub style: Style,
+}
+
+pub(crate) enum Abscissa {
+    Dimension(usize),
+    /// The rounds of the search.
+    Round,
+    /// A result, with the points of a series running along some dimensions.
+    Quantity(Named, Vec<usize>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    Lines,
+    Bars,
+    Locus,
+}
+
+pub(crate) struct Table {
+    pub title: String,
+    pub caption: Option<String>,
+    pub view: View,
+    pub rows: Vec<usize>,
+    pub columns: Vec<usize>,
+    pub values: Vec<Named>,
+    pub digits: Option<usize>,
+}
+
+/// Drawings of one design.
+pub(crate) struct Picture {
+    pub title: Option<String>,
+    pub slot: Slot,
+    pub show: Vec<Drawing>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Drawing {
+    Stack,
+    Ports,
+    Currents,
+    Beams,
+    Power,
+    Convergence,
+}
+
+/// A published result, or a condition that `sfm test` enforces.
+pub(crate) struct Claim {
+    pub title: String,
+    pub note: Option<String>,
+    pub view: View,
+    pub is_expectation: bool,
+    /// As the study writes it.
+    pub written: String,
+    pub statement: Statement,
+}
+
+pub(crate) enum Statement {
+    /// The published ends of a value, which are equal unless it is a range, and their rounding.
+    Value { value: Named, paper: [f64; 2], within: f64 },
+    /// Each quantity is the left side less the right.
+    Order { margins: Vec<(Comparison, Quantity)>, every_drop: bool },
+}
+
+impl Item {
+    /// Every metric that it reads.
+    pub(crate) fn metrics(&self) -> Vec<Metric> {
+        let quantities: Vec<&Quantity> = match self {
+            Self::Plot(plot) => {
+                let x = if let Abscissa::Quantity(named, _) = &plot.x { Some(named) } else { None };
+                plot.y.iter().chain(x).map(|named| &named.quantity).collect()
+            }
+            Self::Table(table) => table.values.iter().map(|named| &named.quantity).collect(),
+            Self::Claim(claim) => match &claim.statement {
+                Statement::Value { value, .. } => vec![&value.quantity],
+                Statement::Order { margins, .. } => {
+                    margins.iter().map(|(_, margin)| margin).collect()
+                }
+            },
+            _ => Vec::new(),
+        };
+        let columns = quantities.into_iter().flat_map(Quantity::columns);
+        columns
+            .filter_map(
+                |column| if let Column::Metric(metric) = column { Some(metric) } else { None },
+            )
+            .collect()
+    }
+}
+
+impl Plan {
+    pub(crate) fn frame(&self, origin: Origin) -> &Frame {
+        match origin {
+            Origin::Sweep(index) => &self.sweeps[index].frame,
+            Origin::Curve(index) => &self.curves[index].frame,
+        }
+    }
+
+    /// A table of each sweep and curve that the study gives none.
+    pub(crate) fn untabled(&self) -> impl Iterator<Item = Table> + '_ {
+        let sweeps =
+            self.sweeps.iter().enumerate().map(|(i, sweep)| (Origin::Sweep(i), &sweep.frame, None));
+        let curves = self
+            .curves
+            .iter()
+            .enumerate()
+            .map(|(i, curve)| (Origin::Curve(i), &curve.frame, Some(&curve.outputs[..])));
+        let has_table = |origin: Origin| {
+            self.items
+                .iter()
+                .any(|item| matches!(item, Item::Table(table) if table.view.origin == origin))
+        };
+        sweeps
+            .chain(curves)
+            .filter(move |(origin, ..)| !has_table(*origin))
+            .map(|(origin, frame, outputs)| exhibits::usual_table(origin, frame, outputs))
+    }
+
+    /// For each sweep, how far its schemes are from their ceilings and from convergence.
+    pub(crate) fn certificates(&self) -> impl Iterator<Item = Table> + '_ {
+        self.sweeps
+            .iter()
+            .enumerate()
+            .map(|(index, sweep)| exhibits::certificates(Origin::Sweep(index), &sweep.frame))
+    }
+
+    /// The rows whose designs the report draws.
+    pub(crate) fn pictured(&self) -> impl Iterator<Item = Slot> + '_ {
+        self.items.iter().filter_map(|item| {
+            if let Item::Picture(picture) = item { Some(picture.slot) } else { None }
+        })
+    }
+}
+
+/// One block of the report while it is read.
+struct Sheet<'a> {
+    block: &'a Block,
+    reader: Reader<'a>,
+    words: Vocabulary<'a>,
+    view: View,
+}
+
+impl Sheet<'_> {
+    fn title(&self) -> String {
+        let label = self.block.label_text();
+        if label.trim().is_empty() { self.words.frame.name.clone() } else { label.to_owned() }
+    }
+
+    fn expr(&self, name: &str) -> Option<&Expr> {
+        self.block.setting(name).map(|setting| &setting.value)
+    }
+
+    fn named(&self, expr: &Expr) -> Checked<Named> {
+        if let ExprKind::Labelled(label, inner) = &expr.kind {
+            return Ok(Named { label: label.clone(), unit: "", ..self.named(inner)? });
+        }
+        let quantity = self.words.quantity(expr)?;
+        Ok(match (&expr.kind, &quantity) {
+            (ExprKind::Name(_), Quantity::Measure { column, .. }) => {
+                name_column(*column, self.words.frame, self.words.outputs)
+            }
+            _ => Named { quantity, label: self.reader.scope.study.written(expr.span), unit: "" },
+        })
+    }
+
+    /// One quantity or a list of them; by default the rate, or all outputs of a curve.
+    fn values(&self, setting: &str) -> Checked<Vec<Named>> {
+        match self.expr(setting) {
+            Some(Expr { kind: ExprKind::List(items), .. }) if !items.is_empty() => {
+                items.iter().map(|item| self.named(item)).collect()
+            }
+            Some(expr) => Ok(vec![self.named(expr)?]),
+            None => Ok(usual_values(self.words.frame, self.words.outputs)),
+        }
+    }
+}
+
+fn name_column(column: Column, frame: &Frame, outputs: Option<&[String]>) -> Named {
+    let (label, unit) = match column {
+        Column::Metric(metric) => (metric.label().to_owned(), metric.unit()),
+        Column::Output(index) => (outputs.unwrap_or_default()[index].replace('_', " "), ""),
+        Column::Axis(d) => (frame.dimensions[d].name.clone(), frame.dimensions[d].unit.symbol()),
+    };
+    Named { quantity: Quantity::of(column), label, unit }
+}
+
+fn usual_values(frame: &Frame, outputs: Option<&[String]>) -> Vec<Named> {
+    let columns = outputs.map_or(vec![Column::Metric(Metric::Rate)], |outputs| {
+        (0..outputs.len()).map(Column::Output).collect()
+    });
+    columns.into_iter().map(|column| name_column(column, frame, outputs)).collect()
+}
+
+/// A sweep or a curve that an item can show.
+struct Offer<'a> {
+    origin: Origin,
+    frame: &'a Frame,
+    axes: &'a Axes,
+    outputs: Option<&'a [String]>,
+}
+
+pub(super) fn lower(
+    lowering: &mut Lowering,
+    sweeps: &[(Sweep, Axes)],
+    curves: &[(Curve, Axes)],
+) -> Vec<Item> {
+    let study = lowering.study;
+    let of_sweeps = sweeps.iter().enumerate().map(|(i, (sweep, axes))| Offer {
+        origin: Origin::Sweep(i),
+        frame: &sweep.frame,
+        axes,
+        outputs: None,
+    });
+    let of_curves = curves.iter().enumerate().map(|(i, (curve, axes))| Offer {
+        origin: Origin::Curve(i),
+        frame: &curve.frame,
+        axes,
+        outputs: Some(&curve.outputs),
+    });
+    let offers: Vec<Offer> = of_sweeps.chain(of_curves).collect();
+    let scope = Scope::new(study, &[]);
+    let mut items = Vec::new();
+    for block in &study.blocks {
+        let kind = block.kind.text.as_str();
+        match kind {
+            "section" => items.push(Item::Section(block.label_text().to_owned())),
+            "text" => items.push(Item::Text(block.label_text().to_owned())),
+            "plot" | "table" | "picture" | "published" | "expect" => {
+                let item = read_item(lowering, &scope, block, &offers, sweeps);
+                items.extend(lowering.diagnostics.keep(item).flatten());
+            }
+            _ => {}
+        }
+    }
+    if lowering.diagnostics.errors() > 0 {
+        return items;
+    }
+    // No result goes unseen: whatever the study does not show itself gets a plot and a table.
+    for offer in &offers {
+        let about = |view: &View| view.origin == offer.origin;
+        let shown = |item: &Item| match item {
+            Item::Plot(Plot { view, .. }) | Item::Table(Table { view, .. }) => about(view),
+            Item::Claim(claim) => about(&claim.view) && offer.outputs.is_some(),
+            _ => false,
+        };
+        if !items.iter().any(shown) {
+            items.extend(exhibits::usual(offer));
+        }
+    }
+    let wants_pictures = lowering
+        .single(&scope, "study")
+        .stated("pictures", crate::lang::Value::flag)
+        .unwrap_or(true);
+    if wants_pictures && !items.iter().any(|item| matches!(item, Item::Picture(_))) {
+        let usual = sweeps.first().and_then(|(sweep, _)| exhibits::usual_picture(sweep));
+        items.extend(
+            usual
+                .into_iter()
+                .flat_map(|picture| [Item::Section("One design".into()), Item::Picture(picture)]),
+        );
+    }
+    items
+}
+
+/// `None` where an earlier error or `--set` leaves nothing to show.
+fn read_item(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    block: &Block,
+    offers: &[Offer],
+    sweeps: &[(Sweep, Axes)],
+) -> Checked<Option<Item>> {
+    let kind = block.kind.text.as_str();
+    let Some(offer) = find_offer(lowering, block, offers)? else { return Ok(None) };
+    let words = Vocabulary { scope, frame: offer.frame, axes: offer.axes, outputs: offer.outputs };
+    let mut selection = offer.frame.everything();
+    for setting in block
+        .settings
+        .iter()
+        .filter(|setting| !schema::settings_of(kind).any(|known| known == setting.name.text))
+    {
+        let name = &setting.name.text;
+        let Some(dimension) = words.dimension(name) else {
+            let hint = suggest(name, schema::settings_of(kind).chain(words.dimension_names()));
+            return Err(Diagnostic::new(
+                setting.name.span,
+                format!(
+                    "`{name}` is neither a setting of `{kind}` nor an axis of `{}`",
+                    offer.frame.name
+                ),
+            )
+            .hint(hint));
+        };
+        selection[dimension] = match words.pin(dimension, &setting.value)? {
+            Pin::At(index) => vec![index],
+            Pin::Among(indices) => indices,
+        };
+    }
+    let mut unlisted = Used::default();
+    let reader = Reader {
+        scope,
+        diagnostics: &mut lowering.diagnostics,
+        used: &mut unlisted,
+        title: String::new(),
+        blocks: vec![block],
+    };
+    let mut sheet = Sheet { block, reader, words, view: View { origin: offer.origin, selection } };
+    let is_empty = Frame::first(&sheet.view.selection).is_none();
+    let item = match kind {
+        "plot" => Some(Item::Plot(exhibits::plot(&mut sheet)?)).filter(|_| !is_empty),
+        "table" => Some(Item::Table(exhibits::table(&mut sheet)?)).filter(|_| !is_empty),
+        "picture" => exhibits::picture(&mut sheet, sweeps)?.map(Item::Picture),
+        _ => Some(Item::Claim(claims::read(&mut sheet)?)),
+    };
+    if let (Origin::Sweep(sweep), Some(item)) = (offer.origin, &item) {
+        super::unused::warn_of_absent_metrics(lowering, &sweeps[sweep].0, &item.metrics(), block);
+    }
+    Ok(item)
+}
+
+fn find_offer<'o>(
+    lowering: &Lowering,
+    block: &Block,
+    offers: &'o [Offer<'o>],
+) -> Checked<Option<&'o Offer<'o>>> {
+    let names = || offers.iter().map(|offer| offer.frame.name.as_str());
+    let offer = match (block.setting("from").map(|setting| &setting.value), offers) {
+        (_, []) => return Ok(None),
+        (Some(Expr { kind: ExprKind::Name(name) | ExprKind::Text(name), span }), _) => {
+            let found = offers.iter().find(|offer| offer.frame.name == *name);
+            found.ok_or_else(|| {
+                Diagnostic::new(*span, format!("there is no sweep or curve `{name}`"))
+                    .hint(suggest(name, names()))
+            })?
+        }
+        (None, [only]) => only,
+        (from, _) => {
+            let span = from.map_or(block.span(), |expr| expr.span);
+            return Err(Diagnostic::new(
+                span,
+                "say which sweep or curve this is about, with `from = NAME`",
+            )
+            .hint(suggest("", names())));
+        }
+    };
+    // An axis that could not be read is missing from the frame, and naming it is no second error.
+    let declared = ["sweep", "curve"]
+        .into_iter()
+        .filter_map(|kind| lowering.study.block(kind, &offer.frame.name));
+    let is_whole = declared
+        .flat_map(|block| &block.settings)
+        .filter(|setting| setting.is_axis)
+        .all(|axis| offer.frame.dimensions.iter().any(|d| d.name == axis.name.text));
+    Ok((is_whole || lowering.diagnostics.errors() == 0).then_some(offer))
+}

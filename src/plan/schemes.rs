@@ -1,0 +1,286 @@
+//! Reads a scheme and its solver at one sweep point.
+
+use super::Lowering;
+use super::scenario::{Setup, report, unlike_sheets};
+use crate::design::check::{self, Subject};
+use crate::design::{
+    Job, Method, Mobility, PROJECTION_PITCH, PowerModel, Scenario, Scheme, Solver, Start,
+    Termination,
+};
+use crate::lang::{Diagnostic, Reader, Scope, Unit, Value};
+use crate::physics::{Model, Pattern, Profile};
+
+/// One scheme at one sweep point.
+pub(crate) struct Choice {
+    pub scheme: Scheme,
+    pub solver: Solver,
+    /// In place of the network's.
+    pattern: Option<Pattern>,
+    /// Whether the row is the holographic bound at this scheme's design, and not the design.
+    pub bound: bool,
+}
+
+impl Choice {
+    pub(super) fn job(&self, setup: &Setup, mut scenario: Scenario, drop: usize) -> Job {
+        scenario.network.pattern = self.pattern(setup).clone();
+        // What a scheme does not read must not tell its jobs apart.
+        if self.scheme.loads != Termination::Given {
+            (scenario.network.given, scenario.network.given_precoder) = (None, None);
+        }
+        Job {
+            scenario,
+            scheme: self.scheme,
+            solver: self.solver,
+            tolerance: setup.tolerance,
+            seed: setup.seed,
+            drop,
+        }
+    }
+
+    pub(crate) fn pattern<'a>(&'a self, setup: &'a Setup) -> &'a Pattern {
+        self.pattern.as_ref().unwrap_or(&setup.scenario.network.pattern)
+    }
+
+    /// Whether there is anything to search for besides the precoder.
+    pub(crate) fn searches(&self) -> bool {
+        self.scheme.loads == Termination::Optimized
+            || self.scheme.feed != Mobility::Fixed
+            || self.scheme.atoms != Mobility::Fixed
+    }
+}
+
+const MODELS: &[(&str, Model)] = &[
+    ("exact", Model::Exact),
+    ("forward", Model::Forward),
+    ("cascade_direct", Model::CascadeDirect),
+    ("cascade", Model::Cascade),
+    ("uncoupled_cascade", Model::UncoupledCascade),
+    ("phase_mask", Model::PhaseMask),
+];
+
+/// The paper's schemes, and GIVEN; any other name starts from MIMO.
+fn predefined(name: &str) -> Scheme {
+    let mimo = Scheme::default();
+    match name {
+        "MA" | "HUB" => Scheme { feed: Mobility::Movable, ..mimo },
+        "FAS" => Scheme { feed: Mobility::Fluid(PROJECTION_PITCH), ..mimo },
+        "NPM" => Scheme { power: PowerModel::Norm, ..mimo },
+        "CAS" => Scheme { model: Model::Cascade, ..mimo },
+        "DIRECT" => Scheme { loads: Termination::Open, ..mimo },
+        "GIVEN" => Scheme { loads: Termination::Given, ..mimo },
+        _ => mimo,
+    }
+}
+
+/// Without a `setup` the settings are only checked.
+pub(super) fn read(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    name: &str,
+    setup: Option<&Setup>,
+) -> Choice {
+    let (study, errors) = (lowering.study, lowering.diagnostics.errors());
+    // The bound is taken where MA ends, so it follows the study's own MA.
+    let blocks: Vec<_> = [name]
+        .into_iter()
+        .chain((name == "HUB").then_some("MA"))
+        .filter_map(|name| study.block("scheme", name))
+        .collect();
+    let mut reader = lowering.reader(scope, format!("scheme {name}"), blocks.clone());
+    let mut choice = read_scheme(&mut reader, name, setup);
+    let own_solver = reader.blocks.iter().flat_map(|block| &block.settings).any(|setting| {
+        crate::lang::schema::settings_of("solver").any(|key| key == setting.name.text)
+    });
+    if !own_solver {
+        reader.title = "solver".into();
+    }
+    reader.blocks.extend(study.block("solver", ""));
+    choice.solver = read_solver(&mut reader);
+
+    let Some(setup) = setup.filter(|_| lowering.diagnostics.errors() == errors) else {
+        return choice;
+    };
+    let Ok(scenario) = setup.draw.scenario(&setup.scenario, setup.seed, 0) else { return choice };
+    let pattern_span = blocks
+        .iter()
+        .copied()
+        .chain(study.block("network", ""))
+        .find_map(|block| block.setting("pattern"))
+        .map(|setting| setting.value.span);
+    let mut job = choice.job(setup, scenario, 0);
+    let sheets = job.scenario.stack.sheet_sizes();
+    let span = |lowering: &mut Lowering, key: &str| {
+        let reader = lowering.reader(scope, "", blocks.clone());
+        let in_sweep = || {
+            study
+                .all("sweep")
+                .filter_map(|sweep| sweep.setting("schemes"))
+                .map(|setting| setting.value.span)
+                .find(|&span| study.written(span).contains(name))
+        };
+        reader.span(key).or_else(in_sweep)
+    };
+    if let Some(given) = job.scenario.network.given.clone() {
+        // A circuit's X is dense whatever its wiring, so a saved one is judged by its components.
+        let parts =
+            setup.draw.saved.as_ref().map(|saved| saved.wiring()).filter(|parts| !parts.is_empty());
+        let places =
+            parts.unwrap_or_else(|| given.entries.iter().map(|entry| entry.place()).collect());
+        let used =
+            Pattern::Links(places.into_iter().filter(|(row, column)| row != column).collect());
+        if pattern_span.is_none() {
+            job.scenario.network.pattern = used.clone();
+            choice.pattern = Some(used);
+        } else if check::network_faults(&job.scenario).is_empty()
+            && !job.scenario.network.pattern.contains(&used, &sheets)
+        {
+            let error =
+                Diagnostic::new(pattern_span, "the given loads have a link that the pattern lacks");
+            lowering
+                .diagnostics
+                .push(error.hint("leave `pattern` out, or choose one that has all the links"));
+        }
+    }
+    let mut faults = check::network_faults(&job.scenario);
+    faults.extend(
+        choice.pattern.as_ref().and_then(|pattern| unlike_sheets(pattern, &setup.scenario.stack)),
+    );
+    if faults.is_empty() {
+        faults = check::scheme_faults(&job);
+    }
+    faults.extend(choice.bound.then(|| check::bound_faults(&job.scenario)).into_iter().flatten());
+    for mut fault in faults {
+        let key = match fault.subject {
+            Subject::Feed => "feed",
+            Subject::Atoms => "atoms",
+            Subject::Model => "model",
+            Subject::Start => "start",
+            Subject::Pattern => "pattern",
+            _ => "loads",
+        };
+        fault.message = format!("scheme {name}: {}", fault.message);
+        let span = span(lowering, key);
+        report(lowering, span, fault);
+    }
+    let has_links = job.scenario.network.pattern.dimension(&sheets) > job.scenario.stack.atoms();
+    if choice.scheme.model == Model::PhaseMask
+        && choice.scheme.loads == Termination::Optimized
+        && has_links
+    {
+        let warning = Diagnostic::new(
+            span(lowering, "model"),
+            "a phase mask has one phase for each atom, so this scheme leaves the pattern's links unused",
+        );
+        lowering.diagnostics.push(warning.hint("set `pattern = diagonal` in the scheme").warning());
+    }
+    choice
+}
+
+fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> Choice {
+    let default = predefined(name);
+    let mut mobility = |key, default| {
+        let default = match default {
+            Mobility::Fixed => Value::word("fixed"),
+            Mobility::Fluid(pitch) => Value::Fluid(pitch),
+            Mobility::Movable => Value::word("movable"),
+        };
+        reader.get(key, default, |value| match value {
+            Value::Fluid(pitch) => Ok(Mobility::Fluid(*pitch)),
+            _ => value
+                .choice(&[("fixed", Mobility::Fixed), ("movable", Mobility::Movable)])
+                .map_err(|_| value.mismatch("fixed, fluid(pitch) or movable", None)),
+        })
+    };
+    let (feed, atoms) = (mobility("feed", default.feed), mobility("atoms", default.atoms));
+    let terminations = [
+        ("optimized", Termination::Optimized),
+        ("open", Termination::Open),
+        ("resonant", Termination::Resonant),
+        ("given", Termination::Given),
+    ];
+    // Wires have no modal description, and so no projection.
+    let has_wires = setup.is_some_and(|setup| {
+        matches!(setup.scenario.stack.element.profile, Profile::Dipole { .. })
+    });
+    let starts =
+        [("projection", Start::Projection), ("placed", Start::Placed), ("random", Start::Random)];
+    let scheme = Scheme {
+        feed,
+        atoms,
+        loads: reader.choice("loads", default.loads, &terminations),
+        model: reader.choice("model", default.model, MODELS),
+        power: reader.choice(
+            "power",
+            default.power,
+            &[("exact", PowerModel::Exact), ("norm", PowerModel::Norm)],
+        ),
+        start: if feed == Mobility::Fixed {
+            reader.stated("start", |value| value.choice(&starts));
+            default.start
+        } else {
+            reader.choice("start", if has_wires { Start::Placed } else { default.start }, &starts)
+        },
+        anchor: reader.stated("anchor", Value::flag).unwrap_or(false),
+    };
+    let bound = reader.stated("bound", Value::flag).unwrap_or(name == "HUB");
+    Choice {
+        scheme,
+        solver: Solver::default(),
+        pattern: reader.stated("pattern", Value::pattern),
+        bound,
+    }
+}
+
+fn read_solver(reader: &mut Reader) -> Solver {
+    let default = Solver::default();
+    let mut solver = Solver {
+        method: reader.choice(
+            "method",
+            default.method,
+            &[("alternating", Method::Alternating), ("joint", Method::Joint)],
+        ),
+        from_resonance: reader.choice(
+            "first_loads",
+            default.from_resonance,
+            &[("best_uniform", false), ("resonant", true)],
+        ),
+        tolerance: reader.quantity("tolerance", default.tolerance, Unit::One, [0.0, 1e3]),
+        fallback: reader.flag("fallback", default.fallback),
+        ..default
+    };
+    // The other method's settings are checked, but they stay out of the job and the report.
+    let mut unlisted = crate::lang::Used::default();
+    for method in [Method::Alternating, Method::Joint] {
+        let used = if method == solver.method { &mut *reader.used } else { &mut unlisted };
+        let mut reader = Reader {
+            scope: reader.scope,
+            diagnostics: reader.diagnostics,
+            used,
+            title: reader.title.clone(),
+            blocks: reader.blocks.clone(),
+        };
+        let read = match method {
+            Method::Alternating => Solver {
+                rounds: reader.whole("rounds", default.rounds, 0, 100_000),
+                load_steps: reader.whole("load_steps", default.load_steps, 0, 100_000),
+                position_steps: reader.whole("position_steps", default.position_steps, 0, 100_000),
+                ..solver
+            },
+            Method::Joint => Solver {
+                starts: reader.whole("starts", default.starts, 1, 1000),
+                evaluations: reader.get("evaluations", Value::word("automatic"), |value| {
+                    if value.is_word("automatic") {
+                        Ok(None)
+                    } else {
+                        value.whole(1, 100_000_000).map(Some)
+                    }
+                }),
+                ..solver
+            },
+        };
+        if method == solver.method {
+            solver = read;
+        }
+    }
+    solver
+}

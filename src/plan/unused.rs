@@ -1,0 +1,177 @@
+//! Warns of settings that are sound but change nothing, so that none is ignored in silence.
+
+use super::schemes::Choice;
+use super::{Lowering, Sweep};
+use crate::design::{Method, Metric, Mobility, Termination};
+use crate::lang::ast::{Block, Setting};
+use crate::lang::{Diagnostic, Scope};
+
+pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a Sweep> + Clone) {
+    let study = lowering.study;
+    let mut warnings = Vec::new();
+    if study.sources[0].text.trim().is_empty() {
+        warnings.push(Diagnostic::new(
+            crate::lang::Span::default(),
+            "the study is empty, so this is the paper's default scenario",
+        ));
+    }
+    let read = study.read.borrow().clone();
+    let axes = study
+        .all("sweep")
+        .flat_map(|sweep| &sweep.settings)
+        .filter(|setting| study.lets.contains_key(&setting.name.text));
+    for setting in axes.clone().filter(|setting| !read.contains(&setting.name.text)) {
+        let message =
+            format!("no setting uses `{}`, so its value changes nothing", setting.name.text);
+        warnings.push(
+            Diagnostic::new(setting.name.span, message)
+                .hint("use it where it should act, as in `budget { snr = level }`"),
+        );
+    }
+    for (name, binding) in study.lets.iter().filter(|(name, _)| !read.contains(*name)) {
+        // Nothing has evaluated it yet, and it may hide an error.
+        lowering.diagnostics.keep(Scope::new(study, &[]).eval(&binding.value));
+        let is_swept = axes.clone().any(|setting| setting.name.text == *name);
+        if (binding.name.span.source == 0 && !is_swept) || study.overridden.contains(name) {
+            warnings.push(Diagnostic::new(binding.name.span, format!("`{name}` is never used")));
+        }
+    }
+    for block in study.all("aperture").filter(|block| {
+        !lowering
+            .used
+            .0
+            .keys()
+            .any(|(title, _)| *title == format!("aperture {}", block.label_text()))
+    }) {
+        warnings.push(
+            Diagnostic::new(block.span(), "no plane uses this aperture")
+                .hint(format!("set `aperture = {}` in a plane", block.label_text())),
+        );
+    }
+    if lowering.diagnostics.errors() > 0 {
+        return;
+    }
+
+    let choices = || {
+        sweeps.clone().flat_map(|sweep| {
+            (0..sweep.frame.cells()).map(move |cell| (sweep.scheme_name(cell), sweep.case(cell).1))
+        })
+    };
+    for block in study
+        .blocks
+        .iter()
+        .filter(|block| matches!(block.kind.text.as_str(), "solver" | "scheme" | "network"))
+    {
+        let is_scheme = block.kind.text == "scheme";
+        let mut affected =
+            choices().filter(|(name, _)| !is_scheme || *name == block.label_text()).peekable();
+        if is_scheme && affected.peek().is_none() {
+            // A scheme that no sweep runs must still be sound.
+            let used = std::mem::take(&mut lowering.used);
+            super::schemes::read(lowering, &Scope::new(study, &[]), block.label_text(), None);
+            lowering.used = used;
+            continue;
+        }
+        // A shared scenario may well set what one of its studies does not need.
+        let is_own = |setting: &&Setting| {
+            setting.name.span.source == 0 || study.sources[setting.name.span.source].name == "--set"
+        };
+        for setting in block.settings.iter().filter(is_own) {
+            let is_replaced = |scheme: &str| {
+                !is_scheme
+                    && study
+                        .block("scheme", scheme)
+                        .is_some_and(|own| own.setting(&setting.name.text).is_some())
+            };
+            let mut reached =
+                affected.clone().filter(|(scheme, _)| !is_replaced(scheme)).peekable();
+            let (acts, reason) = match condition(&setting.name.text) {
+                _ if reached.peek().is_none() && affected.peek().is_some() => {
+                    (false, "every scheme sets its own")
+                }
+                Some((acts, reason)) => (reached.any(|(_, choice)| acts(choice)), reason),
+                None => continue,
+            };
+            if !acts {
+                warnings.push(
+                    Diagnostic::new(
+                        setting.name.span,
+                        format!("`{}` has no effect here", setting.name.text),
+                    )
+                    .hint(reason),
+                );
+            }
+        }
+    }
+    warnings.into_iter().for_each(|warning| lowering.diagnostics.push(warning.warning()));
+}
+
+/// Warns if a block of the report reads a metric that no row of its sweep will have.
+pub(super) fn warn_of_absent_metrics(
+    lowering: &mut Lowering,
+    sweep: &Sweep,
+    metrics: &[Metric],
+    block: &Block,
+) {
+    use Metric::*;
+    let cases = || {
+        sweep
+            .points
+            .iter()
+            .flat_map(|(setup, choices)| choices.iter().map(move |choice| (setup, choice)))
+    };
+    for metric in metrics {
+        let (is_given, need) = match metric {
+            Rate | Freedoms => continue,
+            Capacity | DualityGap | HubShare | PowerResidual | RateResidual => {
+                (cases().any(|(_, choice)| choice.bound), "the scheme HUB")
+            }
+            AnchorRate | AnchorGap => {
+                (cases().any(|(_, choice)| choice.scheme.anchor), "a scheme with `anchor = true`")
+            }
+            RoundedRate => (
+                cases().any(|(setup, _)| setup.scenario.network.bits.is_some()),
+                "`bits` in `network`",
+            ),
+            PerturbedRate | PerturbedSpread | PerturbedLow | RetunedRate => {
+                (cases().any(|(setup, _)| setup.tolerance.is_some()), "a `tolerance` block")
+            }
+            _ => (cases().any(|(_, choice)| !choice.bound), "a scheme other than HUB"),
+        };
+        if !is_given && lowering.diagnostics.errors() == 0 {
+            let warning = Diagnostic::new(
+                block.span(),
+                format!("no row of `{}` has `{}`", sweep.frame.name, metric.name()),
+            );
+            lowering.diagnostics.push(warning.hint(format!("it needs {need}")).warning());
+        }
+    }
+}
+
+/// The schemes that a setting acts on, and the same in words.
+type Condition = (fn(&Choice) -> bool, &'static str);
+
+fn condition(setting: &str) -> Option<Condition> {
+    Some(match setting {
+        "rounds" | "load_steps" | "position_steps" => (
+            |c| c.solver.method == Method::Alternating,
+            "it belongs to `method = alternating`, and the default is `joint`",
+        ),
+        "starts" | "evaluations" => {
+            (|c| c.solver.method == Method::Joint, "it belongs to `method = joint`")
+        }
+        "start" => (|c| c.scheme.feed != Mobility::Fixed, "it says where a feed that moves begins"),
+        "atoms" => (
+            |c| c.scheme.atoms == Mobility::Fixed || c.scheme.loads != Termination::Open,
+            "open atoms do nothing, wherever they are",
+        ),
+        "reactance" => (
+            |c| c.scheme.loads == Termination::Given,
+            "only a scheme with `loads = given`, such as GIVEN, takes these loads",
+        ),
+        "range" | "bits" | "sparse_in" => {
+            (|c| c.scheme.loads == Termination::Optimized, "it applies to optimized loads")
+        }
+        _ => return None,
+    })
+}
