@@ -1,8 +1,27 @@
 //! Design stacked metasurfaces under exact mutual coupling.
+//!
+//! Most users run the `sfm` program on a study. This library is its numerical core, for use
+//! without the study language: [`physics`] is the model, and [`design`] optimizes on it.
 
+#![warn(missing_docs)]
+
+mod cli;
+pub mod design;
 mod files;
+#[doc(hidden)]
+pub mod internals;
+mod lang;
+mod limits;
+mod linalg;
+mod number;
 pub mod physics;
+mod plan;
+mod random;
 mod report;
+mod results;
+mod run;
+
+pub use cli::command_line;
 
 /// A complex number in double precision.
 pub type C64 = num_complex::Complex64;

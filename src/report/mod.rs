@@ -1,11 +1,13 @@
 //! One document model, drawn as HTML and as PDF.
 
 pub(crate) mod chart;
+pub(crate) mod compose;
 pub(crate) mod document;
 mod draw;
 pub(crate) mod html;
 pub(crate) mod latex;
 pub(crate) mod pdf;
+pub(crate) mod plain;
 pub(crate) mod portrait;
 mod text;
 

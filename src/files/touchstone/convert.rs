@@ -1,6 +1,5 @@
 //! Between scattering and impedance matrices.
 
-use faer::linalg::solvers::DenseSolveCore;
 use ndarray::Array2;
 
 use crate::C64;
@@ -52,9 +51,7 @@ pub(super) fn scattering_from_impedance(z: &Array2<C64>, ohms: f64) -> Option<Ar
 
 /// `None` if `a` is singular or nearly so. Where `a` is a sum that can cancel, `scale` is the size of its terms.
 pub(super) fn inverse(a: &Array2<C64>, scale: f64) -> Option<Array2<C64>> {
-    let n = a.nrows();
-    let solved = faer::Mat::from_fn(n, n, |i, j| a[[i, j]]).partial_piv_lu().inverse();
-    let inverse = Array2::from_shape_fn((n, n), |(i, j)| solved[(i, j)]);
+    let inverse = crate::linalg::inverse(a)?;
     let largest = |m: &Array2<C64>| m.iter().map(|entry| entry.norm()).fold(0.0, f64::max);
     let is_sound = inverse.iter().all(|entry| entry.is_finite())
         && largest(a).max(scale) * largest(&inverse) < WORST_CONDITION;

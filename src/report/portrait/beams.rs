@@ -39,7 +39,10 @@ pub(super) fn draw(beams: &[Beam]) -> Option<Drawing> {
             Marker { colour: PAPER, radius: radius + 1.0, ..OWN_USER }.draw(canvas, &users(true));
             Marker { radius, ..OWN_USER }.draw(canvas, &users(true));
         }
-        let titles: Vec<String> = (1..=beams.len()).map(|k| format!("stream {k}")).collect();
+        let title = |(k, beam): (usize, &Beam)| {
+            if beam.gain.is_empty() { format!("{k} is off") } else { format!("stream {k}") }
+        };
+        let titles: Vec<String> = (1..).zip(beams).map(title).collect();
         panels.draw(canvas, &titles, ["u = sin θ cos φ", "v = sin θ sin φ"]);
         scale.draw(canvas, &panels, "Gain (dBi)");
     }))

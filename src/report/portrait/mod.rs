@@ -66,6 +66,7 @@ pub(crate) struct Beam {
     /// The number of samples of each direction sine, from −1 to 1 with both ends. 41 to 61 is enough.
     pub side: usize,
     /// Gain in dBi at `[iv * side + iu]`. Samples outside the unit disc are ignored.
+    /// Empty for a stream that is off.
     pub gain: Vec<f64>,
     /// The direction sines (u, v) of the stream's user.
     pub user: [f64; 2],

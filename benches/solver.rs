@@ -1,0 +1,106 @@
+//! The solver's stages on one thread, each beside a yardstick from the same run.
+//!
+//! `cargo bench` compares LDLᵀ with faer's LU, and `cargo bench --features lapack` with LAPACK's.
+
+use ndarray::s;
+use sfm::design::{Job, Method, Mobility, Scenario, Start, solve};
+use sfm::internals;
+use sfm::physics::{Aperture, Element, Model, Multiport, Pattern, Plane, Stack, User, grid};
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+/// The least time of a call in microseconds, which is the one least disturbed by other work.
+fn time(mut work: impl FnMut()) -> f64 {
+    let (end, mut least, mut runs) =
+        (Instant::now() + Duration::from_millis(400), f64::INFINITY, 0);
+    while runs < 3 || Instant::now() < end {
+        let begun = Instant::now();
+        work();
+        (least, runs) = (least.min(begun.elapsed().as_secs_f64() * 1e6), runs + 1);
+    }
+    least
+}
+
+fn job(sheets: usize, side: usize, pattern: Pattern) -> Job {
+    let mut aperture = Aperture::default();
+    aperture.size = [(side as f64 / 2.0).max(4.0); 2];
+    let plane = |z, side| Plane { z, aperture, ports: grid([side; 2], [0.5; 2]) };
+    let planes =
+        [plane(0.0, 2)].into_iter().chain((0..sheets).map(|l| plane(0.5 + l as f64 / 4.0, side)));
+    let stack = Stack { element: Element::default(), planes: planes.collect() };
+    let along_x = [1.0, 0.0, 0.0].map(sfm::C64::from);
+    let users = [[3.0, 1.0, 11.0], [-2.0, 2.5, 13.0], [0.5, -3.0, 12.0]]
+        .map(|at| User::facing(&stack, at, along_x).expect("the feed reaches it"));
+    let mut job = Job::new(Scenario::new(stack, users.into()));
+    job.scenario.network.pattern = pattern;
+    job
+}
+
+fn stages() {
+    println!("Times in µs; a factorization includes 7 solves. LU is {}'s.", internals::LU_BACK_END);
+    println!(
+        "{:>6} {:>10} {:>10} {:>10} {:>9} {:>14} {:>13} {:>10} {:>14}",
+        "atoms",
+        "assembly",
+        "LDLᵀ",
+        "LU",
+        "LDLᵀ/LU",
+        "matmul GFLOP/s",
+        "LDLᵀ's share",
+        "gradient",
+        "with positions"
+    );
+    for (sheets, side) in [(2, 5), (4, 5), (4, 10), (4, 20)] {
+        let mut job = job(sheets, side, Pattern::FullLayer);
+        let assemble = || Multiport::new(&job.scenario.stack, &job.scenario.users, Model::Exact);
+        let (z, assembly) = (assemble().impedance, time(|| drop(black_box(assemble()))));
+        let (a, b) = (z.slice(s![4.., 4..]).to_owned(), z.slice(s![4.., ..7]).to_owned());
+        let [ldlt, lu, matmul] = [
+            time(internals::ldlt(&a, &b)),
+            time(internals::lu(&a, &b)),
+            time(internals::matmul(&a)),
+        ];
+        let gradient = time(internals::gradient(&job));
+        job.scheme.atoms = Mobility::Movable;
+        let moving = time(internals::gradient(&job));
+        // Complex multiply-adds: n³ in a product, n³/6 in LDLᵀ, and n² in each solve.
+        let n = a.nrows() as f64;
+        let share = (n.powi(3) / 6.0 + 7.0 * n * n) / ldlt / (n.powi(3) / matmul);
+        let rate = 8.0 * n.powi(3) / matmul / 1e3;
+        println!(
+            "{n:>6} {assembly:>10.0} {ldlt:>10.0} {lu:>10.0} {:>9.2} {rate:>14.1} {share:>13.2} {gradient:>10.0} {moving:>14.0}",
+            ldlt / lu
+        );
+    }
+}
+
+fn designs() {
+    println!(
+        "\nWhole designs.\n{:<34} {:>16} {:>10} {:>7} {:>14}",
+        "", "alternating (ms)", "joint (ms)", "ratio", "gain, bit/s/Hz"
+    );
+    let mut moving = job(2, 5, Pattern::FullLayer);
+    (moving.scheme.feed, moving.scheme.atoms, moving.scheme.start) =
+        (Mobility::Movable, Mobility::Movable, Start::Placed);
+    let jobs = [
+        ("4 sheets of 5×5, vertical_full", job(4, 5, Pattern::VerticalFull)),
+        ("4 sheets of 5×5, stackwide", job(4, 5, Pattern::Stackwide)),
+        ("2 sheets of 5×5, all ports movable", moving),
+    ];
+    for (name, mut job) in jobs {
+        let [(slow, low), (long, high)] = [Method::Alternating, Method::Joint].map(|method| {
+            job.solver.method = method;
+            let rate = || solve(&job).expect("the job is sound").rate();
+            (time(|| _ = black_box(rate())) / 1e3, rate())
+        });
+        println!("{name:<34} {slow:>16.1} {long:>10.1} {:>7.1} {:>14.2}", long / slow, high - low);
+    }
+}
+
+fn main() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
+    pool.install(|| {
+        stages();
+        designs();
+    });
+}

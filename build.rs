@@ -1,0 +1,33 @@
+//! Fingerprints the solver's sources, so that a cache never serves results of other code.
+
+use std::path::{Path, PathBuf};
+
+const SOLVER: [&str; 4] = ["src/design", "src/physics", "src/linalg", "src/random.rs"];
+
+fn collect(path: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
+    if path.is_dir() {
+        return std::fs::read_dir(path)?.try_for_each(|entry| collect(&entry?.path(), files));
+    }
+    if path.extension().is_some_and(|extension| extension == "rs") {
+        files.push(path.to_owned());
+    }
+    Ok(())
+}
+
+fn main() -> std::io::Result<()> {
+    let mut files = Vec::new();
+    for path in SOLVER {
+        println!("cargo::rerun-if-changed={path}");
+        collect(Path::new(path), &mut files)?;
+    }
+    files.sort();
+    // FNV-1a, which unlike the standard hasher is the same under every compiler.
+    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+    for file in files {
+        for byte in std::fs::read(file)?.into_iter().filter(|&byte| byte != b'\r') {
+            hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        }
+    }
+    println!("cargo::rustc-env=SFM_SOLVER={hash:016x}");
+    Ok(())
+}

@@ -1,0 +1,240 @@
+//! The commands and their flags.
+
+use crate::run::Shard;
+use clap::{Args, Parser, Subcommand};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// Design stacked metasurfaces under exact mutual coupling.
+#[derive(Parser)]
+#[command(
+    name = "sfm",
+    version,
+    after_help = "\
+Examples:
+  sfm new first                 write first.sfm, a commented starter study
+  sfm report first.sfm          solve it, and write reports/first.html and .pdf
+  sfm run first.sfm --drops 2   a quick look in the terminal
+  sfm test                      compare every study here with its snapshot
+
+Exit status: 0 done, 1 a failed check or run, 2 bad input."
+)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Solve a study, and write its report as HTML and PDF with its figures, tables and data
+    #[command(
+        after_help = "Examples:\n  sfm report wiring.sfm\n  sfm report wiring.sfm --watch --drops 2\n  sfm report wiring.sfm --set gap=lambda/8 --out draft"
+    )]
+    Report(Report),
+    /// Solve a study, and print its results
+    #[command(
+        after_help = "Examples:\n  sfm run wiring.sfm\n  sfm run wiring.sfm --json --designs > wiring.json\n  sfm run wiring.sfm --shard 2/8"
+    )]
+    Run(Run),
+    /// Check a study without solving it, and say how much work it is
+    #[command(after_help = "Example:\n  sfm check wiring.sfm --drops 1000")]
+    Check(Input),
+    /// Solve a study, and write one file whose extension gives its format
+    #[command(after_help = "\
+Formats:
+  .csv           one row for each job
+  .json, .yaml   the same with every design; a study can load a design from the JSON
+  .tex           the report's tables, for booktabs
+  .npz, .mat     Z, X, W, channels and positions of one design, and the metrics of all
+  .sNp, .ts      the bare multiport as Touchstone 1 or 2, which needs no solving
+
+Examples:
+  sfm export wiring.sfm wiring.mat --row 8
+  sfm export wiring.sfm stack.ts
+  sfm export wiring.sfm loads.ts --network")]
+    Export(Export),
+    /// Solve studies afresh, and check their snapshots and `expect` conditions
+    #[command(after_help = "Examples:\n  sfm test\n  sfm test studies/wiring.sfm")]
+    Test(Test),
+    /// Accept or reject the snapshots that `sfm test` left pending
+    #[command(
+        after_help = "Examples:\n  sfm review\n  sfm review --html changes.html\n  sfm review --accept wiring"
+    )]
+    Review(Review),
+    /// Write a commented starter study
+    #[command(after_help = "Example:\n  sfm new first")]
+    New {
+        /// The study's name or path; .sfm is added if it is missing
+        name: PathBuf,
+    },
+    /// Show or clear the cache of finished jobs
+    #[command(after_help = "Examples:\n  sfm cache\n  sfm cache clear")]
+    Cache {
+        #[arg(value_enum, default_value = "show")]
+        action: CacheAction,
+        #[command(flatten)]
+        place: CachePlace,
+    },
+    /// Send a study to Slurm, as a job array and a report job that waits for it
+    #[command(
+        after_help = "Examples:\n  sfm submit wiring.sfm --drops 1000 --partition batch --time 1:00:00 --mem 2G\n  sfm submit wiring.sfm --dry-run --sbatch=--account=radio"
+    )]
+    Submit(Submit),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  sfm completions bash > ~/.local/share/bash-completion/completions/sfm"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum CacheAction {
+    Show,
+    Clear,
+}
+
+#[derive(Args)]
+pub(super) struct CachePlace {
+    /// Where finished jobs are kept
+    #[arg(long, value_name = "DIR", env = "SFM_CACHE_DIR", default_value = ".sfm-cache")]
+    pub cache_dir: PathBuf,
+}
+
+/// The flags of every command that solves.
+#[derive(Args)]
+pub(super) struct Solving {
+    /// Replace a `let`, or a setting such as solver.rounds; a swept `let` gets only this value or list
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Use this many drops in every sweep
+    #[arg(long, value_name = "N")]
+    pub drops: Option<NonZeroUsize>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    pub no_cache: bool,
+    #[command(flatten)]
+    pub cache: CachePlace,
+}
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// The study's file
+    pub study: PathBuf,
+    #[command(flatten)]
+    pub solving: Solving,
+}
+
+#[derive(Args)]
+pub(super) struct Report {
+    #[command(flatten)]
+    pub input: Input,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "reports")]
+    pub out: PathBuf,
+    /// Write the report again whenever the study or a file that it reads changes
+    #[arg(long)]
+    pub watch: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    /// Print JSON in place of tables
+    #[arg(long)]
+    pub json: bool,
+    /// Put each row's design in the JSON
+    #[arg(long, requires = "json")]
+    pub designs: bool,
+    /// Solve only share I of N, into the cache; count from 1 to N, or from 0 to N − 1
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with_all = ["json", "no_cache"])]
+    pub shard: Option<Shard>,
+}
+
+fn shard(text: &str) -> Result<Shard, String> {
+    let numbers = text.split_once('/').and_then(|(index, count)| {
+        index.trim().parse::<u32>().ok().zip(count.trim().parse::<u32>().ok())
+    });
+    let shard = numbers
+        .filter(|&(index, count)| count > 0 && index <= count)
+        .map(|(index, count)| Shard { index: index as usize, count: count as usize });
+    shard.ok_or_else(|| "write I/N with I at most N, as in 2/8".into())
+}
+
+#[derive(Args)]
+pub(super) struct Export {
+    #[command(flatten)]
+    pub input: Input,
+    /// The file to write
+    pub file: PathBuf,
+    /// The row of the results whose design or multiport is written, from 0 as in the JSON
+    #[arg(long, value_name = "N")]
+    pub row: Option<usize>,
+    /// For Touchstone: write the designed network in place of the bare multiport
+    #[arg(long)]
+    pub network: bool,
+}
+
+#[derive(Args)]
+pub(super) struct SnapshotPlace {
+    /// The folder of the snapshots
+    #[arg(long, value_name = "DIR", default_value = "snapshots")]
+    pub snapshots: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct Test {
+    /// Study files, or folders of them [default: this folder and studies/]
+    pub studies: Vec<PathBuf>,
+    #[command(flatten)]
+    pub place: SnapshotPlace,
+    #[command(flatten)]
+    pub solving: Solving,
+}
+
+#[derive(Args)]
+pub(super) struct Review {
+    /// Only the snapshots of these studies
+    pub studies: Vec<PathBuf>,
+    #[command(flatten)]
+    pub place: SnapshotPlace,
+    /// Accept without asking
+    #[arg(long, conflicts_with = "reject")]
+    pub accept: bool,
+    /// Reject without asking
+    #[arg(long)]
+    pub reject: bool,
+    /// Write a page of old against new curves; alone, this decides nothing
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Submit {
+    #[command(flatten)]
+    pub input: Input,
+    /// The folder of the report and of the logs
+    #[arg(long, value_name = "DIR", default_value = "reports")]
+    pub out: PathBuf,
+    /// The number of array tasks [default: 64, or as many as the study and Slurm allow]
+    #[arg(long, value_name = "N")]
+    pub shards: Option<NonZeroUsize>,
+    /// Slurm's partition
+    #[arg(long, short)]
+    pub partition: Option<String>,
+    /// Slurm's time limit for each task, as in 1:00:00
+    #[arg(long, short)]
+    pub time: Option<String>,
+    /// Slurm's memory for each task, as in 2G
+    #[arg(long, visible_alias = "memory")]
+    pub mem: Option<String>,
+    /// Any other option for sbatch, as in --sbatch=--account=radio
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
+    pub sbatch: Vec<String>,
+    /// Print the calls of sbatch, and send nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}

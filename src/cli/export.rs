@@ -1,0 +1,113 @@
+//! `sfm export`.
+
+use super::arguments::Export;
+use super::{Done, Failure, require_success, save, save_with};
+use crate::files::arrays::{mat, npz};
+use crate::files::touchstone::{Version, ports_in_extension};
+use crate::plan::{Plan, Slot};
+use crate::report::{compose, latex};
+use crate::results::export::{arrays, csv, network, tree};
+
+pub(super) fn export(arguments: &Export) -> Done {
+    let (file, solving) = (&arguments.file, &arguments.input.solving);
+    let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_touchstone = extension == "ts"
+        || extension == "snp"
+        || (extension.starts_with('s') && ports_in_extension(&extension).is_some());
+    let is_table = matches!(extension.as_str(), "csv" | "json" | "yaml" | "yml" | "tex");
+    if !(is_touchstone || is_table || matches!(extension.as_str(), "npz" | "mat")) {
+        return Err(Failure::Input(format!(
+            "{} has no known extension; use .csv, .json, .yaml, .tex, .npz, .mat, .sNp or .ts",
+            file.display()
+        )));
+    }
+    if (arguments.network && !is_touchstone) || (arguments.row.is_some() && is_table) {
+        return Err(Failure::Input("--network is for Touchstone files, and --row for those, .npz and .mat; the other formats hold every row".into()));
+    }
+    let plan = solving.plan(&arguments.input.study)?;
+    if is_table {
+        let results = solving.solve(&plan, &|_| !matches!(extension.as_str(), "csv" | "tex"))?;
+        save_with(file, |out| match extension.as_str() {
+            "csv" => csv::write(&results, out),
+            "json" => tree::json(&results, true, out),
+            "tex" => std::io::Write::write_all(
+                out,
+                compose::summary(&results)
+                    .iter()
+                    .map(latex::latex)
+                    .collect::<Vec<_>>()
+                    .join("\n")
+                    .as_bytes(),
+            ),
+            _ => tree::yaml(&results, true, out),
+        })?;
+        return require_success(&plan, results.failures());
+    }
+    let slot = choose_row(&plan, arguments.row)?;
+    if is_touchstone {
+        return touchstone(arguments, &plan, slot, &extension);
+    }
+    let results = solving.solve(&plan, &|other| other == slot)?;
+    let Some(arrays) = arrays::of_row(&results, slot) else {
+        return require_success(&plan, results.failures()).and(Err(no_design(&plan, slot)));
+    };
+    let bytes = if extension == "npz" { npz(&arrays) } else { mat(&arrays) };
+    save(
+        file,
+        &bytes.map_err(|error| Failure::Run(format!("cannot make {}: {error}", file.display())))?,
+    )?;
+    require_success(&plan, results.failures())
+}
+
+/// The row that was asked for, or the first that has a design.
+fn choose_row(plan: &Plan, row: Option<usize>) -> Result<Slot, Failure> {
+    let has_design = |slot: &Slot| !plan.sweeps[slot.sweep].case(slot.cell).1.bound;
+    match row.map_or_else(|| plan.slots().find(has_design), |row| plan.slots().nth(row)) {
+        Some(slot) if has_design(&slot) => Ok(slot),
+        Some(slot) => Err(no_design(plan, slot)),
+        None if row.is_some() => Err(Failure::Input(format!(
+            "there is no such row: the study has {}, counted from 0",
+            plan.job_count()
+        ))),
+        None => Err(Failure::Input("the study has no design to write".into())),
+    }
+}
+
+fn no_design(plan: &Plan, slot: Slot) -> Failure {
+    Failure::Input(format!("{} has no design; choose another --row", plan.describe(slot)))
+}
+
+fn touchstone(arguments: &Export, plan: &Plan, slot: Slot, extension: &str) -> Done {
+    network::check(plan, slot).map_err(Failure::Input)?;
+    let stack = &plan.sweeps[slot.sweep].case(slot.cell).0.scenario.stack;
+    let ports = stack.atoms() + if arguments.network { 0 } else { stack.feed_ports() };
+    if ports == 0 {
+        return Err(Failure::Input("this stack has no atoms, and so no network".into()));
+    }
+    // Version 1 has its number of ports nowhere but in its name.
+    if ports_in_extension(extension).is_some_and(|named| named != ports) {
+        return Err(Failure::Input(format!(
+            "the file will have {ports} ports: end its name in .s{ports}p, or in .sNp to have the number filled in"
+        )));
+    }
+    let file = if extension == "snp" {
+        arguments.file.with_extension(format!("s{ports}p"))
+    } else {
+        arguments.file.clone()
+    };
+    let version = if extension == "ts" { Version::Two } else { Version::One };
+    let text = if arguments.network {
+        let results = arguments.input.solving.solve(plan, &|other| other == slot)?;
+        require_success(plan, results.failures().filter(|(other, _)| *other == slot))?;
+        network::designed(
+            plan,
+            slot,
+            results.design(slot).ok_or_else(|| no_design(plan, slot))?.1,
+            version,
+        )
+    } else {
+        network::bare(plan, slot, version)
+    };
+    save(&file, text.map_err(Failure::Run)?.as_bytes())?;
+    super::print(|out| writeln!(out, "wrote {}", file.display()))
+}

@@ -1,0 +1,252 @@
+//! The command line. Results go to standard output, and everything else to standard error.
+
+mod arguments;
+mod export;
+mod report;
+mod run;
+mod snapshots;
+mod submit;
+
+use crate::files::atomic;
+use crate::lang::Rejection;
+use crate::number::counted;
+use crate::plan::{Plan, Slot};
+use crate::results::Results;
+use crate::run::cache::Cache;
+use crate::run::{Options, Tally, memory};
+use arguments::{Arguments, CacheAction, Command, Solving};
+use clap::{CommandFactory, Parser};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+/// Deeply nested studies need more stack than some systems give the main thread.
+const STACK_BYTES: usize = 64 << 20;
+/// More failed jobs than this are counted and not listed.
+const LISTED_FAILURES: usize = 20;
+
+/// Why a command did not succeed.
+enum Failure {
+    Study(Box<Rejection>),
+    Input(String),
+    Run(String),
+}
+
+type Done = Result<(), Failure>;
+
+impl From<Rejection> for Failure {
+    fn from(rejection: Rejection) -> Self {
+        Self::Study(Box::new(rejection))
+    }
+}
+
+impl Failure {
+    /// Prints it, and gives the exit status.
+    fn tell(&self) -> u8 {
+        match self {
+            Self::Study(rejection) => note(rejection.render(has_colour()).trim_end()),
+            Self::Input(message) | Self::Run(message) => note(format_args!("error: {message}")),
+        }
+        if matches!(self, Self::Run(_)) { 1 } else { 2 }
+    }
+}
+
+/// Runs the `sfm` program on the arguments of this process.
+pub fn command_line() -> ExitCode {
+    let command = Arguments::parse().command;
+    let thread = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(|| dispatch(command).map_or_else(|failure| failure.tell(), |()| 0));
+    ExitCode::from(thread.ok().and_then(|thread| thread.join().ok()).unwrap_or(1))
+}
+
+fn dispatch(command: Command) -> Done {
+    match command {
+        Command::Report(arguments) => report::report(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(input) => run::check(&input),
+        Command::Export(arguments) => export::export(&arguments),
+        Command::Test(arguments) => snapshots::test(&arguments),
+        Command::Review(arguments) => snapshots::review(&arguments),
+        Command::Submit(arguments) => submit::submit(&arguments),
+        Command::New { name } => new_study(&name),
+        Command::Cache { action, place } => cache(action, &place.cache_dir),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "sfm", &mut script);
+            print(|out| out.write_all(&script))
+        }
+    }
+}
+
+fn has_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none()
+}
+
+/// A line on standard error, which may be closed or full without harm.
+fn note(line: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Done {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Run(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn save(path: &Path, bytes: &[u8]) -> Done {
+    atomic::write(path, bytes)
+        .map_err(|error| Failure::Run(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Saves what `write` produces.
+fn save_with(path: &Path, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Done {
+    let mut bytes = Vec::new();
+    write(&mut bytes)
+        .map_err(|error| Failure::Run(format!("cannot make {}: {error}", path.display())))?;
+    save(path, &bytes)
+}
+
+impl Solving {
+    fn overrides(&self) -> Vec<String> {
+        self.set
+            .iter()
+            .cloned()
+            .chain(self.drops.map(|drops| format!("study.drops = {drops}")))
+            .collect()
+    }
+
+    /// The study's plan, after printing its warnings.
+    fn plan(&self, study: &Path) -> Result<Plan, Failure> {
+        let plan = Plan::load(study, &self.overrides())?;
+        plan.warnings.iter().for_each(|warning| note(warning.render(&plan.sources, has_colour())));
+        Ok(plan)
+    }
+
+    fn threads(&self) -> usize {
+        self.jobs.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            usize::from,
+        )
+    }
+
+    fn cache(&self) -> Option<Cache> {
+        (!self.no_cache).then(|| Cache::new(&self.cache.cache_dir))
+    }
+
+    /// Runs `work`, and says on standard error what it did.
+    fn supervise<T>(
+        &self,
+        plan: &Plan,
+        cache: Option<&Cache>,
+        keep_design: &(dyn Fn(Slot) -> bool + Sync),
+        work: impl FnOnce(&Options) -> Result<(T, Tally), String>,
+    ) -> Result<T, Failure> {
+        let forecast = memory::Forecast::new(plan);
+        if let Some(available) = forecast
+            .available
+            .filter(|_| forecast.workers(self.threads()) < self.threads().min(plan.job_count()))
+        {
+            let [each, available] = [forecast.largest_job, available].map(memory::size);
+            note(format_args!(
+                "a job may need {each} and {available} is free, so running {} at once",
+                counted(forecast.workers(self.threads()), "job")
+            ));
+        }
+        let begun = Instant::now();
+        let (done, tally) =
+            work(&Options { threads: self.threads(), cache, keep_design, progress: true })
+                .map_err(Failure::Run)?;
+        let failed =
+            if tally.failed > 0 { format!(", {} failed", tally.failed) } else { String::new() };
+        if plan.job_count() > 0 {
+            note(format_args!(
+                "{} solved, {} cached{failed}, in {:.1} s",
+                counted(tally.solved, "job"),
+                tally.cached,
+                begun.elapsed().as_secs_f64()
+            ));
+        }
+        if let Some(damaged) = cache.map(Cache::damaged).filter(|&damaged| damaged > 0) {
+            note(format_args!(
+                "warning: solved again because the cache's copy was damaged: {}",
+                counted(damaged, "job")
+            ));
+        }
+        cache.and_then(Cache::write_error).inspect(|error| {
+            note(format_args!("warning: {error}; some jobs will be solved again next time"))
+        });
+        Ok(done)
+    }
+
+    fn solve<'p>(
+        &self,
+        plan: &'p Plan,
+        keep_design: &(dyn Fn(Slot) -> bool + Sync),
+    ) -> Result<Results<'p>, Failure> {
+        self.supervise(plan, self.cache().as_ref(), keep_design, |options| {
+            crate::run::solve(plan, options)
+        })
+    }
+}
+
+/// Fails, naming them, if any jobs did.
+fn require_success<'a>(plan: &Plan, failures: impl Iterator<Item = (Slot, &'a str)>) -> Done {
+    let lines: Vec<String> =
+        failures.map(|(slot, why)| format!("\n  {}: {why}", plan.describe(slot))).collect();
+    let more = if lines.len() > LISTED_FAILURES { "\n  …" } else { "" };
+    let message = format!(
+        "{} failed:{}{more}",
+        counted(lines.len(), "job"),
+        lines[..lines.len().min(LISTED_FAILURES)].concat()
+    );
+    if lines.is_empty() { Ok(()) } else { Err(Failure::Run(message)) }
+}
+
+fn new_study(name: &Path) -> Done {
+    let stem = name
+        .file_name()
+        .ok_or_else(|| Failure::Input(format!("{} cannot name a study", name.display())))?
+        .to_string_lossy();
+    let stem = stem.strip_suffix(".sfm").unwrap_or(&stem);
+    let path = name.with_file_name(format!("{stem}.sfm"));
+    if path.symlink_metadata().is_ok() {
+        return Err(Failure::Input(format!(
+            "{} already exists; choose another name",
+            path.display()
+        )));
+    }
+    let title = stem.replace('\\', "\\\\").replace('"', "\\\"").replace(char::is_control, " ");
+    save(
+        &path,
+        include_str!("../../templates/starter.sfm").replacen("TITLE", &title, 1).as_bytes(),
+    )?;
+    print(|out| writeln!(out, "wrote {0}; next: sfm report {0}", path.display()))
+}
+
+fn cache(action: CacheAction, folder: &Path) -> Done {
+    let cache = Cache::new(folder);
+    let trouble = |error: io::Error| {
+        Failure::Run(format!("cannot use the cache in {}: {error}", folder.display()))
+    };
+    let (count, bytes) = cache.contents().map_err(trouble)?;
+    let verb = match action {
+        CacheAction::Show => "holds",
+        CacheAction::Clear => cache.clear().map(|()| "is cleared of").map_err(trouble)?,
+    };
+    print(|out| {
+        writeln!(
+            out,
+            "{} {verb} {}, {}",
+            folder.display(),
+            counted(count, "result"),
+            memory::size(bytes as f64)
+        )
+    })
+}

@@ -1,0 +1,122 @@
+//! `sfm report`.
+
+use super::arguments::Report;
+use super::{Done, Failure, note, print, require_success, save, save_with};
+use crate::plan::{Plan, Slot};
+use crate::report::document::{Block, Document};
+use crate::report::{RenderError, compose, html, latex, pdf};
+use crate::results::export::{csv, tree};
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+const POLL: Duration = Duration::from_millis(200);
+
+impl From<RenderError> for Failure {
+    fn from(error: RenderError) -> Self {
+        Self::Run(error.to_string())
+    }
+}
+
+pub(super) fn report(arguments: &Report) -> Done {
+    let (study, solving) = (&arguments.input.study, &arguments.input.solving);
+    if !arguments.watch {
+        return write(arguments, &solving.plan(study)?);
+    }
+    loop {
+        // The study is stamped before it is read and its other files before solving, so that no edit is missed.
+        let own = stamp(study);
+        let plan = solving.plan(study);
+        let files: &[PathBuf] = match &plan {
+            Ok(plan) => &plan.files,
+            Err(Failure::Study(rejection)) => &rejection.files,
+            Err(_) => &[],
+        };
+        let watched: Vec<_> = files
+            .iter()
+            .map(|file| (file.clone(), stamp(file)))
+            .chain([(study.clone(), own)])
+            .collect();
+        if let Err(failure) = plan.and_then(|plan| write(arguments, &plan)) {
+            failure.tell();
+        }
+        note("watching for changes; Ctrl-C stops");
+        while watched.iter().all(|(file, then)| stamp(file) == *then) {
+            std::thread::sleep(POLL);
+        }
+        // Editors save in several steps.
+        std::thread::sleep(POLL);
+    }
+}
+
+fn stamp(file: &Path) -> Option<(SystemTime, u64)> {
+    let metadata = file.metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+fn write(arguments: &Report, plan: &Plan) -> Done {
+    // Better to learn of a folder that cannot be made before solving than after.
+    std::fs::create_dir_all(&arguments.out).map_err(|error| {
+        Failure::Run(format!("cannot make {}: {error}", arguments.out.display()))
+    })?;
+    let pictured: HashSet<Slot> = plan.pictured().collect();
+    let results = arguments.input.solving.solve(plan, &|slot| pictured.contains(&slot))?;
+    let path = |extension: &str| arguments.out.join(format!("{}.{extension}", plan.name));
+    save_with(&path("csv"), |out| csv::write(&results, out))?;
+    save_with(&path("json"), |out| tree::json(&results, false, out))?;
+    save_with(&path("yaml"), |out| tree::yaml(&results, false, out))?;
+    let document = compose::document(&results);
+    save(&path("html"), html::html(&document)?.as_bytes())?;
+    save(&path("pdf"), &pdf::pdf(&document)?)?;
+    let parts = arguments.out.join(format!("{}-parts", plan.name));
+    write_parts(&document, &parts)?;
+    print(|out| {
+        writeln!(out, "{}\n{}", path("html").display(), path("pdf").display())?;
+        writeln!(
+            out,
+            "{} (also .json and .yaml)\n{} (figures as SVG and PDF, tables as LaTeX)",
+            path("csv").display(),
+            parts.display()
+        )
+    })?;
+    require_success(plan, results.failures())
+}
+
+/// Each figure and table in a file named after its title, which keeps a paper's links stable.
+fn write_parts(document: &Document, folder: &Path) -> Done {
+    let mut taken = HashSet::new();
+    let mut path = |caption: &str, extension: &str| {
+        let title = caption.split(['(', '.', ',']).next().unwrap_or_default().to_lowercase();
+        let words: Vec<&str> = title
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .take(8)
+            .collect();
+        let stem: String = if words.is_empty() {
+            "untitled".into()
+        } else {
+            words.join("-").chars().take(80).collect()
+        };
+        let names = (1..).map(|copy| {
+            if copy == 1 {
+                format!("{stem}.{extension}")
+            } else {
+                format!("{stem}-{copy}.{extension}")
+            }
+        });
+        folder.join(names.into_iter().find(|name| taken.insert(name.clone())).unwrap_or_default())
+    };
+    for block in &document.blocks {
+        match block {
+            Block::Figure(figure) => {
+                save(&path(&figure.caption, "svg"), figure.drawing.svg.as_bytes())?;
+                save(&path(&figure.caption, "pdf"), &pdf::figure_pdf(&figure.drawing)?)?;
+            }
+            Block::Table(table) => {
+                save(&path(&table.caption, "tex"), latex::latex(table).as_bytes())?
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}

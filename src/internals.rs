@@ -1,0 +1,100 @@
+//! Entry points for the project's own benchmarks and fuzz targets. They are no part of the
+//! library's interface, and change without notice.
+
+use crate::C64;
+use crate::design::Job;
+use crate::design::search::bench::{Bench, Gradient, Wanted};
+use crate::files::{ports, text, touchstone};
+use crate::linalg::{Lu, product};
+use crate::plan::Plan;
+use ndarray::{Array2, s};
+use std::hint::black_box;
+use std::path::Path;
+
+/// Reads, checks and lowers a study, and prints its diagnostics to nowhere.
+pub fn check_study(bytes: &[u8]) {
+    let Ok(text) = text::decode(bytes) else { return };
+    match Plan::from_text(Path::new("no-such-folder/fuzz.sfm"), &text, &[]) {
+        Ok(plan) => {
+            for warning in &plan.warnings {
+                black_box(warning.render(&plan.sources, false));
+            }
+            plan.slots().take(4).for_each(|slot| drop(black_box(plan.job(slot))));
+        }
+        Err(rejection) => {
+            assert!(!rejection.render(false).is_empty(), "a refusal gives its reason")
+        }
+    }
+}
+
+/// Reads a table of ports.
+pub fn check_ports(bytes: &[u8]) {
+    if let Ok(table) =
+        text::decode(bytes).and_then(|text| ports::parse(&text, crate::limits::PORTS))
+    {
+        assert!(table.rows.iter().all(|row| row.x.is_finite() && row.y.is_finite()));
+    }
+}
+
+/// Reads a Touchstone file of two ports, or of as many as it declares.
+pub fn check_touchstone(bytes: &[u8]) {
+    for ports in [Some(2), None] {
+        let Ok(file) = text::decode(bytes)
+            .and_then(|text| touchstone::parse(&text, ports, crate::limits::PORTS))
+        else {
+            continue;
+        };
+        if let Some(Ok(impedance)) =
+            file.frequencies().first().map(|&hertz| file.impedance_at(hertz))
+        {
+            assert!(impedance.nrows() == file.ports() && impedance.iter().all(|z| z.is_finite()));
+        }
+    }
+}
+
+/// The back end of [`lu`].
+pub const LU_BACK_END: &str = if cfg!(feature = "lapack") { "LAPACK" } else { "faer" };
+
+/// One product of `a` with itself.
+pub fn matmul(a: &Array2<C64>) -> impl FnMut() {
+    move || drop(black_box(product(a, a)))
+}
+
+/// One pivoted factorization of `a`, and a solve for each column of `b`.
+pub fn lu(a: &Array2<C64>, b: &Array2<C64>) -> impl FnMut() {
+    move || drop(black_box(Lu::new(a).map(|factors| factors.solve(b))))
+}
+
+/// The same for a symmetric `a`, by LDLᵀ under either back end.
+pub fn ldlt(a: &Array2<C64>, b: &Array2<C64>) -> impl FnMut() {
+    let (size, mut factors) = (a.nrows(), crate::linalg::Ldlt::new(a.nrows(), b.ncols()));
+    move || {
+        let is_sound = factors.factorize(|cells, stride| {
+            for (j, column) in cells.chunks_exact_mut(stride).enumerate() {
+                column[j..size]
+                    .copy_from_slice(a.slice(s![j, j..]).as_slice().expect("rows are contiguous"));
+                column[size..].iter_mut().zip(b.row(j)).for_each(|(cell, entry)| *cell = *entry);
+            }
+        });
+        let mut solved = factors.border().as_standard_layout().into_owned();
+        factors.backward(&mut solved);
+        assert!(black_box(is_sound));
+    }
+}
+
+/// One gradient of the job's rate by its loads and precoder, and by its positions if any move.
+pub fn gradient(job: &Job) -> impl FnMut() {
+    let mut bench = Bench::new(job);
+    let (stack, mut gradient) = (&job.scenario.stack, Gradient::default());
+    assert!(bench.visit(&stack.sites(), &bench.wiring.unlinked(|_| 1.0)));
+    let precoder = Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scenario.users.len()]);
+    let sites = job.scheme.atoms != crate::design::Mobility::Fixed;
+    move || {
+        black_box(bench.differentiate(
+            &precoder,
+            16,
+            Wanted { values: true, precoder: true, sites },
+            &mut gradient,
+        ));
+    }
+}

@@ -1,0 +1,227 @@
+//! Fills a document from a study's results.
+
+mod pictures;
+mod plots;
+pub(crate) mod review;
+mod tables;
+
+use super::document::{Block, Cell, Column, Document, Severity, Table, Tone};
+use crate::design::Metric;
+use crate::lang::Used;
+use crate::number::counted;
+use crate::plan::Plan;
+use crate::plan::present::{Item, View};
+
+use crate::results::Results;
+use indexmap::IndexSet;
+use std::path::Path;
+
+/// More failures than this are counted and not listed.
+const LISTED_FAILURES: usize = 50;
+
+pub(crate) fn document(results: &Results) -> Document {
+    let plan = results.plan;
+    let mut blocks = failures(results);
+    blocks.extend(plan.warnings.iter().map(|warning| {
+        let hint = warning.hint.as_ref().map_or(String::new(), |hint| format!(" ({hint})"));
+        Block::Notice(Severity::Warning, sentence(&format!("{}{hint}", warning.message)))
+    }));
+    if !plan
+        .items
+        .iter()
+        .find(|item| !matches!(item, Item::Text(_)))
+        .is_some_and(|item| matches!(item, Item::Section(_)))
+    {
+        blocks.push(Block::Heading("Results".into()));
+    }
+    for run in runs(plan) {
+        match &run[0] {
+            Item::Section(title) => blocks.push(Block::Heading(title.clone())),
+            Item::Text(text) => blocks.extend(paragraphs(text).map(Block::Paragraph)),
+            Item::Plot(plot) => blocks.push(plots::figure(results, plot)),
+            Item::Table(table) => blocks.push(Block::Table(tables::results(results, table))),
+            Item::Picture(picture) => blocks.extend(pictures::figures(results, picture)),
+            Item::Claim(_) => blocks.push(Block::Table(tables::claims(results, run))),
+        }
+    }
+    blocks.push(Block::Heading("Method and settings".into()));
+    blocks.extend(method(plan));
+    blocks.extend(plan.certificates().map(|table| Block::Table(tables::results(results, &table))));
+    blocks.push(Block::Table(settings(&plan.used)));
+    blocks.push(Block::Heading("The study".into()));
+    let folder = plan
+        .sources
+        .first()
+        .and_then(|main| Path::new(&main.name).parent())
+        .unwrap_or(Path::new(""));
+    blocks.extend(plan.sources.iter().map(|source| {
+        let path = Path::new(&source.name);
+        Block::Listing {
+            name: path.strip_prefix(folder).unwrap_or(path).display().to_string(),
+            text: source.text.clone(),
+        }
+    }));
+    Document { title: plan.title.clone(), facts: facts(plan), blocks }
+}
+
+/// The items, with neighbouring claims of one kind together, since they share a table.
+fn runs(plan: &Plan) -> impl Iterator<Item = &[Item]> {
+    plan.items.chunk_by(|a, b| matches!((a, b), (Item::Claim(a), Item::Claim(b)) if a.is_expectation == b.is_expectation))
+}
+
+/// The study's own tables and claims.
+fn stated_tables(results: &Results) -> Vec<Table> {
+    let table = |run: &[Item]| match &run[0] {
+        Item::Table(table) => Some(tables::results(results, table)),
+        Item::Claim(_) => Some(tables::claims(results, run)),
+        _ => None,
+    };
+    runs(results.plan).filter_map(table).collect()
+}
+
+/// The same, after a table of every sweep and curve that has none.
+pub(crate) fn summary(results: &Results) -> Vec<Table> {
+    let untabled = results.plan.untabled().map(|table| tables::results(results, &table));
+    untabled.chain(stated_tables(results)).collect()
+}
+
+fn facts(plan: &Plan) -> Vec<(String, String)> {
+    let seeds = plan.used.0.get(&("study".to_owned(), "seed")).map(|usage| usage.values.join(", "));
+    let jobs = Some(plan.job_count()).filter(|&jobs| jobs > 0).map(|jobs| jobs.to_string());
+    let facts = [
+        ("sfm", Some(env!("CARGO_PKG_VERSION").to_owned())),
+        ("Seed", seeds),
+        ("Jobs", jobs),
+        ("Study hash", Some(plan.hash.clone())),
+    ];
+    facts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+}
+
+/// With a capital first letter and a full stop.
+fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().map(|first| first.to_ascii_uppercase());
+    let stop = if text.ends_with(['.', '?', '!']) { "" } else { "." };
+    first.into_iter().chain(letters).chain(stop.chars()).collect()
+}
+
+/// An empty line ends a paragraph, and other line ends are spaces.
+fn paragraphs(text: &str) -> impl Iterator<Item = String> {
+    let lines: Vec<&str> = text.lines().map(str::trim).collect();
+    lines
+        .split(|line| line.is_empty())
+        .filter(|lines| !lines.is_empty())
+        .map(|lines| lines.join(" "))
+        .collect::<Vec<_>>()
+        .into_iter()
+}
+
+/// The title, the user's caption, what the view fixes, and `notes`, as sentences.
+fn caption(
+    results: &Results,
+    title: &str,
+    own: Option<&str>,
+    view: &View,
+    notes: &[String],
+) -> String {
+    let frame = results.plan.frame(view.origin);
+    let fixed =
+        frame.dimensions.iter().zip(&view.selection).filter(|(_, indices)| indices.len() == 1);
+    let fixed: Vec<String> =
+        fixed.map(|(dimension, indices)| dimension.describe(indices[0])).collect();
+    let place = if fixed.is_empty() { String::new() } else { format!(" ({})", fixed.join(", ")) };
+    let head = format!("{}{place}", title.trim_end_matches('.'));
+    let head = if head.ends_with(['?', '!']) { head } else { head + "." };
+    std::iter::once(head)
+        .chain(own.into_iter().flat_map(paragraphs))
+        .chain(notes.iter().cloned())
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+fn failures(results: &Results) -> Vec<Block> {
+    let count = results.failures().count();
+    if count == 0 {
+        return Vec::new();
+    }
+    let summary = format!(
+        "{count} of {} failed. A mean that would need one of them is left out, and is never taken over the other drops alone.",
+        counted(results.plan.job_count(), "job")
+    );
+    let rows = results
+        .failures()
+        .take(LISTED_FAILURES)
+        .map(|(slot, why)| vec![results.plan.describe(slot).into(), Cell::toned(why, Tone::Bad)]);
+    let footnotes = (count > LISTED_FAILURES)
+        .then(|| format!("The first {LISTED_FAILURES} are shown; the data files list all."))
+        .into_iter()
+        .collect();
+    let table = Table {
+        caption: "Failed jobs.".into(),
+        columns: vec![Column::left("Job"), Column::left("Why")],
+        rows: rows.collect(),
+        footnotes,
+    };
+    vec![Block::Notice(Severity::Failure, summary), Block::Table(table)]
+}
+
+fn method(plan: &Plan) -> Vec<Block> {
+    let mut blocks = vec![Block::Paragraph(
+        "Lengths are in wavelengths and impedances in units of the radiation resistance. The noise is 1, and a positive reactance is capacitive.".into(),
+    )];
+    if plan.sweeps.is_empty() {
+        return blocks;
+    }
+    blocks.push(Block::Paragraph(
+        "Every design is scored under the exact coupled model, whatever model it was designed with. Numbers are means over the drops, and ± gives \
+         the 95\u{a0}% confidence interval. A drop has the same random numbers at every sweep point and for every scheme, so differences are paired, \
+         and are known better than the intervals of their two sides suggest."
+            .into(),
+    ));
+    let mut shown =
+        IndexSet::from([Metric::Rate, Metric::Ceiling, Metric::Converged].map(Metric::name));
+    shown.extend(plan.items.iter().flat_map(Item::metrics).map(Metric::name));
+    let meanings = Metric::ALL.iter().filter(|metric| shown.contains(metric.name()));
+    blocks.push(Block::Bullets(
+        meanings
+            .map(|metric| format!("{} ({}). {}", metric.label(), metric.name(), metric.meaning()))
+            .collect(),
+    ));
+    if plan.sweeps.iter().any(|sweep| (0..sweep.frame.cells()).any(|cell| sweep.case(cell).1.bound))
+    {
+        blocks.push(Block::Paragraph(
+            "The holographic bound (HUB) frees the feed to any current on its aperture, and keeps the atoms and loads of the port design. Its rate \
+             is WMMSE's local optimum, so it estimates the best linear precoder there and proves nothing; its sum capacity bounds every precoder \
+             on the retained modes. Neither bounds other loads or atom positions, and both hold for ports only to the accuracy that the residuals show."
+                .into(),
+        ));
+    }
+    blocks
+}
+
+fn settings(used: &Used) -> Table {
+    let mut blocks: IndexSet<&String> = used.0.keys().map(|(block, _)| block).collect();
+    blocks.sort_by_key(|block| block.split(' ').next().and_then(crate::lang::schema::rank));
+    let row = |block: &String| {
+        let of_block = used.0.iter().filter(move |((own, _), _)| own == block);
+        let list = |stated: bool| {
+            let items = of_block.clone().filter(|(_, usage)| usage.stated == stated).map(
+                |((_, name), usage)| {
+                    let more = if usage.values.len() > Used::SHOWN { " | …" } else { "" };
+                    format!(
+                        "{name} = {}{more}",
+                        usage.values[..usage.values.len().min(Used::SHOWN)].join(" | ")
+                    )
+                },
+            );
+            items.collect::<Vec<_>>().join("; ")
+        };
+        vec![block.as_str().into(), list(true).into(), Cell::toned(list(false), Tone::Muted)]
+    };
+    Table {
+        caption: "Every setting used. A bar separates the values of a setting that varies.".into(),
+        columns: ["Block", "Set by the study", "Left at the default"].map(Column::left).into(),
+        rows: blocks.into_iter().map(row).collect(),
+        footnotes: Vec::new(),
+    }
+}

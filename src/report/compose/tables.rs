@@ -1,0 +1,171 @@
+//! Tables of results and of claims.
+
+use super::plots::with_unit;
+use crate::plan::Frame;
+use crate::plan::present::{self, Item, Named};
+use crate::plan::quantity::Quantity;
+use crate::report::document::{Cell, Column, Table, Tone};
+use crate::results::Results;
+use crate::results::claims::Verdict;
+use crate::results::estimate::{Estimate, Missing};
+
+const FALLBACK: (&str, &str) = (
+    "†",
+    "In some drops the design is that of a smaller scheme, pattern or stack, which scored higher.",
+);
+const UNCONVERGED: (&str, &str) =
+    ("‡", "In some drops the search was still gaining when it stopped.");
+
+/// One column of numbers.
+struct Numbers<'t> {
+    value: &'t Named,
+    /// The column's coordinates, to be combined with a row's.
+    across: Vec<usize>,
+    header: String,
+}
+
+pub(super) fn results(results: &Results, table: &present::Table) -> Table {
+    let (view, frame) = (&table.view, results.plan.frame(table.view.origin));
+    let first = Frame::first(&view.selection).unwrap_or_default();
+    let down = Frame::combinations(&first, &table.rows, &view.selection);
+    let mut columns: Vec<Column> =
+        table.rows.iter().map(|&d| Column::left(&frame.dimensions[d].name)).collect();
+    let label = |at: &Vec<usize>| {
+        table.rows.iter().map(|&d| Cell::from(&frame.dimensions[d].labels[at[d]].text)).collect()
+    };
+    let mut rows: Vec<Vec<Cell>> = down.iter().map(label).collect();
+
+    let mut marks = [(FALLBACK, false), (UNCONVERGED, false)];
+    for column in number_columns(frame, table, &first) {
+        let cells: Vec<Vec<usize>> = down
+            .iter()
+            .map(|row| {
+                (0..row.len())
+                    .map(|d| if table.columns.contains(&d) { column.across[d] } else { row[d] })
+                    .collect()
+            })
+            .collect();
+        let estimates: Vec<_> =
+            cells.iter().map(|at| results.estimate(view, &column.value.quantity, at)).collect();
+        if estimates.iter().all(|estimate| matches!(estimate, Err(Missing::Undefined))) {
+            continue;
+        }
+        let decimals =
+            table.digits.unwrap_or_else(|| Estimate::decimals(estimates.iter().flatten().copied()));
+        // Marks describe the cell's own designs, so they go on its first value alone.
+        let is_marked = std::ptr::eq(column.value, &table.values[0])
+            && matches!(&column.value.quantity, Quantity::Measure { pins, .. } if pins.is_empty());
+        for (row, (at, estimate)) in cells.iter().zip(estimates).enumerate() {
+            let remarks = results.remarks(view.origin, at);
+            let mut suffix = String::new();
+            for (count, ((mark, _), is_used)) in
+                [remarks.fallbacks, remarks.unconverged].into_iter().zip(&mut marks)
+            {
+                if is_marked && estimate.is_ok() && count > 0 {
+                    suffix += mark;
+                    *is_used = true;
+                }
+            }
+            rows[row].push(match estimate {
+                Ok(estimate) => (estimate.text(decimals) + &suffix).into(),
+                Err(Missing::Failed) => Cell::toned("failed", Tone::Bad),
+                Err(Missing::Undefined) => Cell::toned("–", Tone::Muted),
+            });
+        }
+        columns.push(Column::right(column.header));
+    }
+
+    let drops = results.drop_count(view.origin);
+    let subject = (table.values.len() == 1 && !table.columns.is_empty())
+        .then(|| format!("{}.", with_unit(&table.values[0].label, table.values[0].unit)));
+    let notes: Vec<String> = subject
+        .into_iter()
+        .chain(
+            (drops > 1)
+                .then(|| format!("Means of {drops} drops, with 95\u{a0}% confidence intervals.")),
+        )
+        .collect();
+    let footnotes = marks
+        .iter()
+        .filter(|(_, is_used)| *is_used)
+        .map(|((mark, meaning), _)| format!("{mark} {meaning}"))
+        .collect();
+    Table {
+        caption: super::caption(results, &table.title, table.caption.as_deref(), view, &notes),
+        columns,
+        rows,
+        footnotes,
+    }
+}
+
+fn number_columns<'t>(
+    frame: &Frame,
+    table: &'t present::Table,
+    first: &[usize],
+) -> Vec<Numbers<'t>> {
+    let mut numbers = Vec::new();
+    for value in &table.values {
+        let dimensions: Vec<usize> =
+            table.columns.iter().copied().filter(|&d| value.quantity.depends_on(d)).collect();
+        for across in Frame::combinations(first, &dimensions, &table.view.selection) {
+            let name = (table.values.len() > 1 || dimensions.is_empty())
+                .then(|| with_unit(&value.label, value.unit));
+            let place = (!dimensions.is_empty())
+                .then(|| frame.name_along(&across, dimensions.iter().copied()).join(", "));
+            numbers.push(Numbers {
+                value,
+                header: place.into_iter().chain(name).collect::<Vec<_>>().join(": "),
+                across,
+            });
+        }
+    }
+    numbers
+}
+
+/// One table for a run of `published` blocks, or of `expect` blocks.
+pub(super) fn claims(results: &Results, items: &[Item]) -> Table {
+    let claims: Vec<_> = items
+        .iter()
+        .filter_map(|item| if let Item::Claim(claim) = item { Some(claim) } else { None })
+        .collect();
+    let mut footnotes = Vec::new();
+    let mut row = |claim: &present::Claim| {
+        let judgement = results.judge(claim);
+        let tone = match judgement.verdict {
+            Verdict::Agrees | Verdict::Holds => Tone::Good,
+            Verdict::Fails | Verdict::Missing(Missing::Failed) => Tone::Bad,
+            Verdict::Higher | Verdict::Lower => Tone::Plain,
+            Verdict::Unresolved | Verdict::Missing(Missing::Undefined) => Tone::Muted,
+        };
+        let mut title = claim.title.clone();
+        if let Some(note) = &claim.note {
+            footnotes.push(format!("[{}] {note}", footnotes.len() + 1));
+            title += &format!(" [{}]", footnotes.len());
+        }
+        let stated = match claim.statement {
+            present::Statement::Value { .. } => claim.written.replace("..", " to "),
+            present::Statement::Order { .. } if claim.is_expectation => claim.written.clone(),
+            present::Statement::Order { .. } => "yes".into(),
+        };
+        vec![
+            title.into(),
+            stated.into(),
+            judgement.evidence(claim).into(),
+            Cell::toned(judgement.verdict.text(), tone),
+        ]
+    };
+    let rows = claims.iter().map(|claim| row(claim)).collect();
+    let (caption, headers) = if claims.iter().all(|claim| claim.is_expectation) {
+        (
+            "Expectations, which sfm test enforces. A margin is by how much a condition holds where it is tightest.",
+            ["Expectation", "Condition", "Computed", "Verdict"],
+        )
+    } else {
+        (
+            "Published against computed. A value agrees if it lies in our 95\u{a0}% confidence interval, up to its rounding. An ordering holds if the \
+             interval of its least margin is above zero, and is unresolved if that contains zero.",
+            ["Claim", "Published", "Computed", "Verdict"],
+        )
+    };
+    Table { caption: caption.into(), columns: headers.map(Column::left).into(), rows, footnotes }
+}

@@ -1,0 +1,74 @@
+//! One design's matrices, and the metrics of every row, as named arrays for NumPy and MATLAB.
+
+use crate::C64;
+use crate::design::Metric;
+use crate::files::arrays::Array;
+use crate::physics::Model;
+use crate::plan::Slot;
+use crate::results::Results;
+use crate::results::record::FORMAT;
+use ndarray::{Array1, Array2, arr0};
+
+fn real(values: impl IntoIterator<Item = f64>) -> Array {
+    Array::Real(Array1::from_iter(values).into_dyn())
+}
+
+/// `None` if the row has no design.
+pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array)>> {
+    let (scenario, design) = results.design(slot)?;
+    let stack = scenario.stack.moved_to(&design.sites);
+    let multiport = scenario.multiport(&stack, Model::Exact);
+    let (response, network) = (multiport.terminate(&design.loads)?, design.loads.matrix());
+    let complex = |matrix: Array2<C64>| Array::Complex(matrix.into_dyn());
+    let scalar = |value: f64| Array::Real(arr0(value).into_dyn());
+    let points = |points: Vec<[f64; 3]>| Array::Real(Array2::from(points).into_dyn());
+    let users = &scenario.users;
+    let own = [
+        ("format", scalar(FORMAT.into())),
+        ("description", Array::Text(results.plan.describe(slot))),
+        ("Z", complex(multiport.impedance)),
+        ("X", Array::Real(network.mapv(|m| m.im).into_dyn())),
+        ("R_M", Array::Real(network.mapv(|m| m.re).into_dyn())),
+        (
+            "is_open",
+            real(
+                (0..network.nrows())
+                    .map(|atom| f64::from(design.loads.open().binary_search(&atom).is_ok())),
+            ),
+        ),
+        ("W", complex(design.precoder.clone())),
+        ("G", complex(multiport.channel)),
+        ("G_eff", complex(response.channel)),
+        ("Z_in", complex(response.input_impedance)),
+        ("B", complex(response.induction)),
+        (
+            "positions",
+            points(
+                stack
+                    .planes
+                    .iter()
+                    .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
+                    .collect(),
+            ),
+        ),
+        ("user_positions", points(users.iter().map(|user| user.position).collect())),
+        ("weights", real(users.iter().map(|user| user.weight))),
+        ("power", scalar(scenario.budget.power)),
+        ("rate", scalar(*results.row(slot).as_ref().ok()?.metrics.get(&Metric::Rate)?)),
+    ];
+    let of_all = Metric::ALL.iter().filter_map(|metric| {
+        let values: Vec<Option<f64>> = results
+            .plan
+            .slots()
+            .map(|slot| results.row(slot).as_ref().ok()?.metrics.get(metric).copied())
+            .collect();
+        // These formats have no other way to mark a missing number.
+        values.iter().any(Option::is_some).then(|| {
+            (
+                format!("all_{}", metric.name()),
+                real(values.iter().map(|value| value.unwrap_or(f64::NAN))),
+            )
+        })
+    });
+    Some(own.into_iter().map(|(name, array)| (name.to_owned(), array)).chain(of_all).collect())
+}

@@ -1,0 +1,6 @@
+//! Results as files for other programs.
+
+pub(crate) mod arrays;
+pub(crate) mod csv;
+pub(crate) mod network;
+pub(crate) mod tree;

@@ -1,0 +1,73 @@
+//! The bare multiport and the designed network as Touchstone files.
+//!
+//! This is where e^{-iωt} becomes e^{+jωt}, and units of R_r become ohms.
+
+use crate::C64;
+use crate::design::Design;
+use crate::files::touchstone::{self, Version};
+use crate::linalg::{conjugate, solve};
+use crate::physics::Model;
+use crate::plan::{Plan, Slot};
+use ndarray::{Array2, Axis};
+
+/// The reference of the S parameters, in ohms.
+const REFERENCE: f64 = 50.0;
+
+/// The comments that say what a file holds, its frequency, and R_r.
+fn context(
+    plan: &Plan,
+    slot: Slot,
+    what: &str,
+    skipped_planes: usize,
+) -> Result<(Vec<String>, f64, f64), String> {
+    let setup = plan.sweeps[slot.sweep].case(slot.cell).0;
+    let frequency = setup.frequency.ok_or(
+        "a Touchstone file needs the study's frequency; add `frequency = 28 GHz` to `study`",
+    )?;
+    let planes = &setup.scenario.stack.planes[skipped_planes..];
+    let spans = crate::physics::geometry::spans(planes.iter().map(|plane| plane.ports.len()));
+    let ports = spans
+        .iter()
+        .zip(&setup.plane_names[skipped_planes..])
+        .map(|(span, name)| format!("ports {} to {}: {name}", span.start + 1, span.end));
+    let head = [
+        format!("sfm {}: {what} of {}", env!("CARGO_PKG_VERSION"), plan.title),
+        plan.describe(slot),
+        format!("radiation resistance {} ohm", setup.radiation_resistance),
+    ];
+    Ok((head.into_iter().chain(ports).collect(), frequency, setup.radiation_resistance))
+}
+
+/// Whether the row's study says enough to write a file.
+pub(crate) fn check(plan: &Plan, slot: Slot) -> Result<(), String> {
+    context(plan, slot, "", 0).map(drop)
+}
+
+/// Z of all ports where the study places them, in the order of the JSON.
+pub(crate) fn bare(plan: &Plan, slot: Slot, version: Version) -> Result<String, String> {
+    let (comments, frequency, resistance) = context(plan, slot, "the bare multiport", 0)?;
+    let scenario = plan.job(slot)?.scenario;
+    let ohms = conjugate(&scenario.multiport(&scenario.stack, Model::Exact).impedance) * resistance;
+    touchstone::write(&ohms, frequency, REFERENCE, version, &comments)
+        .map_err(|error| error.to_string())
+}
+
+/// The network behind the atoms, as S parameters, since an open atom has no impedance.
+pub(crate) fn designed(
+    plan: &Plan,
+    slot: Slot,
+    design: &Design,
+    version: Version,
+) -> Result<String, String> {
+    let (comments, frequency, resistance) = context(plan, slot, "the designed network", 1)?;
+    let live = design.loads.live();
+    let ohms = conjugate(&design.loads.matrix().select(Axis(0), &live).select(Axis(1), &live))
+        * resistance;
+    let reference = Array2::from_diag_elem(live.len(), C64::from(REFERENCE));
+    let reflected = solve(&(&ohms + &reference), &(&ohms - &reference))
+        .ok_or("the network has no S parameters")?;
+    let mut scattering = Array2::eye(design.loads.size());
+    reflected.indexed_iter().for_each(|((a, b), s)| scattering[[live[a], live[b]]] = *s);
+    touchstone::write_scattering(&scattering, frequency, REFERENCE, version, &comments)
+        .map_err(|error| error.to_string())
+}

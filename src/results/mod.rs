@@ -1,0 +1,103 @@
+//! The table of results: its statistics, its exports and its snapshots.
+
+pub(crate) mod claims;
+pub(crate) mod estimate;
+pub(crate) mod export;
+pub(crate) mod record;
+pub(crate) mod snapshot;
+mod statistics;
+
+use crate::design::{Design, Metric, Outcome, Scenario};
+use crate::plan::{Plan, Slot};
+use std::collections::BTreeMap;
+
+/// One solved row, or why it failed.
+pub(crate) type Row = Result<Solved, String>;
+
+pub(crate) struct Solved {
+    pub metrics: BTreeMap<Metric, f64>,
+    pub trace: Vec<f64>,
+    pub fallback: Option<Fallback>,
+    /// Kept only where it is asked for, so that memory does not grow with the jobs.
+    pub design: Option<Box<Design>>,
+}
+
+/// Where a row's design came from, when its own search scored lower.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fallback {
+    OpenStack,
+    /// The same drop of this cell of the sweep.
+    Cell(usize),
+}
+
+impl Solved {
+    pub(crate) fn new(outcome: &Outcome, donor: Option<usize>, keep_design: bool) -> Self {
+        Self {
+            metrics: outcome.metrics.clone(),
+            trace: outcome.trace.clone(),
+            fallback: donor
+                .map(Fallback::Cell)
+                .or(outcome.fell_back_to_open.then_some(Fallback::OpenStack)),
+            design: outcome.design.as_ref().filter(|_| keep_design).cloned().map(Box::new),
+        }
+    }
+}
+
+pub(crate) struct Results<'p> {
+    pub plan: &'p Plan,
+    /// For each sweep, by cell and then by drop.
+    rows: Vec<Vec<Row>>,
+    /// For each sweep and cell, the sum over the drops of each metric that all of them have;
+    /// `None` if one of them failed.
+    sums: Vec<Vec<Option<BTreeMap<Metric, f64>>>>,
+}
+
+impl<'p> Results<'p> {
+    pub(crate) fn new(plan: &'p Plan, rows: Vec<Vec<Row>>) -> Self {
+        let sum = |drops: &[Row]| {
+            let drops: Vec<&Solved> =
+                drops.iter().map(|row| row.as_ref().ok()).collect::<Option<_>>()?;
+            let total = |metric: &Metric| {
+                Some((
+                    *metric,
+                    drops.iter().map(|row| row.metrics.get(metric)).sum::<Option<f64>>()?,
+                ))
+            };
+            Some(drops[0].metrics.keys().filter_map(total).collect())
+        };
+        let sums = plan
+            .sweeps
+            .iter()
+            .zip(&rows)
+            .map(|(sweep, rows)| rows.chunks(sweep.drops).map(sum).collect())
+            .collect();
+        Self { plan, rows, sums }
+    }
+
+    /// The drops of one cell.
+    pub(crate) fn drops(&self, sweep: usize, cell: usize) -> &[Row] {
+        let count = self.plan.sweeps[sweep].drops;
+        &self.rows[sweep][cell * count..][..count]
+    }
+
+    pub(crate) fn row(&self, slot: Slot) -> &Row {
+        &self.drops(slot.sweep, slot.cell)[slot.drop]
+    }
+
+    pub(crate) fn failures(&self) -> impl Iterator<Item = (Slot, &str)> {
+        self.plan.slots().filter_map(|slot| Some((slot, self.row(slot).as_ref().err()?.as_str())))
+    }
+
+    /// The design of a row, if it was kept, with the scenario that it is for.
+    pub(crate) fn design(&self, slot: Slot) -> Option<(Scenario, &Design)> {
+        let design = self.row(slot).as_ref().ok()?.design.as_deref()?;
+        Some((self.plan.job(slot).ok()?.scenario, design))
+    }
+
+    pub(crate) fn describe_fallback(&self, sweep: usize, fallback: Fallback) -> String {
+        match fallback {
+            Fallback::OpenStack => "open stack".into(),
+            Fallback::Cell(cell) => self.plan.sweeps[sweep].frame.describe(cell),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Pinned numbers, in insta's file format, compared within tolerances.
+//!
+//! A candidate keeps every pinned number that it matches within tolerance. So its text differs
+//! from the snapshot's exactly where something moved, and insta's plain comparison of the two
+//! texts, or a diff of them, shows only that.
+
+mod take;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use std::fmt::Write;
+
+const FORMAT: u32 = 1;
+
+/// By sweep or curve, by series, by place along the last axis, and by name.
+type Numbers<T> = IndexMap<String, IndexMap<String, IndexMap<String, IndexMap<String, T>>>>;
+
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+pub(crate) struct Snapshot {
+    pub results: Numbers<f64>,
+}
+
+/// Fresh numbers, each with how far it may be from its pinned one.
+pub(crate) struct Candidate(Numbers<(f64, f64)>);
+
+/// A number that moved, came or went.
+pub(crate) struct Change {
+    pub place: String,
+    pub old: Option<f64>,
+    pub new: Option<f64>,
+    pub tolerance: Option<f64>,
+}
+
+fn entries<T>(numbers: &Numbers<T>) -> impl Iterator<Item = ([&String; 4], &T)> {
+    numbers.iter().flat_map(|(group, all)| {
+        all.iter().flat_map(move |(series, points)| {
+            points.iter().flat_map(move |(x, named)| {
+                named.iter().map(move |(name, value)| ([group, series, x, name], value))
+            })
+        })
+    })
+}
+
+fn find<'n, T>(numbers: &'n Numbers<T>, [group, series, x, name]: [&String; 4]) -> Option<&'n T> {
+    numbers.get(group)?.get(series)?.get(x)?.get(name)
+}
+
+fn insert<T>(numbers: &mut Numbers<T>, [group, series, x, name]: [&str; 4], value: T) {
+    numbers
+        .entry(group.into())
+        .or_default()
+        .entry(series.into())
+        .or_default()
+        .entry(x.into())
+        .or_default()
+        .insert(name.into(), value);
+}
+
+impl Snapshot {
+    /// Reads a snapshot file, with or without insta's header.
+    pub(crate) fn parse(file: &str) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let body = file
+            .strip_prefix("---\n")
+            .and_then(|rest| rest.split_once("---\n"))
+            .map_or(file, |(_, body)| body);
+        let unreadable = |error: serde_yaml::Error| format!("it is not a snapshot of sfm: {error}");
+        match serde_yaml::from_str(body).map_err(unreadable)? {
+            Version { format: FORMAT } => serde_yaml::from_str(body).map_err(unreadable),
+            Version { format } => {
+                Err(format!("it has format {format}, and this sfm reads format {FORMAT}"))
+            }
+        }
+    }
+
+    /// The text that insta compares: YAML with one line for each point.
+    pub(crate) fn body(&self) -> String {
+        let quoted = |text: &str| serde_json::Value::from(text).to_string();
+        let mut body = format!(
+            "format: {FORMAT}\nresults:{}\n",
+            if self.results.is_empty() { " {}" } else { "" }
+        );
+        for (group, all) in &self.results {
+            let _ = writeln!(body, "  {}:", quoted(group));
+            for (series, points) in all {
+                let _ = writeln!(body, "    {}:", quoted(series));
+                for (x, named) in points {
+                    let pairs: Vec<String> =
+                        named.iter().map(|(name, value)| format!("{name}: {value:?}")).collect();
+                    let _ = writeln!(body, "      {}: {{{}}}", quoted(x), pairs.join(", "));
+                }
+            }
+        }
+        body
+    }
+
+    /// The whole file, for the study at `source`.
+    pub(crate) fn file(&self, source: &str) -> String {
+        format!("---\nsource: {}\n---\n{}", serde_json::Value::from(source), self.body())
+    }
+
+    /// How `new` differs from this one.
+    pub(crate) fn changes(&self, new: &Self) -> Vec<Change> {
+        let gone = entries(&self.results).filter(|(path, _)| find(&new.results, *path).is_none());
+        let change = |(path, _): ([&String; 4], _)| Change {
+            place: describe(path),
+            old: find(&self.results, path).copied(),
+            new: find(&new.results, path).copied(),
+            tolerance: None,
+        };
+        entries(&new.results)
+            .chain(gone)
+            .map(change)
+            .filter(|change| change.old != change.new)
+            .collect()
+    }
+}
+
+fn describe([group, series, x, name]: [&String; 4]) -> String {
+    let place: Vec<&str> =
+        [x, series].into_iter().map(String::as_str).filter(|part| !part.is_empty()).collect();
+    format!("{group}: {}: {name}", place.join(", "))
+}
+
+impl Candidate {
+    /// The snapshot to store in place of `pinned`, and the changes from it.
+    pub(crate) fn settle(&self, pinned: &Snapshot) -> (Snapshot, Vec<Change>) {
+        let (mut settled, mut tolerances) = (Snapshot::default(), IndexMap::new());
+        for (path, &(value, tolerance)) in entries(&self.0) {
+            let kept =
+                find(&pinned.results, path).copied().filter(|old| (old - value).abs() <= tolerance);
+            // Digits far below the tolerance would only be noise to a reviewer.
+            let decimals = (2.0 - tolerance.log10()).ceil().clamp(0.0, 18.0) as usize;
+            let rounded = format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0;
+            insert(&mut settled.results, path.map(String::as_str), kept.unwrap_or(rounded));
+            tolerances.insert(describe(path), tolerance);
+        }
+        let mut changes = pinned.changes(&settled);
+        changes
+            .iter_mut()
+            .for_each(|change| change.tolerance = tolerances.get(&change.place).copied());
+        (
+            if changes.is_empty() && !pinned.results.is_empty() { pinned.clone() } else { settled },
+            changes,
+        )
+    }
+}
+
+impl std::fmt::Display for Change {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [old, new] = [self.old, self.new].map(|value| {
+            value.map_or("absent".into(), |value| crate::number::significant(value, 12))
+        });
+        write!(f, "{}: old {old}, new {new}", self.place)?;
+        self.tolerance.filter(|_| self.old.is_some()).map_or(Ok(()), |tolerance| {
+            write!(f, ", tolerance {}", crate::number::significant(tolerance, 2))
+        })
+    }
+}

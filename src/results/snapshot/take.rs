@@ -1,0 +1,80 @@
+//! Which numbers a snapshot pins, and how tightly. `docs/snapshots.md` gives the reasons.
+
+use super::{Candidate, Numbers, insert};
+use crate::design::{Method, Metric, Mobility, PowerModel};
+use crate::physics::Model;
+use crate::plan::{Frame, Sweep};
+use crate::results::Results;
+
+/// For numbers that no search of loads or positions has touched, in units of the number's size.
+const DIRECT: f64 = 1e-6;
+const ALTERNATING: f64 = 1e-5;
+/// A quasi-Newton path is chaotic: a last bit can lead one drop to another local optimum.
+const JOINT: f64 = 5e-2;
+
+impl Candidate {
+    /// The means over the drops, of results without failures.
+    pub(crate) fn new(results: &Results) -> Self {
+        let mut numbers = Numbers::new();
+        let mut pin = |frame: &Frame, cell: usize, name: &str, value: f64, share: f64| {
+            let at = frame.coordinates(cell);
+            let last = frame.dimensions.iter().rposition(|dimension| !dimension.is_scheme());
+            let series = frame.describe_along(&at, (0..at.len()).filter(|&d| Some(d) != last));
+            insert(
+                &mut numbers,
+                [&frame.name, &series, &frame.describe_along(&at, last), name],
+                (value, share * value.abs().max(1.0)),
+            );
+        };
+        for (sweep, sums) in results.plan.sweeps.iter().zip(&results.sums) {
+            for (cell, sums) in sums.iter().enumerate() {
+                for (&metric, sum) in sums.iter().flatten() {
+                    if let Some(share) = tolerance(sweep, cell, metric) {
+                        pin(&sweep.frame, cell, metric.name(), sum / sweep.drops as f64, share);
+                    }
+                }
+            }
+        }
+        for curve in &results.plan.curves {
+            for (cell, values) in curve.values.iter().enumerate() {
+                for (name, value) in curve.outputs.iter().zip(values) {
+                    value.inspect(|&value| pin(&curve.frame, cell, name, value, DIRECT));
+                }
+            }
+        }
+        Self(numbers)
+    }
+}
+
+/// `None` for a metric that is not pinned.
+fn tolerance(sweep: &Sweep, cell: usize, metric: Metric) -> Option<f64> {
+    let (setup, choice) = sweep.case(cell);
+    let is_reduced =
+        choice.scheme.model != Model::Exact || choice.scheme.power != PowerModel::Exact;
+    let has_levels = setup.scenario.network.bits.is_some();
+    let is_searched = choice.searches() || metric == Metric::AnchorRate;
+    let is_chaotic = is_searched && (choice.solver.method == Method::Joint || has_levels);
+    let share = match (is_searched, is_chaotic) {
+        (_, true) => JOINT / (sweep.drops as f64).sqrt(),
+        (true, _) => ALTERNATING,
+        _ => DIRECT,
+    };
+    let moves = choice.scheme.feed != Mobility::Fixed || choice.scheme.atoms != Mobility::Fixed;
+    match metric {
+        Metric::StartRate if choice.searches() => Some(DIRECT),
+        Metric::Ceiling if !moves => Some(DIRECT),
+        Metric::PromisedRate if is_reduced => Some(share),
+        // Designs that a wrong model rates alike can differ widely in truth.
+        _ if is_reduced && is_chaotic => None,
+        Metric::CurrentError | Metric::ChannelError | Metric::RedesignedRate if is_reduced => {
+            Some(share)
+        }
+        Metric::Rate
+        | Metric::Efficiency
+        | Metric::Capacity
+        | Metric::AnchorRate
+        | Metric::PerturbedRate
+        | Metric::PerturbedSpread => Some(share),
+        _ => None,
+    }
+}

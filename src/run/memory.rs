@@ -1,0 +1,116 @@
+//! How much memory a plan needs, and how much there is.
+
+use crate::design::check::{dictionary_size, mode_count};
+use crate::design::{Domain, Method, Mobility, PROJECTION_PITCH, Start, Termination};
+use crate::physics::Model;
+use crate::plan::Plan;
+
+const COMPLEX: f64 = 16.0;
+/// The program, its kernel tables and its report.
+const BASE: f64 = 30e6;
+const ROW: f64 = 900.0;
+
+/// Upper estimates, in bytes.
+pub(crate) struct Forecast {
+    pub largest_job: f64,
+    /// What does not depend on how many jobs run at once.
+    shared: f64,
+    jobs: usize,
+    pub available: Option<f64>,
+}
+
+impl Forecast {
+    pub(crate) fn new(plan: &Plan) -> Self {
+        let jobs = plan
+            .sweeps
+            .iter()
+            .flat_map(|sweep| (0..sweep.frame.cells()).map(move |cell| job_bytes(sweep, cell)));
+        let count = plan.job_count();
+        Self {
+            largest_job: jobs.fold(0.0, f64::max),
+            shared: BASE + ROW * count as f64,
+            jobs: count,
+            available: available(),
+        }
+    }
+
+    /// How many jobs may run at once: at least one, and fewer than `threads` if memory is short.
+    pub(crate) fn workers(&self, threads: usize) -> usize {
+        let fit = self.available.map_or(usize::MAX, |available| {
+            ((available - self.shared) / self.largest_job) as usize
+        });
+        threads.min(fit).min(self.jobs).max(1)
+    }
+
+    pub(crate) fn peak(&self, threads: usize) -> f64 {
+        self.shared + self.workers(threads) as f64 * self.largest_job
+    }
+}
+
+fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
+    let (setup, choice) = sweep.case(cell);
+    let (stack, scheme, network) = (&setup.scenario.stack, choice.scheme, &setup.scenario.network);
+    let (ports, atoms) = ((stack.feed_ports() + stack.atoms()) as f64, stack.atoms() as f64);
+    // Z and its factors; pivoting and inverted networks keep more copies.
+    let pivots = scheme.model != Model::Exact
+        || network.domain == Domain::Susceptance
+        || cfg!(feature = "lapack");
+    let matrices = COMPLEX * ports * ports * if pivots { 7.0 } else { 3.0 };
+    let knobs = match scheme.loads {
+        _ if scheme.anchor => atoms * atoms / 2.0,
+        Termination::Optimized => choice.pattern(setup).dimension(&stack.sheet_sizes()) as f64,
+        _ => 0.0,
+    };
+    let search = match choice.solver.method {
+        Method::Joint => {
+            knobs * (300.0 + 8.0 * choice.solver.starts as f64) + (200.0 * knobs).min(100e6)
+        }
+        Method::Alternating => knobs * 200.0,
+    };
+    let projects = scheme.feed != Mobility::Fixed && scheme.start == Start::Projection;
+    let modal = if projects || choice.bound {
+        mode_count(stack) * (4.0 * mode_count(stack) + 4.0 * atoms)
+    } else {
+        0.0
+    };
+    let pitch = if let Mobility::Fluid(pitch) = scheme.feed { pitch } else { PROJECTION_PITCH };
+    let dictionary = if projects { 2.0 * dictionary_size(stack, pitch) } else { 0.0 };
+    1e6 + matrices + search + COMPLEX * (modal + dictionary)
+}
+
+/// The least of what the system has free, what a cgroup or Slurm allows, and `SFM_MEMORY_MB`.
+fn available() -> Option<f64> {
+    let read = |path: &str| std::fs::read_to_string(path).ok();
+    let number = |text: &str| {
+        text.split_whitespace().next()?.parse::<f64>().ok().filter(|value| *value > 0.0)
+    };
+    let variable = |name: &str| number(&std::env::var(name).ok()?);
+    let free = read("/proc/meminfo")
+        .and_then(|text| Some(1024.0 * number(text.split_once("MemAvailable:")?.1)?));
+    let group = read("/proc/self/cgroup")
+        .and_then(|text| Some(text.split_once("0::")?.1.lines().next()?.to_owned()))
+        .unwrap_or_default();
+    let of_groups = std::path::Path::new(&group).ancestors().filter_map(|group| {
+        number(&read(&format!("/sys/fs/cgroup{}/memory.max", group.display()))?)
+    });
+    let per_cpu = variable("SLURM_MEM_PER_CPU")
+        .zip(variable("SLURM_CPUS_ON_NODE"))
+        .map(|(memory, cpus)| memory * cpus);
+    let stated = [variable("SLURM_MEM_PER_NODE"), per_cpu, variable("SFM_MEMORY_MB")]
+        .into_iter()
+        .flatten()
+        .map(|megabytes| megabytes * 1_048_576.0);
+    free.into_iter().chain(of_groups).chain(stated).reduce(f64::min)
+}
+
+/// "340 MB".
+pub(crate) fn size(bytes: f64) -> String {
+    let (value, unit) = if bytes >= 1e9 {
+        (bytes / 1e9, "GB")
+    } else if bytes >= 1e6 {
+        (bytes / 1e6, "MB")
+    } else {
+        (bytes / 1e3, "kB")
+    };
+    format!("{} {unit}", crate::number::significant(value, 2))
+}

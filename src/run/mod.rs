@@ -1,0 +1,152 @@
+//! Solves a plan's jobs: threads, the cache, shards and progress.
+
+pub(crate) mod cache;
+mod family;
+pub(crate) mod memory;
+pub(crate) mod slurm;
+
+use crate::plan::{Plan, Slot};
+use crate::results::{Results, Row};
+use cache::Cache;
+use family::{Family, Runner};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// The stack of a worker thread; the linear algebra keeps its panels there.
+const STACK_BYTES: usize = 16 << 20;
+
+pub(crate) struct Options<'a> {
+    pub threads: usize,
+    pub cache: Option<&'a Cache>,
+    /// The rows whose designs are kept.
+    pub keep_design: &'a (dyn Fn(Slot) -> bool + Sync),
+    /// Whether to draw a progress bar, where standard error is a terminal.
+    pub progress: bool,
+}
+
+/// One of `count` shares of a study. Share `count` is share 0, so both numberings cover it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+/// What a run did.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tally {
+    /// Rows for which something had to be computed.
+    pub solved: usize,
+    pub cached: usize,
+    pub failed: usize,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Solves every row.
+pub(crate) fn solve<'p>(plan: &'p Plan, options: &Options) -> Result<(Results<'p>, Tally), String> {
+    let unsolved = |count| std::iter::repeat_with(|| Err(String::new())).take(count).collect();
+    let mut rows: Vec<Vec<Row>> =
+        plan.sweeps.iter().map(|sweep| unsolved(sweep.frame.cells() * sweep.drops)).collect();
+    let tally = work(plan, &family::group(plan), options, |slot, row| {
+        rows[slot.sweep][slot.cell * plan.sweeps[slot.sweep].drops + slot.drop] = row;
+    })?;
+    Ok((Results::new(plan, rows), tally))
+}
+
+/// Solves one share into the cache, and gives the rows that failed.
+pub(crate) fn solve_shard(
+    plan: &Plan,
+    shard: Shard,
+    options: &Options,
+) -> Result<(Vec<(Slot, String)>, Tally), String> {
+    let families: Vec<Vec<Slot>> = family::group(plan)
+        .into_iter()
+        .skip((shard.index + shard.count - 1) % shard.count)
+        .step_by(shard.count)
+        .collect();
+    let mut failures = Vec::new();
+    let tally = work(plan, &families, options, |slot, row| {
+        failures.extend(row.err().map(|why| (slot, why)))
+    })?;
+    failures.sort_by_key(|(slot, _)| (slot.sweep, slot.cell, slot.drop));
+    Ok((failures, tally))
+}
+
+/// For each group of rows that depend on each other: how many rows it has, and how many of them the cache holds.
+pub(crate) fn census(plan: &Plan, cache: Option<&Cache>) -> Vec<(usize, usize)> {
+    let cached =
+        |slots: &[Slot]| cache.map_or(0, |cache| Family::new(plan, slots).count_cached(cache));
+    family::group(plan).iter().map(|slots| (slots.len(), cached(slots))).collect()
+}
+
+/// Workers take single jobs, family after family, so only a few families are in memory at once
+/// and a family of long jobs still fills every thread.
+fn work(
+    plan: &Plan,
+    families: &[Vec<Slot>],
+    options: &Options,
+    deliver: impl FnMut(Slot, Row) + Send,
+) -> Result<Tally, String> {
+    let rows: usize = families.iter().map(Vec::len).sum();
+    let bar = if options.progress {
+        indicatif::ProgressBar::new(rows as u64)
+    } else {
+        indicatif::ProgressBar::hidden()
+    };
+    let style = indicatif::ProgressStyle::with_template("{wide_bar} {pos}/{len} jobs, {eta} left");
+    bar.set_style(style.map_err(|error| error.to_string())?);
+
+    let queue = Mutex::new(families.iter().flat_map(|slots| {
+        let family = Arc::new(Family::new(plan, slots));
+        (0..family.tasks()).map(move |task| (family.clone(), task))
+    }));
+    let (deliver, counts) = (Mutex::new(deliver), [(); 3].map(|()| AtomicUsize::new(0)));
+    let runner = Runner { cache: options.cache, keep_design: options.keep_design };
+    let worker = || {
+        // The queue's lock must be gone before the job starts, so it is not taken in a loop's head.
+        let next = || lock(&queue).next();
+        while let Some((family, task)) = next() {
+            let is_last = family.solve(task, &runner);
+            bar.inc(family.rows_of(task) as u64);
+            for (slot, row, was_cached) in
+                if is_last { family.conclude(&runner) } else { Vec::new() }
+            {
+                counts[if row.is_err() { 2 } else { usize::from(was_cached) }]
+                    .fetch_add(1, Relaxed);
+                lock(&deliver)(slot, row);
+            }
+        }
+    };
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(options.threads)
+        .stack_size(STACK_BYTES)
+        .build();
+    // Threads that run no job of their own still share the tiles of large factorizations.
+    let workers = memory::Forecast::new(plan).workers(options.threads);
+    let pool =
+        pool.map_err(|error| format!("cannot start {} threads: {error}", options.threads))?;
+    let sizes = plan.sweeps.iter().flat_map(|sweep| {
+        (0..sweep.frame.cells()).map(|cell| sweep.case(cell).0.scenario.stack.atoms())
+    });
+    let helpers = crate::linalg::useful_threads(sizes.max().unwrap_or(0)) - 1;
+    let (busy, idle) = (AtomicUsize::new(workers), AtomicUsize::new(0));
+    pool.broadcast(|thread| {
+        if thread.index() < workers {
+            let finished = std::panic::catch_unwind(std::panic::AssertUnwindSafe(worker));
+            busy.fetch_sub(1, Relaxed);
+            finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        }
+        // A few idle threads stay awake for the tiles, since a sleeping one wakes too late to help.
+        let is_helper = idle.fetch_add(1, Relaxed) < helpers * workers;
+        while is_helper && busy.load(Relaxed) > 0 {
+            if rayon::yield_now() != Some(rayon::Yield::Executed) {
+                std::thread::yield_now();
+            }
+        }
+    });
+    bar.finish_and_clear();
+    let [solved, cached, failed] = counts.map(AtomicUsize::into_inner);
+    Ok(Tally { solved, cached, failed })
+}

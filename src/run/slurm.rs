@@ -1,0 +1,174 @@
+//! Sends a study to Slurm as a job array of shards, and a report job that waits for it.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+/// Slurm's default `MaxArraySize`, used where `scontrol` cannot say.
+const USUAL_ARRAY_SIZE: usize = 1001;
+/// Stands for the array's job id in a dry run.
+pub(crate) const ARRAY_ID: &str = "ARRAY_JOB_ID";
+
+/// One call of `sbatch`. Options go on its command line and never into `#SBATCH` lines, which
+/// have quoting rules of their own.
+pub(crate) struct Batch {
+    pub options: Vec<String>,
+    pub script: String,
+}
+
+/// What the array and the report job share.
+pub(crate) struct Submission {
+    /// The study's name.
+    pub name: String,
+    /// The absolute path of this program.
+    pub program: String,
+    /// What follows the subcommand: the study, the cache and the overrides.
+    pub arguments: Vec<String>,
+    /// The folder of the report.
+    pub out: String,
+    /// The folder of the logs.
+    pub logs: String,
+    /// The user's own options for `sbatch`.
+    pub options: Vec<String>,
+}
+
+/// One word for a POSIX shell, whatever it holds.
+fn quote(word: &str) -> String {
+    let is_plain = !word.is_empty()
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,%+".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+fn words(words: &[String]) -> String {
+    words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
+}
+
+impl Submission {
+    fn batch(&self, role: &str, log: &str, own_options: Vec<String>, command: &str) -> Batch {
+        // `%` starts a pattern in a log's name.
+        let mut options = vec![
+            "--parsable".into(),
+            format!("--job-name=sfm-{}-{role}", self.name),
+            format!("--output={}/{log}.log", self.logs.replace('%', "%%")),
+        ];
+        options.extend(own_options.into_iter().chain(self.options.iter().cloned()));
+        Batch {
+            options,
+            script: format!(
+                "#!/bin/sh\nexec {} {command} {}\n",
+                quote(&self.program),
+                words(&self.arguments)
+            ),
+        }
+    }
+
+    /// The array that solves these `shards`, numbered from 1, out of `count`.
+    pub(crate) fn array(&self, shards: &[usize], count: usize) -> Batch {
+        let runs = shards.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => run[0].to_string(),
+        });
+        let indices = format!("--array={}", runs.collect::<Vec<_>>().join(","));
+        self.batch(
+            "solve",
+            "%A_%a",
+            vec![indices],
+            &format!("run --shard \"$SLURM_ARRAY_TASK_ID/{count}\""),
+        )
+    }
+
+    /// The report. It follows the array however that ends, so that it can say what failed.
+    pub(crate) fn report(&self, array: Option<&str>) -> Batch {
+        let dependency = array.map(|id| format!("--dependency=afterany:{id}"));
+        self.batch(
+            "report",
+            "%j",
+            dependency.into_iter().collect(),
+            &format!("report {}", quote(&format!("--out={}", self.out))),
+        )
+    }
+}
+
+impl Batch {
+    /// The call as a shell command.
+    pub(crate) fn shown(&self) -> String {
+        format!("printf %s {} |\n  sbatch {}", quote(&self.script), words(&self.options))
+    }
+
+    /// Submits the job, and gives its id.
+    pub(crate) fn submit(&self) -> Result<String, String> {
+        let cannot_run = |error: std::io::Error| {
+            format!(
+                "cannot run sbatch: {error}; `sfm submit` needs a Slurm login node, and --dry-run shows what it would send"
+            )
+        };
+        let mut sbatch = Command::new("sbatch")
+            .args(&self.options)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .map_err(cannot_run)?;
+        // If sbatch stops reading, its exit status says why.
+        let _ = sbatch.stdin.take().map(|mut input| input.write_all(self.script.as_bytes()));
+        let output = sbatch.wait_with_output().map_err(cannot_run)?;
+        let printed = String::from_utf8_lossy(&output.stdout);
+        match job_id(&printed) {
+            Some(id) if output.status.success() => Ok(id.to_owned()),
+            _ if output.status.success() => {
+                Err(format!("sbatch printed no job id: {}", printed.trim()))
+            }
+            _ => Err(format!("sbatch refused the job ({})", output.status)),
+        }
+    }
+}
+
+/// `--parsable` prints the id, and `;cluster` after it where there are several clusters.
+fn job_id(printed: &str) -> Option<&str> {
+    printed
+        .lines()
+        .rev()
+        .filter_map(|line| line.trim().split(';').next())
+        .find(|id| !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// The most shards that one array can hold: its indices stay below `MaxArraySize`, and ours start at 1.
+pub(crate) fn most_shards() -> usize {
+    let config = Command::new("scontrol").args(["show", "config"]).stderr(Stdio::null()).output();
+    array_limit(
+        &config
+            .map(|output| String::from_utf8_lossy(&output.stdout).into_owned())
+            .unwrap_or_default(),
+    )
+}
+
+fn array_limit(config: &str) -> usize {
+    let number_after = |key: &str| {
+        let rest = config.split_once(key)?.1.trim_start_matches([' ', '=']);
+        rest[..rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len())].parse::<usize>().ok()
+    };
+    let by_index = number_after("MaxArraySize").unwrap_or(USUAL_ARRAY_SIZE).saturating_sub(1);
+    by_index.min(number_after("max_array_tasks").unwrap_or(usize::MAX))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_job_id_is_read_with_or_without_a_cluster() {
+        assert_eq!(job_id("4711\n"), Some("4711"));
+        assert_eq!(job_id("a site's banner\n4711;north\n"), Some("4711"));
+        assert_eq!(job_id("Submitted nothing\n"), None);
+    }
+
+    #[test]
+    fn the_array_keeps_to_both_of_slurms_limits() {
+        assert_eq!(array_limit(""), 1000);
+        assert_eq!(array_limit("MaxArraySize            = 8\nMaxJobCount = 10000\n"), 7);
+        assert_eq!(
+            array_limit(
+                "MaxArraySize = 4001\nSchedulerParameters = bf_continue,max_array_tasks=50\n"
+            ),
+            50
+        );
+    }
+}
