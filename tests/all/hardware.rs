@@ -1,0 +1,152 @@
+//! The model against NEC2, a full-wave solver. `checks/nec.py` makes the data, and
+//! `cargo test --test all hardware -- --nocapture` prints the tables of `docs/validation.md`.
+
+use crate::support::{distance, project};
+use ndarray::{Array2, s};
+use serde::Deserialize;
+use sfm::C64;
+use sfm::physics::{
+    Aperture, Element, KAPPA, Loads, Model, Multiport, Plane, Profile, Stack, User,
+};
+
+/// In ohms, amperes and volts a metre, under NEC's e^{+jωt}.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Case {
+    length: f64,
+    radius: f64,
+    ports: Vec<[f64; 3]>,
+    own: C64,
+    impedance: Vec<Vec<C64>>,
+    gap: f64,
+    loss: f64,
+    users: Vec<[f64; 3]>,
+    reactances: Vec<f64>,
+    currents: Vec<Vec<C64>>,
+    fields: Vec<Vec<[C64; 3]>>,
+}
+
+fn cases(group: &str) -> Vec<Case> {
+    let path = std::env::var_os("SFM_NEC_DATA").map_or(project("tests/data/nec.json"), Into::into);
+    crate::support::read(
+        &serde_json::from_slice::<serde_json::Value>(&std::fs::read(path).unwrap()).unwrap()[group],
+    )
+}
+
+impl Case {
+    fn profiles(&self) -> [Profile; 2] {
+        [Profile::Point, Profile::Dipole { length: self.length, radius: self.radius }]
+    }
+
+    fn stack(&self, profile: Profile) -> Stack {
+        let mut element = Element::default();
+        (element.profile, element.loss, element.reactance) =
+            (profile, self.loss, -self.own.im / self.own.re);
+        let plane = |ports: &[[f64; 3]]| Plane {
+            z: ports[0][2],
+            aperture: Aperture::default(),
+            ports: ports.iter().map(|p| [p[0], p[1]]).collect(),
+        };
+        Stack { element, planes: self.ports.chunk_by(|a, b| a[2] == b[2]).map(plane).collect() }
+    }
+
+    /// The relative error of the mutual impedances, each side in units of its own R_r.
+    fn mutual_error(&self, profile: Profile) -> f64 {
+        let mut ours = Multiport::new(&self.stack(profile), &[], Model::Exact).impedance;
+        let mut theirs =
+            Array2::from_shape_fn(ours.dim(), |(a, b)| self.impedance[a][b].conj() / self.own.re);
+        [&mut ours, &mut theirs].into_iter().for_each(|z| z.diag_mut().fill(C64::default()));
+        distance(&ours, &theirs)
+    }
+
+    /// The relative errors of the atoms' currents and of the field at the users, for NEC's feed currents.
+    fn loaded_errors(&self, profile: Profile) -> [f64; 2] {
+        let probe = |position, axis| User {
+            position,
+            polarization: std::array::from_fn(|i| f64::from(i == axis).into()),
+            gain: 1.0,
+            weight: 1.0,
+        };
+        let probes: Vec<User> = self
+            .users
+            .iter()
+            .flat_map(|&position| (0..3).map(move |axis| probe(position, axis)))
+            .collect();
+        let loads = Loads::from_matrix(&Array2::from_diag(
+            &self.reactances.iter().map(|&x| C64::new(0.0, x)).collect::<ndarray::Array1<_>>(),
+        ));
+        let response =
+            Multiport::new(&self.stack(profile), &probes, Model::Exact).terminate(&loads).unwrap();
+
+        let currents = Array2::from_shape_fn((self.ports.len(), 2), |(port, driven)| {
+            self.currents[driven][port].conj()
+        });
+        // A channel is the voltage −E·ℓ on a point element of the same R_r, in units of R_r.
+        let length = (6.0 * std::f64::consts::PI * self.own.re / 376.73).sqrt() / KAPPA;
+        let fields = Array2::from_shape_fn((probes.len(), 2), |(probe, driven)| {
+            -self.fields[driven][probe / 3][probe % 3].conj() * length / self.own.re
+        });
+        let feed = currents.slice(s![..2, ..]);
+        [
+            distance(&-response.induction.dot(&feed), &currents.slice(s![2.., ..])),
+            distance(&response.channel.dot(&feed), &fields),
+        ]
+    }
+}
+
+#[test]
+fn short_wires_couple_as_the_point_kernel_says_within_one_per_cent() {
+    let case = &cases("short")[0];
+    println!("short stack: {:.2} %", 100.0 * case.mutual_error(Profile::Point));
+    assert!(case.ports.len() == 20 && case.mutual_error(Profile::Point) < 0.01);
+}
+
+#[test]
+fn designed_loads_give_necs_currents_and_fields_within_three_per_cent() {
+    let all = cases("loaded");
+    for case in &all {
+        let errors =
+            case.profiles().map(|profile| case.loaded_errors(profile).map(|error| 100.0 * error));
+        println!(
+            "length {}, gap {}: currents and field, point then dipole, {errors:.1?} %",
+            case.length, case.gap
+        );
+    }
+    assert!(
+        all[0].length == 0.1
+            && all[0].loaded_errors(Profile::Point).iter().all(|&error| error < 0.03)
+    );
+}
+
+#[test]
+fn the_dipole_profile_follows_wires_that_have_outgrown_the_point_kernel() {
+    for case in cases("pairs") {
+        let ([point, dipole], apart) =
+            (case.profiles().map(|profile| case.mutual_error(profile)), case.ports[1][1]);
+        println!(
+            "length {}, {apart} apart: point {:.1} %, dipole {:.1} %",
+            case.length,
+            100.0 * point,
+            100.0 * dipole
+        );
+        assert!(case.length < apart || dipole < point);
+        assert!(case.length > 0.2 || dipole < 0.05);
+    }
+}
+
+#[test]
+fn nec_tends_to_the_half_wave_profile_as_the_wire_thins() {
+    let errors = cases("half_wave").into_iter().map(|case| {
+        let error = case.mutual_error(case.profiles()[1]);
+        println!(
+            "radius {}: own {:.1}, mutual {:.1}, error {:.1} %",
+            case.radius,
+            case.own,
+            case.impedance[0][1],
+            100.0 * error
+        );
+        error
+    });
+    let errors: Vec<f64> = errors.collect();
+    assert!(errors.len() == 3 && errors.is_sorted_by(|a, b| a > b) && errors[2] < 0.05);
+}

@@ -1,0 +1,129 @@
+//! What a report holds. The checks in a browser and of the PDF's text are opt-in.
+
+use crate::support::{Folder, SMALL, project, run};
+use std::process::Command;
+
+const HOSTILE: &str = "=1+1 <script>alert(1)</script> & 50% a_b";
+
+/// A study with that text wherever a user can put text, and a table longer than a page.
+fn hostile_report() -> Folder {
+    let folder = Folder::with(&format!(
+        "{SMALL}study \"{HOSTILE}\" {{ drops = 2 }}\nsolver {{ method = alternating }}\nscheme \"{HOSTILE}\" {{ feed = movable, start = placed }}
+        section \"{HOSTILE}\"\ntext \"{HOSTILE}\"\nsweep s {{ gap in [λ/8, λ/4] }}\nplot \"{HOSTILE}\" {{ x = gap, x_label = \"{HOSTILE}\" }}
+        table \"{HOSTILE}\" {{ rows = [scheme, gap] }}\ncurve long {{ step in 1..90, square = step^2 }}\ntable \"Long\" {{ from = long }}"
+    ).replace("{ x = gap", "{ from = s, x = gap").replace("{ rows", "{ from = s, rows"));
+    folder.sfm(&["report", "s.sfm"]).exits(0);
+    folder
+}
+
+#[test]
+fn a_study_with_no_plot_still_gets_a_full_report() {
+    let folder = Folder::with(&format!(
+        "{SMALL}study {{ seed = 77, drops = 2 }}\nsweep s {{ gap in [λ/8, λ/4], schemes = [MA, DIRECT] }}"
+    ));
+    folder.sfm(&["report", "s.sfm", "--out", "out"]).exits(0);
+    let page = folder.read("out/s.html");
+    let hash = folder.json(&[])["study_hash"].as_str().unwrap().to_owned();
+    for part in [
+        env!("CARGO_PKG_VERSION"),
+        ">77<",
+        &hash,
+        "Rate against gap",
+        " ± ",
+        "min_spacing",
+        "plane sheet[l in 1..2]",
+        "Ceiling",
+    ] {
+        assert!(page.contains(part), "{part}");
+    }
+    assert!(
+        page.matches("<svg").count() == 7
+            && !page.contains("<script")
+            && !page.contains("src=")
+            && !page.contains("<link")
+    );
+    let parts = folder.files("out/s-parts");
+    let count = |extension: &str| {
+        parts.iter().filter(|part| part.extension().unwrap() == extension).count()
+    };
+    assert_eq!([count("svg"), count("pdf"), count("tex")], [7, 7, 3]);
+    assert!(std::fs::read(folder.path("out/s.pdf")).unwrap().starts_with(b"%PDF"));
+}
+
+#[test]
+fn users_text_stays_text_in_every_output() {
+    let folder = hostile_report();
+    for file in folder.files("reports") {
+        let text = String::from_utf8_lossy(&std::fs::read(&file).unwrap()).into_owned();
+        match file.extension().unwrap().to_str().unwrap() {
+            "html" | "svg" => {
+                assert!(!text.contains("<script") && !text.contains(" & "), "{file:?}")
+            }
+            "tex" => assert!(
+                !text.contains("50%") && !text.contains("a_b") && !text.contains("> & 5"),
+                "{file:?}"
+            ),
+            "csv" => assert!(text.contains(&format!(",'{HOSTILE},")) && !text.contains(",=")),
+            "yaml" | "json" => assert_eq!(
+                serde_yaml::from_str::<serde_yaml::Value>(&text).unwrap()["rows"][0]["scheme"],
+                HOSTILE
+            ),
+            _ => {}
+        }
+    }
+    assert!(folder.read("reports/s.html").contains("&lt;script&gt;alert(1)"));
+}
+
+#[test]
+#[ignore = "needs pdftotext"]
+fn the_pdf_has_selectable_text_page_numbers_and_repeated_headers() {
+    let folder = hostile_report();
+    let text = run(Command::new("pdftotext")
+        .args(["-layout", "reports/s.pdf", "-"])
+        .current_dir(folder.path("")))
+    .exits(0)
+    .says(HOSTILE)
+    .says("Rate (bit/s/Hz)")
+    .out;
+    let pages: Vec<&str> = text.split_terminator('\u{c}').collect();
+    assert!(pages.iter().enumerate().all(|(index, page)| {
+        page.trim_end().lines().last().unwrap().contains(&(index + 1).to_string())
+    }));
+    let has_header =
+        |page: &&&str| page.lines().any(|line| line.split_whitespace().eq(["step", "square"]));
+    assert!(pages.iter().filter(has_header).count() >= 2 && text.contains("8100"));
+    let images =
+        run(Command::new("pdfimages").arg("-list").arg(folder.path("reports/s.pdf"))).exits(0).out;
+    assert_eq!(images.lines().count(), 2, "every figure is vector: {images}");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_page_fits_a_phone_and_a_desktop_and_runs_no_script() {
+    let folder = hostile_report();
+    folder.write("probe.html", std::fs::read(project("tests/data/probe.html")).unwrap());
+    let mut browser = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
+    browser.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]);
+    browser
+        .args(["--allow-file-access-from-files", "--dump-dom"])
+        .arg(format!("--user-data-dir={}", folder.path("profile").display()));
+    // Chromium's sandbox refuses to start as root.
+    browser.args((run(Command::new("id").arg("-u")).out.trim() == "0").then_some("--no-sandbox"));
+    let page = run(browser.arg(folder.path("probe.html"))).exits(0).out;
+    let found = page
+        .split_once("<output>")
+        .and_then(|(_, rest)| rest.split_once("</output>"))
+        .expect("the probe reports")
+        .0;
+    for width in [360, 1280] {
+        assert!(found.contains(&format!("{width}: overflow 0, scripts 0, hidden figures 0, clipped labels 0, title kept true")), "{found}");
+    }
+}

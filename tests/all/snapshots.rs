@@ -1,0 +1,116 @@
+//! `sfm test` and `sfm review`, in a user's own folder.
+
+use crate::support::{Folder, SMALL, run};
+
+fn pinned(study: &str) -> Folder {
+    let folder = Folder::with(study);
+    folder.sfm(&["test"]).exits(1).says("s.snap is missing");
+    folder.sfm(&["review", "--accept"]).exits(0);
+    folder.sfm(&["test"]).exits(0).says("1 passed, 0 failed");
+    folder
+}
+
+fn alternating() -> String {
+    format!(
+        "{SMALL}study {{ drops = 2, frequency = 1 GHz }}\nsolver {{ method = alternating }}\nsweep s {{ wiring in [diagonal, tree] }}\n"
+    )
+}
+
+#[test]
+fn a_moved_number_is_shown_left_pending_and_reviewed() {
+    let folder = pinned(&alternating());
+    let before = folder.read("snapshots/s.snap");
+    folder.write("s.sfm", alternating() + "element { loss = 0.051 }");
+    folder
+        .sfm(&["test", "s.sfm"])
+        .exits(1)
+        .says("s: wiring = tree, MIMO: rate: old ")
+        .says(", new ")
+        .says(", tolerance ")
+        .says("sfm review");
+    folder.sfm(&["review", "--html", "changes.html"]).exits(0);
+    assert!(
+        folder.read("changes.html").contains("<svg")
+            && folder.path("snapshots/s.snap.new").exists()
+    );
+    folder.sfm(&["review"]).exits(0).says("left pending");
+    folder.sfm(&["review", "--reject"]).exits(0);
+    assert!(
+        folder.read("snapshots/s.snap") == before && !folder.path("snapshots/s.snap.new").exists()
+    );
+
+    folder.sfm(&["test"]).exits(1);
+    folder.write("answers", "what?\na\n");
+    run(folder
+        .command(&["review", "s"])
+        .stdin(std::fs::File::open(folder.path("answers")).unwrap()))
+    .exits(0)
+    .says("s: accepted");
+    folder.sfm(&["test"]).exits(0);
+}
+
+#[test]
+fn a_last_bit_passes_under_both_methods() {
+    for study in [alternating(), alternating().replace("alternating", "joint")] {
+        pinned(&study)
+            .sfm(&[
+                "test",
+                "--set",
+                "element.loss=0.05000000000000001",
+                "--set",
+                "gap=0.25000000000000006λ",
+            ])
+            .exits(0);
+    }
+}
+
+#[test]
+fn one_per_cent_on_the_kernel_fails_under_both_methods() {
+    for study in [alternating(), alternating().replace("alternating", "joint")] {
+        // The kernel reaches the solver through a file, where its mutual impedances can be scaled.
+        let folder = pinned(&study);
+        folder.sfm(&["export", "s.sfm", "z.ts"]).exits(0);
+        let (exact, study) = (folder.read("z.ts"), study + "touchstone { file = \"z.ts\" }");
+        folder.write("s.sfm", study);
+        folder.sfm(&["test"]).exits(0);
+        let (head, data) = exact.split_once("[Network Data]").unwrap();
+        let numbers =
+            data.split_whitespace().map_while(|word| word.parse::<f64>().ok()).enumerate();
+        let scaled = numbers
+            .map(|(i, x)| if i == 0 || (i - 1) / 2 % 11 == 0 { x } else { x * 0.99 }.to_string());
+        folder.write(
+            "z.ts",
+            format!("{head}[Network Data]\n{}\n[End]\n", scaled.collect::<Vec<_>>().join(" ")),
+        );
+        folder.sfm(&["test"]).exits(1).says("start_rate: old");
+    }
+}
+
+#[test]
+fn a_broken_expectation_fails_even_with_a_matching_snapshot() {
+    let folder = pinned(&alternating());
+    folder.write("s.sfm", alternating() + "expect \"huge\" { that = rate > 100 }");
+    folder.sfm(&["test"]).exits(1).says("expect \"huge\": does not hold margin");
+    folder.write("s.sfm", alternating() + "expect \"vacuous\" { that = capacity > 0 }");
+    folder.sfm(&["test"]).exits(1).says("not computed");
+}
+
+#[test]
+fn in_ci_a_missing_snapshot_or_study_fails_and_nothing_is_written() {
+    let folder = Folder::new();
+    folder.sfm(&["test"]).exits(1).says("found no study");
+    folder.write("studies/base.sfm", SMALL);
+    folder.write("studies/s.sfm", "include \"base.sfm\"\nstudy { drops = 1 }");
+    run(folder.command(&["test"]).env("CI", "true")).exits(1).says("0 passed, 1 failed");
+    assert_eq!(folder.files("").len(), 2);
+}
+
+#[test]
+fn a_snapshot_of_a_later_format_is_refused_by_name() {
+    let folder = pinned(&alternating());
+    folder.write(
+        "snapshots/s.snap",
+        folder.read("snapshots/s.snap").replace("format: 1", "format: 2"),
+    );
+    folder.sfm(&["test"]).exits(2).says("format 2");
+}
