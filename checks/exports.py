@@ -1,0 +1,62 @@
+"""Load sfm's exports with NumPy, SciPy and scikit-rf, and compute the design's rate from them.
+
+python checks/exports.py target/release/sfm
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import skrf
+from numpy.testing import assert_allclose
+from scipy.io import loadmat
+
+OHMS, FEED = 20, 2
+STUDY = f"""
+study {{ drops = 2, frequency = 28 GHz }}
+element {{ radiation_resistance = {OHMS} ohm }}
+plane feed {{ ports = grid({FEED}, 1) }}
+plane sheet[l in 1..2] {{ ports = random(3) }}
+network {{ resistance = 0.01 }}
+"""
+
+
+def rate(arrays: Any) -> float:
+    z, w = arrays["Z"], arrays["W"]
+    induced = -np.linalg.solve(z[FEED:, FEED:] + arrays["R_M"] + 1j * arrays["X"], z[FEED:, :FEED] @ w)
+    heard = abs(arrays["G"] @ np.vstack([w, induced])) ** 2
+    return float(np.log2((heard.sum(1) + 1) / (heard.sum(1) - heard.diagonal() + 1)).sum())
+
+
+def check(sfm: Path, folder: Path) -> None:
+    def export(name: str, *flags: str) -> str:
+        subprocess.run([sfm, "export", "s.sfm", name, *flags], cwd=folder, check=True, capture_output=True)
+        return str(folder / name)
+
+    (folder / "s.sfm").write_text(STUDY)
+    rows = json.loads(Path(export("r.json")).read_text())["rows"]
+    for arrays in (np.load(export("r.npz", "--row=1")), loadmat(export("r.mat", "--row=1"))):
+        assert_allclose(rate(arrays), rows[1]["metrics"]["rate"], rtol=1e-9)
+        assert_allclose(arrays["positions"], rows[1]["design"]["ports"], rtol=0)
+        assert_allclose(arrays["all_rate"].ravel(), [row["metrics"]["rate"] for row in rows], rtol=0)
+
+    bare, network = arrays["Z"], arrays["R_M"] + 1j * arrays["X"]
+    for name, flags, ours in [
+        ("z.s8p", [], bare),
+        ("z.ts", [], bare),
+        ("m.s6p", ["--network"], network),
+        ("m.ts", ["--network"], network),
+    ]:
+        theirs = skrf.Network(export(name, "--row=1", *flags))
+        assert_allclose(theirs.f, [28e9])
+        assert_allclose(theirs.z[0], OHMS * ours.conj(), rtol=1e-7, atol=1e-7)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        check(Path(sys.argv[1]).resolve(), Path(scratch))
+    print("NumPy, SciPy and scikit-rf read back what sfm wrote")
