@@ -36,12 +36,10 @@ fn a_study_with_no_plot_still_gets_a_full_report() {
     ] {
         assert!(page.contains(part), "{part}");
     }
-    assert!(
-        page.matches("<svg").count() == 7
-            && !page.contains("<script")
-            && !page.contains("src=")
-            && !page.contains("<link")
-    );
+    assert_eq!(page.matches("<svg").count(), 7);
+    assert!(!page.contains("<script") && !page.contains("src="));
+    let is_inside = |target: &str| target.starts_with('#') || target.starts_with("data:");
+    assert!(page.split("href=\"").skip(1).all(is_inside));
     let parts = folder.files("out/s-parts");
     let count = |extension: &str| {
         parts.iter().filter(|part| part.extension().unwrap() == extension).count()
