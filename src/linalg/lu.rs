@@ -42,7 +42,9 @@ mod backend {
         // OpenBLAS's own threads overflow the stack of a rayon worker.
         static SINGLE_THREADED: std::sync::Once = std::sync::Once::new();
         SINGLE_THREADED.call_once(|| openblas_set_num_threads(1));
-        let factors = a.as_standard_layout().into_owned().factorize_into().ok()?;
+        // A plain copy of a 1×1 slice keeps its zero strides, which ndarray-linalg refuses.
+        let copy = Array2::from_shape_fn(a.dim(), |index| a[index]);
+        let factors = copy.factorize_into().ok()?;
         // LAPACK refuses zero pivots itself; the phase of the determinant shows any other damage.
         let (phase, _) = factors.sln_det().ok()?;
         Some((factors, vec![phase]))
