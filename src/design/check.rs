@@ -4,7 +4,7 @@ use super::search::start::PROJECTION_PITCH;
 use super::{DesignError, Domain, Job, Mobility, Scenario, Start, Termination};
 use crate::limits;
 use crate::number::counted;
-use crate::physics::geometry::SLACK;
+use crate::physics::geometry::{Placement, SLACK};
 use crate::physics::holographic::MODE_REACH;
 use crate::physics::pattern::on_different_sheets;
 use crate::physics::{Model, Pattern, Profile, Stack};
@@ -315,8 +315,7 @@ pub(crate) fn scheme_faults(job: &Job) -> Vec<Fault> {
             )];
         }
         let Mobility::Fluid(pitch) = mobility else { continue };
-        let count: f64 =
-            placement.grid_reach(pitch).iter().map(|steps| 2.0 * steps + 1.0).product();
+        let count = grid_sites(&placement, pitch);
         if !(pitch > 0.0 && count <= limits::GRID_SITES as f64) {
             faults.push(fault(
                 subject,
@@ -377,13 +376,12 @@ pub(crate) fn mode_count(stack: &Stack) -> f64 {
 
 /// The entries of the codewords of every site of the feed's grid.
 pub(crate) fn dictionary_size(stack: &Stack, pitch: f64) -> f64 {
-    mode_count(stack)
-        * stack
-            .placement(0)
-            .grid_reach(pitch)
-            .iter()
-            .map(|steps| 2.0 * steps + 1.0)
-            .product::<f64>()
+    mode_count(stack) * grid_sites(&stack.placement(0), pitch)
+}
+
+/// Counted without building the grid, which may be far past its limit.
+fn grid_sites(placement: &Placement, pitch: f64) -> f64 {
+    placement.grid_reach(pitch).iter().map(|steps| 2.0 * steps + 1.0).product()
 }
 
 fn modal_fault(stack: &Stack, what: &str) -> Option<String> {

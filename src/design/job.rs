@@ -2,7 +2,7 @@
 
 use crate::C64;
 use crate::physics::{Loads, Model, Multiport, Pattern, Stack, User};
-use ndarray::Array2;
+use ndarray::{Array2, s};
 use serde::Serialize;
 use std::sync::Arc;
 
@@ -81,6 +81,15 @@ impl Scenario {
             multiport.channel.assign(channel);
         }
         multiport
+    }
+
+    /// Adds the network's fixed loss R_M to the atoms, so that what remains to choose is lossless.
+    pub(crate) fn absorb_resistance(&self, multiport: &mut Multiport) {
+        if let Some(resistance) = &self.network.resistance {
+            let feed = multiport.feed_ports;
+            let mut atoms = multiport.impedance.slice_mut(s![feed.., feed..]);
+            atoms.zip_mut_with(&resistance.matrix(), |z, r| *z += r);
+        }
     }
 
     /// The self-reactance of each atom, which a resonant load cancels.
@@ -195,6 +204,13 @@ pub struct Scheme {
     pub start: Start,
     /// Whether to design again with every atom joined, and report the gap.
     pub anchor: bool,
+}
+
+impl Scheme {
+    /// Whether the search sees what the score does.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.model == Model::Exact && self.power == PowerModel::Exact
+    }
 }
 
 /// Where a plane's ports may go.

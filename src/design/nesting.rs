@@ -1,13 +1,13 @@
 //! The paper's nested fallbacks: a job may keep the design of a smaller job that scores higher.
 
-use super::{Design, DesignError, Job, Metric, Mobility, Outcome, PowerModel, Termination};
+use super::{Design, DesignError, Job, Metric, Mobility, Outcome, Termination};
 use crate::physics::geometry::SLACK;
-use crate::physics::{Loads, Model, Plane};
+use crate::physics::{Loads, Plane};
 
 /// Whether the job may give its design up for another. A design made with a wrong model is
 /// scored as it is, since its error is what it shows.
 pub(super) fn may_fall_back(job: &Job) -> bool {
-    job.solver.fallback && job.scheme.model == Model::Exact && job.scheme.power == PowerModel::Exact
+    job.solver.fallback && job.scheme.is_exact()
 }
 
 /// Whether the job's network can leave an atom open and a link out.

@@ -19,7 +19,7 @@ pub(crate) fn sum_rate(signals: &ArrayRef2<C64>, noise: f64, weights: &[f64]) ->
 }
 
 /// Interference and noise, summed without the wanted signal so that a high SNR cancels nothing.
-fn disturbance(signals: &ArrayRef2<C64>, user: usize, noise: f64) -> f64 {
+pub(super) fn disturbance(signals: &ArrayRef2<C64>, user: usize, noise: f64) -> f64 {
     (0..signals.ncols()).filter(|&j| j != user).map(|j| signals[[user, j]].norm_sqr()).sum::<f64>()
         + noise
 }

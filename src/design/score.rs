@@ -33,8 +33,7 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<BTreeMap<Metric, f
     let response = circuit.response(&design.loads);
     let balance = response.balance(precoder, stack.element.loss, &design.loads);
     let peak = |rows: &ArrayRef2<_>| rows.rows().into_iter().map(energy).fold(0.0, f64::max).sqrt();
-    let is_exact = scheme.model == Model::Exact && scheme.power == PowerModel::Exact;
-    let effort = if is_exact { Effort::Block } else { Effort::Thorough };
+    let effort = if scheme.is_exact() { Effort::Block } else { Effort::Thorough };
     let (redesigned, _) =
         precode(&objective, &circuit, Some(precoder), effort).ok_or(DesignError::Singular)?;
     let mut metrics = BTreeMap::from([

@@ -1,6 +1,6 @@
 //! Weighted sum-rate precoding under one quadratic budget, by WMMSE (Shi et al., 2011).
 
-use super::objective::sum_rate;
+use super::objective::{disturbance, sum_rate};
 use crate::C64;
 use crate::linalg::{Cholesky, ZERO, adjoint, energy, product};
 use ndarray::{Array2, ArrayRef2, Axis};
@@ -201,13 +201,7 @@ impl<'a> Downlink<'a> {
             }
             for (k, row) in signals.axis_iter(Axis(0)).enumerate() {
                 let wanted = row[k].norm_sqr();
-                let rest = 1.0
-                    + row
-                        .iter()
-                        .enumerate()
-                        .filter(|(j, _)| *j != k)
-                        .map(|(_, s)| s.norm_sqr())
-                        .sum::<f64>();
+                let rest = disturbance(&signals, k, 1.0);
                 targets[k] = row[k] * (self.weights[k] / rest);
                 penalties[k] = self.weights[k] * wanted / (rest * (wanted + rest));
             }

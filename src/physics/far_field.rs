@@ -16,11 +16,7 @@ pub fn radiation_pattern(
     directions: &[[f64; 3]],
 ) -> Vec<Vec<f64>> {
     let kernel = Kernel::new(stack.element.profile, stack.element.polarization);
-    let ports: Vec<[f64; 3]> = stack
-        .planes
-        .iter()
-        .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
-        .collect();
+    let ports: Vec<[f64; 3]> = stack.positions();
     let mut pattern = vec![Vec::with_capacity(directions.len()); currents.ncols()];
     for direction in directions {
         let component = |axis| {

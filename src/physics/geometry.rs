@@ -69,6 +69,14 @@ impl Stack {
         self.planes.iter().flat_map(|plane| plane.ports.iter().copied()).collect()
     }
 
+    /// The (x, y, z) of every port, the feed's first.
+    pub(crate) fn positions(&self) -> Vec<[f64; 3]> {
+        self.planes
+            .iter()
+            .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
+            .collect()
+    }
+
     /// The indices of each plane's ports among [`sites`](Self::sites).
     pub(crate) fn spans(&self) -> Vec<Range<usize>> {
         spans(self.planes.iter().map(|plane| plane.ports.len()))

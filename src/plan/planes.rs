@@ -264,11 +264,7 @@ fn read_plane(
 
 /// The least distance between two ports, if it is too small for the point kernel.
 fn closest_ports(stack: &Stack) -> Option<f64> {
-    let ports: Vec<[f64; 3]> = stack
-        .planes
-        .iter()
-        .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
-        .collect();
+    let ports: Vec<[f64; 3]> = stack.positions();
     let square =
         |a: &[f64; 3], b: &[f64; 3]| (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>();
     let least = (0..ports.len())

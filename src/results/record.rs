@@ -74,11 +74,7 @@ impl DesignRecord {
                 polarization,
                 dipole,
             },
-            ports: stack
-                .planes
-                .iter()
-                .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
-                .collect(),
+            ports: stack.positions(),
             open: design.loads.open().to_vec(),
             reactance: rows_of(&network, |m| m.im),
             resistance: network.iter().any(|m| m.re != 0.0).then(|| rows_of(&network, |m| m.re)),

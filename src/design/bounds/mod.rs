@@ -8,7 +8,7 @@ use super::Scenario;
 use crate::C64;
 use crate::linalg::{Ldlt, hermitian_part, product};
 use crate::physics::Multiport;
-use ndarray::{Array1, Array2, ArrayRef2, Axis, s};
+use ndarray::{Array1, Array2, ArrayRef2, Axis};
 use single_link::SingleLink;
 
 /// Below this pivot the resistance matrix is singular to the accuracy of the kernel.
@@ -18,12 +18,7 @@ const LEAST_PIVOT: f64 = 1e-6;
 /// `None` for lossless elements packed so closely that no finite bound can be computed.
 pub(super) fn ceiling(scenario: &Scenario, mut multiport: Multiport) -> Option<f64> {
     let (feed, power) = (multiport.feed_ports, scenario.budget.power);
-    if let Some(resistance) = &scenario.network.resistance {
-        multiport
-            .impedance
-            .slice_mut(s![feed.., feed..])
-            .zip_mut_with(&resistance.matrix(), |z, r| *z += r);
-    }
+    scenario.absorb_resistance(&mut multiport);
     if let ([user], 1) = (&scenario.users[..], feed) {
         return Some(
             user.weight * (power * SingleLink::new(&multiport)?.best_gain()).ln_1p()

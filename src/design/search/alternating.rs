@@ -6,7 +6,7 @@ use crate::design::Mobility;
 use crate::design::wmmse::Effort;
 
 /// The direction of a step treats a limit as binding once it is within a few per cent.
-const SHARPNESS: i32 = 30;
+pub(super) const SHARPNESS: i32 = 30;
 const HALVINGS: usize = 20;
 /// Shares of the gain that the slope promises: enough to take a step, and enough to lengthen the next.
 const SUFFICIENT_GAIN: f64 = 1e-4;

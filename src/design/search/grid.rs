@@ -1,5 +1,6 @@
 //! Local search for fluid ports: one port hops to a neighbouring site of its grid.
 
+use super::alternating::SHARPNESS;
 use super::bench::{Bench, Gradient, Point, Wanted};
 use crate::design::Mobility;
 
@@ -21,7 +22,7 @@ pub(super) fn hop(
     let mut gradient = Gradient::default();
     bench.differentiate(
         &point.precoder,
-        30,
+        SHARPNESS,
         Wanted { values: false, precoder: false, sites: true },
         &mut gradient,
     );

@@ -19,12 +19,7 @@ pub(super) fn single_link_point(bench: &mut Bench, near: &Point) -> Option<Point
     let tree = spanning_tree(&bench.wiring.places, bench.wiring.diagonal.len())?;
     bench.visit(&near.sites, &near.values);
     let mut multiport = bench.multiport.clone();
-    if let Some(resistance) = &job.scenario.network.resistance {
-        multiport
-            .impedance
-            .slice_mut(s![1.., 1..])
-            .zip_mut_with(&resistance.matrix(), |z, r| *z += r);
-    }
+    job.scenario.absorb_resistance(&mut multiport);
     let currents = SingleLink::new(&multiport)?.best_currents(job.scheme.power == PowerModel::Norm);
     let voltages = multiport.impedance.slice(s![1.., 1..]).dot(&currents)
         + multiport.impedance.slice(s![1.., 0]);

@@ -41,16 +41,7 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
         ("G_eff", complex(response.channel)),
         ("Z_in", complex(response.input_impedance)),
         ("B", complex(response.induction)),
-        (
-            "positions",
-            points(
-                stack
-                    .planes
-                    .iter()
-                    .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
-                    .collect(),
-            ),
-        ),
+        ("positions", points(stack.positions())),
         ("user_positions", points(users.iter().map(|user| user.position).collect())),
         ("weights", real(users.iter().map(|user| user.weight))),
         ("power", scalar(scenario.budget.power)),

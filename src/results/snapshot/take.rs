@@ -1,8 +1,7 @@
 //! Which numbers a snapshot pins, and how tightly. `docs/snapshots.md` gives the reasons.
 
 use super::{Candidate, Numbers, insert};
-use crate::design::{Method, Metric, Mobility, PowerModel};
-use crate::physics::Model;
+use crate::design::{Method, Metric, Mobility};
 use crate::plan::{Frame, Sweep};
 use crate::results::Results;
 
@@ -49,8 +48,7 @@ impl Candidate {
 /// `None` for a metric that is not pinned.
 fn tolerance(sweep: &Sweep, cell: usize, metric: Metric) -> Option<f64> {
     let (setup, choice) = sweep.case(cell);
-    let is_reduced =
-        choice.scheme.model != Model::Exact || choice.scheme.power != PowerModel::Exact;
+    let is_reduced = !choice.scheme.is_exact();
     let has_levels = setup.scenario.network.bits.is_some();
     let is_searched = choice.searches() || metric == Metric::AnchorRate;
     let is_chaotic = is_searched && (choice.solver.method == Method::Joint || has_levels);
