@@ -3,7 +3,9 @@
 pub(crate) mod arrays;
 pub(crate) mod atomic;
 mod code_page;
+pub(crate) mod parameters;
 pub(crate) mod ports;
+mod table;
 pub(crate) mod text;
 pub(crate) mod touchstone;
 

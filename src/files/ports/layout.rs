@@ -1,7 +1,7 @@
 //! Finding a port table's header, separator and columns.
 
-use super::lines::{Line, Lines, SEPARATORS};
-use super::values::{Heading, KNOWN_UNITS, LengthUnit, Number, heading};
+use crate::files::table::lines::{Line, Lines, SEPARATORS};
+use crate::files::table::values::{Heading, KNOWN_UNITS, LengthUnit, Number, heading};
 use crate::files::{FileError, quoted};
 
 /// How far down the header is looked for.

@@ -1,16 +1,14 @@
 //! Tables of port positions, as spreadsheets, scripts and people write them.
 
 mod layout;
-mod lines;
 #[cfg(test)]
 mod tests;
-mod values;
 
+use super::table::lines::{Line, Lines};
+pub(crate) use super::table::values::LengthUnit;
+use super::table::values::{Number, unit_in_prose};
 use super::{FileError, quoted, text};
 use layout::{Column, HEADER_LINES, Layout};
-use lines::{Line, Lines};
-pub(crate) use values::LengthUnit;
-use values::{Number, unit_in_prose};
 
 /// At least one port, in the file's order.
 #[derive(Debug, Clone, PartialEq)]

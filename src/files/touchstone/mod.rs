@@ -1,6 +1,5 @@
 //! Touchstone files, versions 1 and 2. Matrices here follow the format's own convention, e^{+jωt}.
 
-mod convert;
 mod data;
 mod header;
 mod port_impedances;
@@ -10,10 +9,10 @@ mod write;
 
 use ndarray::Array2;
 
+pub(crate) use super::parameters::scattering_from_impedance;
+use super::parameters::{self as convert, Waves};
 use super::{FileError, text};
 use crate::C64;
-use convert::Waves;
-pub(crate) use convert::scattering_from_impedance;
 use data::Record;
 use header::{Header, Parameter};
 pub(crate) use write::{write, write_scattering};

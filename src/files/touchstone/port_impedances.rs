@@ -1,11 +1,11 @@
 //! The comments in which HFSS gives the true references of data that it has not renormalized.
 
-use super::convert::Waves;
 use super::data::Record;
 use super::header::{Header, Parameter};
 use super::{Line, Version};
 use crate::C64;
 use crate::files::FileError;
+use crate::files::parameters::Waves;
 
 const PORT_IMPEDANCE: &str = "port impedance";
 const NOT_RENORMALIZED: &str = "data is not renormalized";

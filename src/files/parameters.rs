@@ -11,7 +11,7 @@ const WORST_CONDITION: f64 = 1e9;
 
 /// The waves that S relates. All three agree when the references are real.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Waves {
+pub(in crate::files) enum Waves {
     /// a = (V + Z₀I) / 2√Z₀, as in HFSS.
     Travelling,
     /// a = (V + Z₀I) / 2√Re Z₀, and b has Z₀* in place of Z₀ (Kurokawa, 1965).
@@ -23,7 +23,7 @@ pub(super) enum Waves {
 /// With a = F(V + GI), b = F(V − HI) and diagonal F, G, H: Z = F⁻¹ (1 − S)⁻¹ (SG + H) F.
 ///
 /// Since (1 − S)⁻¹S = (1 − S)⁻¹ − 1, that is F⁻¹ (1 − S)⁻¹ (G + H) F − G.
-pub(super) fn impedance_from_scattering(
+pub(in crate::files) fn impedance_from_scattering(
     s: &Array2<C64>,
     references: &[C64],
     waves: Waves,
@@ -53,7 +53,7 @@ pub(crate) fn scattering_from_impedance(z: &Array2<C64>, ohms: f64) -> Option<Ar
 }
 
 /// `None` if `a` is singular or nearly so. Where `a` is a sum that can cancel, `scale` is the size of its terms.
-pub(super) fn inverse(a: &Array2<C64>, scale: f64) -> Option<Array2<C64>> {
+pub(in crate::files) fn inverse(a: &Array2<C64>, scale: f64) -> Option<Array2<C64>> {
     let inverse = portable::inverse(a)?;
     let largest =
         |m: &Array2<C64>| m.iter().map(|&entry| portable::norm(entry)).fold(0.0, f64::max);

@@ -44,7 +44,7 @@ impl LengthUnit {
     }
 
     /// Reads `mm`, `[mm]`, `Millimeters` and the like.
-    pub(super) fn named(name: &str) -> Option<Self> {
+    pub(in crate::files) fn named(name: &str) -> Option<Self> {
         let name =
             name.trim_matches([' ', '(', ')', '[', ']']).to_lowercase().replace("meter", "metre");
         Some(match name.as_str() {
@@ -64,20 +64,21 @@ impl LengthUnit {
     }
 }
 
-pub(super) const KNOWN_UNITS: &str = "the units are λ (or lambda), m, cm, mm, µm, nm, in and mil";
+pub(in crate::files) const KNOWN_UNITS: &str =
+    "the units are λ (or lambda), m, cm, mm, µm, nm, in and mil";
 
 /// A number as it was written.
-pub(super) struct Number {
-    pub(super) value: f64,
-    pub(super) unit: Option<LengthUnit>,
+pub(in crate::files) struct Number {
+    pub(in crate::files) value: f64,
+    pub(in crate::files) unit: Option<LengthUnit>,
     /// The decimal point or comma, if there is one.
-    pub(super) mark: Option<char>,
+    pub(in crate::files) mark: Option<char>,
     /// Whether the mark could as well group thousands, as in `1,250`.
-    pub(super) could_be_thousands: bool,
+    pub(in crate::files) could_be_thousands: bool,
 }
 
 impl Number {
-    pub(super) fn parse(cell: &str) -> Option<Self> {
+    pub(in crate::files) fn parse(cell: &str) -> Option<Self> {
         let (digits, suffix) = split_suffix(cell);
         let unit = if suffix.is_empty() { None } else { Some(LengthUnit::named(suffix)?) };
         let unsigned = digits.trim_start_matches(['+', '-']);
@@ -94,7 +95,7 @@ impl Number {
     }
 
     /// As [`Self::parse`], explaining a failure.
-    pub(super) fn read(cell: &str, axis: char, line: usize) -> Result<Self, FileError> {
+    pub(in crate::files) fn read(cell: &str, axis: char, line: usize) -> Result<Self, FileError> {
         Self::parse(cell).ok_or_else(|| {
             if cell.is_empty() {
                 return FileError::at(line, format!("{axis} is missing"))
@@ -130,14 +131,14 @@ fn split_suffix(cell: &str) -> (&str, &str) {
 }
 
 /// A column's name that starts with an axis.
-pub(super) enum Heading {
+pub(in crate::files) enum Heading {
     Coordinate(Option<LengthUnit>),
     /// An unknown unit, or another quantity such as `x_error`.
     Other,
 }
 
 /// Reads `x`, `X (mm)`, `x_mm`, `x/λ`, `pos_x` or `x position in mm` as a heading for the axis `x`.
-pub(super) fn heading(cell: &str, axis: char) -> Option<Heading> {
+pub(in crate::files) fn heading(cell: &str, axis: char) -> Option<Heading> {
     const FILLERS: [&str; 9] = [
         "pos",
         "position",
@@ -167,7 +168,7 @@ pub(super) fn heading(cell: &str, axis: char) -> Option<Heading> {
 }
 
 /// The unit that prose such as "positions in mm" gives. A quantity such as "λ = 10.7 mm" gives none.
-pub(super) fn unit_in_prose(prose: &str) -> Option<LengthUnit> {
+pub(in crate::files) fn unit_in_prose(prose: &str) -> Option<LengthUnit> {
     let words: Vec<_> = prose
         .split(|c: char| !c.is_alphanumeric() && c != '-')
         .filter(|word| !word.is_empty())

@@ -1,31 +1,31 @@
-//! Cutting a port table into lines and cells.
+//! Cutting a table into lines and cells.
 
 use super::values::{LengthUnit, Number};
 use crate::files::FileError;
 
 /// In the order in which they are tried. A space stands for any run of spaces and tabs.
-pub(super) const SEPARATORS: [char; 5] = [';', ',', '\t', '|', ' '];
+pub(in crate::files) const SEPARATORS: [char; 5] = [';', ',', '\t', '|', ' '];
 
 /// A line of the file, or several where a quoted cell holds a line break.
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
-    pub(super) number: usize,
-    pub(super) text: &'a str,
+pub(in crate::files) struct Line<'a> {
+    pub(in crate::files) number: usize,
+    pub(in crate::files) text: &'a str,
 }
 
 /// The lines that are not empty.
 #[derive(Default)]
-pub(super) struct Lines<'a> {
-    pub(super) content: Vec<Line<'a>>,
+pub(in crate::files) struct Lines<'a> {
+    pub(in crate::files) content: Vec<Line<'a>>,
     /// The comments above the first line of content, without their `#`.
-    pub(super) comments: Vec<Line<'a>>,
+    pub(in crate::files) comments: Vec<Line<'a>>,
     /// From Excel's `sep=;` line.
-    pub(super) separator: Option<char>,
+    pub(in crate::files) separator: Option<char>,
 }
 
 impl<'a> Lines<'a> {
     /// Stops after `most` lines of content.
-    pub(super) fn new(mut rest: &'a str, most: usize) -> Result<Self, FileError> {
+    pub(in crate::files) fn new(mut rest: &'a str, most: usize) -> Result<Self, FileError> {
         let mut lines = Self::default();
         let mut number = 1;
         while !rest.is_empty() && lines.content.len() < most {
@@ -90,7 +90,7 @@ fn record(text: &str) -> Option<&str> {
 
 impl Line<'_> {
     /// The trimmed cells, without a closing comment or empty cells at the end.
-    pub(super) fn cells(&self, separator: char) -> Vec<String> {
+    pub(in crate::files) fn cells(&self, separator: char) -> Vec<String> {
         let mut cells = if separator == ' ' {
             words(&self.text.replace('\t', " "))
         } else {

@@ -1,0 +1,4 @@
+//! What tables of any kind share: their lines, cells and numbers.
+
+pub(super) mod lines;
+pub(super) mod values;
