@@ -45,10 +45,10 @@ pub fn check_touchstone(bytes: &[u8]) {
         else {
             continue;
         };
-        if let Some(Ok(impedance)) =
-            file.frequencies().first().map(|&hertz| file.impedance_at(hertz))
+        if let Ok(impedance) =
+            file.parameters(0).and_then(|own| own.impedance(crate::files::parameters::Waves::Power))
         {
-            assert!(impedance.nrows() == file.ports() && impedance.iter().all(|z| z.is_finite()));
+            assert!(impedance.is_square() && impedance.iter().all(|z| z.is_finite()));
         }
     }
 }

@@ -2,7 +2,9 @@
 
 /// Bytes of one study file or port table.
 pub(crate) const STUDY_BYTES: u64 = 4 << 20;
-/// Bytes of one Touchstone file, results file or snapshot.
+/// Bytes of one Touchstone file that can be read line by line.
+pub(crate) const TOUCHSTONE_BYTES: u64 = 16 << 30;
+/// Bytes of any other, and of one table of a matrix, results file or snapshot.
 pub(crate) const DATA_BYTES: u64 = 256 << 20;
 /// Bytes of one file of arrays.
 pub(crate) const ARRAY_BYTES: u64 = 512 << 20;

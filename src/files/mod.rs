@@ -3,6 +3,8 @@
 pub(crate) mod arrays;
 pub(crate) mod atomic;
 mod code_page;
+pub(crate) mod frequencies;
+pub(crate) mod matrix;
 pub(crate) mod parameters;
 pub(crate) mod ports;
 mod table;

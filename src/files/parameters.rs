@@ -1,7 +1,8 @@
-//! Between scattering and impedance matrices.
+//! A multiport's S, Y or Z parameters, whatever file they come from, and the way between them.
 
 use ndarray::Array2;
 
+use super::FileError;
 use crate::C64;
 use crate::linalg::portable;
 
@@ -10,8 +11,8 @@ use crate::linalg::portable;
 const WORST_CONDITION: f64 = 1e9;
 
 /// The waves that S relates. All three agree when the references are real.
-#[derive(Debug, Clone, Copy)]
-pub(in crate::files) enum Waves {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Waves {
     /// a = (V + Z₀I) / 2√Z₀, as in HFSS.
     Travelling,
     /// a = (V + Z₀I) / 2√Re Z₀, and b has Z₀* in place of Z₀ (Kurokawa, 1965).
@@ -20,10 +21,63 @@ pub(in crate::files) enum Waves {
     Pseudo,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Parameter {
+    S,
+    Y,
+    Z,
+}
+
+/// A multiport at one frequency, in ohms and siemens.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Parameters {
+    pub kind: Parameter,
+    pub matrix: Array2<C64>,
+    /// One for each port; only S depends on them.
+    pub references: Vec<C64>,
+    /// Where the file has it.
+    pub line: Option<usize>,
+}
+
+impl Parameters {
+    pub(crate) fn impedance(&self, waves: Waves) -> Result<Array2<C64>, FileError> {
+        let impedance = match self.kind {
+            Parameter::Z => Some(self.matrix.clone()),
+            Parameter::Y => inverse(&self.matrix, 0.0),
+            Parameter::S => impedance_from_scattering(&self.matrix, &self.references, waves),
+        };
+        impedance.filter(|z| z.iter().all(|entry| entry.is_finite())).ok_or_else(|| {
+            FileError { line: self.line, ..FileError::new("the network has no finite impedance matrix") }
+                .hint("the conversion is singular, as it is for an open port or an ideal connection between ports")
+        })
+    }
+
+    /// The point `share` of the way to `other`, on a straight line in the complex plane.
+    pub(crate) fn towards(mut self, other: &Self, share: f64) -> Self {
+        self.matrix.zip_mut_with(&other.matrix, |own, other| *own += (other - *own) * share);
+        let references = self.references.iter_mut().zip(&other.references);
+        references.for_each(|(own, other)| *own += (other - *own) * share);
+        self
+    }
+
+    /// The greatest relative change of one port's couplings on the way to `other`, or of a lone port's entry.
+    pub(crate) fn step_to(&self, other: &Self) -> f64 {
+        let size = self.matrix.nrows();
+        let of_port = |port: usize| {
+            let entries = (0..size).filter(|&to| to != port || size == 1);
+            let pairs = entries.map(|to| [self.matrix[[port, to]], other.matrix[[port, to]]]);
+            let change: f64 = pairs.clone().map(|[a, b]| (a - b).norm_sqr()).sum();
+            let level: f64 = pairs.map(|[a, b]| a.norm_sqr().max(b.norm_sqr())).sum();
+            (change / level.max(f64::MIN_POSITIVE)).sqrt()
+        };
+        (0..size).map(of_port).fold(0.0, f64::max)
+    }
+}
+
 /// With a = F(V + GI), b = F(V − HI) and diagonal F, G, H: Z = F⁻¹ (1 − S)⁻¹ (SG + H) F.
 ///
 /// Since (1 − S)⁻¹S = (1 − S)⁻¹ − 1, that is F⁻¹ (1 − S)⁻¹ (G + H) F − G.
-pub(in crate::files) fn impedance_from_scattering(
+fn impedance_from_scattering(
     s: &Array2<C64>,
     references: &[C64],
     waves: Waves,
@@ -53,7 +107,7 @@ pub(crate) fn scattering_from_impedance(z: &Array2<C64>, ohms: f64) -> Option<Ar
 }
 
 /// `None` if `a` is singular or nearly so. Where `a` is a sum that can cancel, `scale` is the size of its terms.
-pub(in crate::files) fn inverse(a: &Array2<C64>, scale: f64) -> Option<Array2<C64>> {
+fn inverse(a: &Array2<C64>, scale: f64) -> Option<Array2<C64>> {
     let inverse = portable::inverse(a)?;
     let largest =
         |m: &Array2<C64>| m.iter().map(|&entry| portable::norm(entry)).fold(0.0, f64::max);

@@ -33,8 +33,8 @@ pub(crate) fn read_with_doubt(path: &Path, max_bytes: u64) -> Result<Doubted, Fi
 
 type Doubted = (String, Option<FileError>);
 
-/// Reads an ordinary file of at most `max_bytes`.
-pub(super) fn bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
+/// The size of an ordinary file of at most `max_bytes`.
+pub(super) fn length(path: &Path, max_bytes: u64) -> Result<u64, FileError> {
     // Asked before opening, because opening a pipe waits for a writer.
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if metadata.is_dir() {
@@ -44,24 +44,28 @@ pub(super) fn bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
         return Err(FileError::new("this is a pipe or a device, not an ordinary file")
             .hint("save its content to a file first"));
     }
-    let too_large = || {
-        FileError::new(format!("the file is larger than the limit of {}", size(max_bytes))).limit()
-    };
-    if metadata.len() > max_bytes {
-        return Err(too_large());
-    }
+    if metadata.len() > max_bytes { Err(too_large(max_bytes)) } else { Ok(metadata.len()) }
+}
+
+fn too_large(max_bytes: u64) -> FileError {
+    FileError::new(format!("the file is larger than the limit of {}", size(max_bytes))).limit()
+}
+
+/// Reads such a file.
+pub(super) fn bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
+    length(path, max_bytes)?;
     // A file that is still growing can be longer than its metadata said.
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(max_bytes.saturating_add(1)).read_to_end(&mut bytes))
         .map_err(unreadable)?;
     if bytes.len() as u64 > max_bytes {
-        return Err(too_large());
+        return Err(too_large(max_bytes));
     }
     Ok(bytes)
 }
 
-fn unreadable(error: io::Error) -> FileError {
+pub(super) fn unreadable(error: io::Error) -> FileError {
     match error.kind() {
         io::ErrorKind::NotFound => FileError::new("there is no such file"),
         _ => FileError::new(format!("the file cannot be read: {error}")),

@@ -119,21 +119,5 @@ pub(crate) fn ln_det_1p(mut a: Array2<C64>) -> f64 {
     (0..size).map(eliminate).sum()
 }
 
-/// The least eigenvalue of a Hermitian matrix, by bisection on whether a shift of it is definite.
-pub(crate) fn least_eigenvalue(a: &ArrayRef2<C64>) -> f64 {
-    let reach = energy(a).sqrt();
-    let (mut low, mut high) = (-reach, reach);
-    // Unblocked, since the result goes into jobs and must be `portable`.
-    let mut factor = Cholesky::with_size(a.nrows());
-    for _ in 0..44 {
-        let middle = (low + high) / 2.0;
-        match factor.refactor(|i, j| if i == j { a[[i, j]] - middle } else { a[[i, j]] }) {
-            true => low = middle,
-            false => high = middle,
-        }
-    }
-    low
-}
-
 #[cfg(test)]
 mod tests;

@@ -40,6 +40,15 @@ pub(crate) fn sqrt(z: C64) -> C64 {
     if z.im == 0.0 { z.sqrt() } else { polar(norm(z).sqrt(), arg(z) / 2.0) }
 }
 
+/// The matrix product `a b`.
+pub(crate) fn product(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> Array2<C64> {
+    let mut out = Array2::zeros((a.nrows(), b.ncols()));
+    for ((i, k), &factor) in a.indexed_iter() {
+        out.row_mut(i).scaled_add(factor, &b.row(k));
+    }
+    out
+}
+
 /// The inverse by Gauss–Jordan elimination with row pivoting, or `None` if `a` is singular.
 pub(crate) fn inverse(a: &ArrayRef2<C64>) -> Option<Array2<C64>> {
     let n = a.nrows();
@@ -65,9 +74,55 @@ pub(crate) fn inverse(a: &ArrayRef2<C64>) -> Option<Array2<C64>> {
     Array2::from_shape_vec((n, n), rows.concat()).ok()
 }
 
+/// The least eigenvalue of a real symmetric matrix: Householder's reduction to a tridiagonal one, and
+/// bisection on whether a shift of that is definite (Golub and Van Loan, §8.3.1 and §8.4.1).
+pub(crate) fn least_eigenvalue(a: &ArrayRef2<f64>) -> f64 {
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let reach = a.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+    let mut rows: Vec<Vec<f64>> = a.rows().into_iter().map(|row| row.to_vec()).collect();
+    // Each diagonal entry, from the last, with the square of its coupling to the next.
+    let mut chain = Vec::new();
+    while let Some(mut v) = rows.pop() {
+        let k = rows.len();
+        let square = dot(&v[..k], &v[..k]);
+        chain.push((v[k], square));
+        if square > 0.0 {
+            v[k - 1] += square.sqrt().copysign(v[k - 1]);
+            let (v, scale) = (&v[..k], 2.0 / dot(&v[..k], &v[..k]));
+            let mut w = Vec::from_iter(rows.iter().map(|row| scale * dot(row, v)));
+            let along = scale * dot(&w, v) / 2.0;
+            w.iter_mut().zip(v).for_each(|(w, v)| *w -= along * v);
+            for (i, row) in rows.iter_mut().enumerate() {
+                row.iter_mut()
+                    .zip(v.iter().zip(&w))
+                    .for_each(|(entry, (vj, wj))| *entry -= v[i] * wj + w[i] * vj);
+            }
+        }
+    }
+    let (mut low, mut high) = (-reach, reach);
+    for _ in 0..54 {
+        let middle = (low + high) / 2.0;
+        let step = |taken: f64, &(own, square): &(f64, f64)| {
+            Some(own - middle - taken).filter(|pivot| *pivot > 0.0).map(|pivot| square / pivot)
+        };
+        if chain.iter().try_fold(0.0, step).is_some() { low = middle } else { high = middle }
+    }
+    low
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_least_eigenvalue_is_that_of_jacobis_rotations() {
+        for size in [1, 2, 12] {
+            let a =
+                Array2::from_shape_fn((size, size), |(i, j)| ((1 + i * j + i + j) as f64).sin());
+            let expected = crate::linalg::eigen(&a.mapv(C64::from)).0[size - 1];
+            assert!((least_eigenvalue(&a) - expected).abs() < 1e-13);
+        }
+    }
 
     #[test]
     fn they_agree_with_the_libraries_to_rounding() {

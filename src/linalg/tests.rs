@@ -56,12 +56,11 @@ fn the_adjoint_of_an_unsymmetric_system_uses_its_transpose() {
 }
 
 #[test]
-fn cholesky_whitens_and_finds_the_least_eigenvalue() {
+fn cholesky_whitens() {
     let a = array![[C64::from(2.0), I], [-I, C64::from(2.0)]];
     let factor = Cholesky::new(&a).unwrap();
     assert!(relative_error(&adjoint(&factor.root()).dot(&factor.root()), &a) < 1e-15);
     assert!(relative_error(&factor.unwhiten(&factor.whiten(&a)), &Array2::eye(2)) < 1e-15);
-    assert!((least_eigenvalue(&a) - 1.0).abs() < 1e-11);
 }
 
 #[test]

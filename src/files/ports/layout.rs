@@ -131,7 +131,11 @@ impl Column {
 fn header_cells(line: &Line, separators: &[char]) -> Option<(char, Vec<String>)> {
     separators.iter().find_map(|&separator| {
         let cells = line.cells(separator);
-        let names = |axis| cells.iter().any(|cell| heading(cell, axis).is_some());
+        // Cut at its spaces, `Pad X,Pad Y` would seem to have a column `X,Pad`.
+        let is_whole = |cell: &&String| {
+            separator != ' ' || !cell.trim_end_matches(',').contains([',', ';', '|'])
+        };
+        let names = |axis| cells.iter().filter(is_whole).any(|cell| heading(cell, axis).is_some());
         // A port's row can hold the letters too, as polarizations.
         let numbers = cells.iter().filter(|cell| Number::parse(cell).is_some()).count();
         (names('x') && names('y') && numbers < 2).then_some((separator, cells))

@@ -42,6 +42,7 @@ fn the_unit_comes_from_the_header_or_the_values() {
         ("x (mm),y (mm)", Millimetre),
         ("X [λ],Y [λ]", Wavelength),
         ("x_cm,y_cm", Centimetre),
+        ("Mid X (mm),Mid Y (mm)", Millimetre),
         ("x/lambda_0,y/lambda_0", Wavelength),
         ("PosX in \u{3BC}m,y position (um)", Micrometre),
         ("x (in),y in inches", Inch),
@@ -53,6 +54,16 @@ fn the_unit_comes_from_the_header_or_the_values() {
         assert_reads(&format!("{header}\n-0.5,1.25\n2,0\n"), unit);
     }
     assert_reads("x (mm)  y (mm)\n-0.5 1.25\n2 0\n", Millimetre);
+    assert_reads(
+        "Designator,Mid X,Mid Y,Layer\nD1,-0.5mm,1.25mm,Top\nD2,2mm,0mm,Top\n",
+        Millimetre,
+    );
+    assert!(
+        parse("Name,Pad X,Pad Y\nD1,1,2\n", 9)
+            .unwrap_err()
+            .message
+            .contains("nor a header that names x and y")
+    );
     assert_reads("-0.5 mm 1.25 mm\n2mm 0\n", Millimetre);
 }
 

@@ -139,7 +139,8 @@ pub(in crate::files) enum Heading {
 
 /// Reads `x`, `X (mm)`, `x_mm`, `x/λ`, `pos_x` or `x position in mm` as a heading for the axis `x`.
 pub(in crate::files) fn heading(cell: &str, axis: char) -> Option<Heading> {
-    const FILLERS: [&str; 9] = [
+    const FILLERS: [&str; 10] = [
+        "mid",
         "pos",
         "position",
         "coord",

@@ -1,14 +1,10 @@
 //! The option line, and the keywords of version 2.
 
 use super::{Line, Version};
-use crate::files::{FileError, quoted};
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Parameter {
-    S,
-    Y,
-    Z,
-}
+use crate::C64;
+use crate::files::parameters::Parameter;
+use crate::files::table::complex;
+use crate::files::{FileError, frequencies, quoted};
 
 /// How two numbers make a complex one. Angles are in degrees.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,7 +29,7 @@ pub(super) struct Options {
     pub(super) parameter: Parameter,
     pub(super) format: Format,
     /// None, one for all ports, or one for each.
-    resistances: Vec<f64>,
+    resistances: Vec<C64>,
 }
 
 #[derive(Debug, Clone)]
@@ -44,10 +40,9 @@ pub(super) struct Header {
     pub(super) order: Order,
     /// The stated number of frequencies, and the line that states it.
     pub(super) frequency_count: Option<(usize, usize)>,
-    /// The first line after the header.
-    pub(super) data_line: usize,
+
     /// From `[Reference]` or else the option line: none, one for all ports, or one for each.
-    pub(super) references: Vec<f64>,
+    pub(super) references: Vec<C64>,
 }
 
 const OPTION_HINT: &str = "an option line reads like `# GHz S RI R 50`";
@@ -59,11 +54,7 @@ impl Options {
         let mut words = line.code.trim_start_matches('#').split_whitespace().peekable();
         while let Some(word) = words.next() {
             let is_repeated = match word.to_ascii_lowercase().as_str() {
-                "hz" => unit.replace(1.0).is_some(),
-                "khz" => unit.replace(1e3).is_some(),
-                "mhz" => unit.replace(1e6).is_some(),
-                "ghz" => unit.replace(1e9).is_some(),
-                "thz" => unit.replace(1e12).is_some(),
+                name if let Some(size) = frequencies::unit(name) => unit.replace(size).is_some(),
                 "s" => parameter.replace(Parameter::S).is_some(),
                 "y" => parameter.replace(Parameter::Y).is_some(),
                 "z" => parameter.replace(Parameter::Z).is_some(),
@@ -110,11 +101,15 @@ impl Options {
     }
 }
 
-fn resistance(word: &str, line: &Line) -> Result<f64, FileError> {
-    word.parse().ok().filter(|ohms: &f64| ohms.is_finite() && *ohms > 0.0).ok_or_else(|| {
+/// The format has only real ones, but scikit-rf writes `(50+0j)`.
+fn resistance(word: &str, line: &Line) -> Result<C64, FileError> {
+    complex::parse(word).filter(|ohms| ohms.re > 0.0 && !word.contains(',')).ok_or_else(|| {
         FileError::at(
             line.number,
-            format!("the reference resistance {} is not a positive real number", quoted(word)),
+            format!(
+                "the reference resistance {} is not a number with a positive real part",
+                quoted(word)
+            ),
         )
         .hint("export the data renormalized to a resistance, such as 50 ohms")
     })
@@ -135,7 +130,7 @@ struct Keywords {
     frequency_count: Option<(usize, usize)>,
     two_port_order: Option<Order>,
     triangle: Option<Order>,
-    references: Option<(Vec<f64>, usize)>,
+    references: Option<(Vec<C64>, usize)>,
 }
 
 impl Keywords {
@@ -145,7 +140,7 @@ impl Keywords {
 
     fn read(&mut self, name: String, value: &str, line: &Line) -> Result<(), FileError> {
         let fault =
-            |problem: &str| FileError::at(line.number, format!("{} {problem}", quoted(line.code)));
+            |problem: &str| FileError::at(line.number, format!("{} {problem}", quoted(&line.code)));
         let count = || match value.parse() {
             Ok(count) => Ok(Some((count, line.number))),
             Err(_) => Err(fault("needs a whole number")),
@@ -243,19 +238,20 @@ impl Keywords {
 }
 
 impl Header {
-    pub(super) fn read<'a>(
-        mut lines: impl Iterator<Item = Line<'a>>,
+    /// With the first line of the data, if it had to be read.
+    pub(super) fn read(
+        lines: &mut impl Iterator<Item = Line>,
         ports_from_extension: Option<usize>,
         max_ports: usize,
-    ) -> Result<Self, FileError> {
+    ) -> Result<(Self, Option<Line>), FileError> {
         let mut keywords = Keywords::default();
         let mut options: Option<(Options, usize)> = None;
-        let data_line = loop {
+        let (data_line, first) = loop {
             let line = lines.next().ok_or_else(no_data)?;
-            match keyword(line.code) {
+            match keyword(&line.code) {
                 Some((name, _)) if name == "begin information" => {
                     let ends = |line: &Line| {
-                        keyword(line.code).is_some_and(|(name, _)| name == "end information")
+                        keyword(&line.code).is_some_and(|(name, _)| name == "end information")
                     };
                     lines.find(ends).ok_or_else(|| {
                         FileError::at(line.number, "[End Information] is missing")
@@ -266,11 +262,11 @@ impl Header {
                     Some((first, _)) => first.check_repeat(&line)?,
                     None => options = Some((Options::read(&line)?, line.number)),
                 },
-                None if keywords.has("version") => keywords.add_references(line.code, &line)?,
-                None => break line.number,
+                None if keywords.has("version") => keywords.add_references(&line.code, &line)?,
+                None => break (line.number, Some(line)),
             }
             if keywords.has("network data") {
-                break line.number + 1;
+                break (line.number + 1, None);
             }
         };
         let (options, option_line) = options.ok_or_else(|| {
@@ -301,27 +297,20 @@ impl Header {
             return Err(FileError::at(line, message));
         }
         let is_normalized = version == Version::One && options.parameter != Parameter::S;
-        if is_normalized && references.iter().any(|&ohms| ohms != references[0]) {
+        if is_normalized && references.iter().any(|&ohms| ohms != references[0].re.into()) {
             return Err(FileError::at(
                 line,
                 "version 1 Y and Z data needs one reference resistance for all ports",
             )
             .hint("export S parameters, or version 2"));
         }
-        Ok(Self {
-            version,
-            options,
-            ports,
-            order,
-            frequency_count: keywords.frequency_count,
-            data_line,
-            references,
-        })
+        let frequency_count = keywords.frequency_count;
+        Ok((Self { version, options, ports, order, frequency_count, references }, first))
     }
 
-    /// A port's reference resistance in ohms.
-    pub(super) fn reference(&self, port: usize) -> f64 {
-        self.references.get(port).or(self.references.first()).copied().unwrap_or(50.0)
+    /// A port's reference in ohms.
+    pub(super) fn reference(&self, port: usize) -> C64 {
+        self.references.get(port).or(self.references.first()).copied().unwrap_or(50.0.into())
     }
 }
 

@@ -2,23 +2,21 @@
 
 mod data;
 mod header;
+mod lines;
 mod port_impedances;
+mod remarks;
 #[cfg(test)]
 mod tests;
 mod write;
 
-use ndarray::Array2;
-
-pub(crate) use super::parameters::scattering_from_impedance;
-use super::parameters::{self as convert, Waves};
-use super::{FileError, text};
-use crate::C64;
+use super::parameters::{Parameter, Parameters, Waves};
+use super::{FileError, frequencies};
 use data::Record;
-use header::{Header, Parameter};
+use header::Header;
+use lines::{Line, Source};
+use sha2::Digest;
+use std::path::Path;
 pub(crate) use write::{write, write_scattering};
-
-/// How far, relatively, a frequency may be from a stored one and still match it.
-const FREQUENCY_TOLERANCE: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Version {
@@ -28,20 +26,19 @@ pub(crate) enum Version {
     Two,
 }
 
-/// A multiport at one or more frequencies.
+/// A multiport at one or more frequencies. One pass checks the file and notes where each frequency
+/// starts; the numbers stay in the file until they are asked for.
 #[derive(Debug, Clone)]
 pub(crate) struct Touchstone {
+    source: Source,
     header: Header,
-    waves: Waves,
     records: Vec<Record>,
-}
-
-/// A line that is not blank, split at its `!`.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    number: usize,
-    code: &'a str,
-    comment: &'a str,
+    /// Those that its comments name, or that the program which wrote it uses.
+    pub waves: Option<Waves>,
+    /// A sign that it may have been cut short.
+    pub doubt: Option<FileError>,
+    /// Its text, or the SHA-256 of a large one.
+    pub fingerprint: std::rc::Rc<str>,
 }
 
 /// The N of an extension such as `s4p`, `Y4P` or `z4p`.
@@ -50,97 +47,84 @@ pub(crate) fn ports_in_extension(extension: &str) -> Option<usize> {
     extension.strip_prefix(['s', 'y', 'z'])?.strip_suffix('p')?.parse().ok()
 }
 
+pub(crate) fn open(path: &Path, max_ports: usize) -> Result<Touchstone, FileError> {
+    let ports = path.extension().and_then(|extension| ports_in_extension(extension.to_str()?));
+    scan(Source::of(path)?, ports, max_ports)
+}
+
 /// Reads decoded text. Version 1 states its number of ports only in the file's extension.
 pub(crate) fn parse(
     text: &str,
     ports_from_extension: Option<usize>,
     max_ports: usize,
 ) -> Result<Touchstone, FileError> {
-    let text = text::all_plain(text);
-    let lines = || {
-        (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).map(|(number, line)| {
-            let (code, comment) = line.split_once('!').unwrap_or((line, ""));
-            Line { number, code: code.trim(), comment: comment.trim() }
-        })
-    };
-    let header = Header::read(
-        lines().filter(|line| !line.code.is_empty()),
-        ports_from_extension,
-        max_ports,
-    )?;
-    let mut records =
-        data::read(lines().skip_while(|line| line.number < header.data_line), &header)?;
-    let waves = port_impedances::read(lines(), &header, &mut records)?;
-    Ok(Touchstone { header, waves, records })
+    scan(Source::Text(text.into()), ports_from_extension, max_ports)
+}
+
+fn scan(source: Source, ports: Option<usize>, max_ports: usize) -> Result<Touchstone, FileError> {
+    let mut lines = source.lines(1, 0)?;
+    let scanned = Header::read(&mut lines, ports, max_ports).and_then(|(header, first)| {
+        Ok((data::scan(first.into_iter().chain(&mut lines), &header)?, header))
+    });
+    let seen = std::mem::take(&mut lines.seen);
+    drop(lines);
+    let ((mut records, doubt), header) = seen.fault.map_or(scanned, Err)?;
+    let named = port_impedances::read(&seen.remarks, &header, &mut records)?;
+    Ok(Touchstone {
+        waves: named.or(seen.is_from_hfss.then_some(Waves::Travelling)),
+        fingerprint: match &source {
+            Source::Text(text) => text.clone(),
+            Source::File(_) => crate::number::hex(&seen.digest.finalize()).into(),
+        },
+        source,
+        header,
+        records,
+        doubt,
+    })
 }
 
 impl Touchstone {
-    pub(crate) fn ports(&self) -> usize {
-        self.header.ports
-    }
-
     /// In hertz, in the file's order. There is at least one.
     pub(crate) fn frequencies(&self) -> Vec<f64> {
         self.records.iter().map(|record| record.hertz).collect()
     }
 
-    /// The impedance matrix in ohms at a stored frequency. Nothing is interpolated.
-    pub(crate) fn impedance_at(&self, hertz: f64) -> Result<Array2<C64>, FileError> {
-        let record = self.record_at(hertz)?;
-        let matrix = record.matrix(&self.header);
-        // Version 1 stores Z/R and Y·R; version 2 stores ohms and siemens.
-        let ohms = if self.header.version == Version::One { self.header.reference(0) } else { 1.0 };
-        let impedance = match self.header.options.parameter {
-            Parameter::Z => Some(matrix * ohms),
-            Parameter::Y => convert::inverse(&matrix, 0.0).map(|z| z * ohms),
-            Parameter::S => {
-                let stated =
-                    || (0..self.ports()).map(|port| self.header.reference(port).into()).collect();
-                let references = record.port_impedances.clone().unwrap_or_else(stated);
-                convert::impedance_from_scattering(&matrix, &references, self.waves)
-            }
-        };
-        impedance.filter(|z| z.iter().all(|entry| entry.is_finite())).ok_or_else(|| {
-            let message = format!("the network has no finite impedance matrix at {}", frequency_text(record.hertz));
-            FileError::at(record.line, message)
-                .hint("the conversion is singular, as it is for an open port or an ideal connection between ports")
-        })
-    }
-
-    fn record_at(&self, hertz: f64) -> Result<&Record, FileError> {
-        let distance = |record: &Record| (record.hertz - hertz).abs();
-        let mut nearest: Vec<_> = self.records.iter().collect();
-        nearest.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let best = nearest[0];
-        if distance(best) <= FREQUENCY_TOLERANCE * best.hertz {
-            let differs = |other: &&&Record| other.hertz == best.hertz && !other.has_data_of(best);
-            return nearest.iter().find(differs).map_or(Ok(best), |other| {
+    /// At the frequency with this index.
+    pub(crate) fn parameters(&self, index: usize) -> Result<Parameters, FileError> {
+        let record = &self.records[index];
+        let own = self.load(record)?;
+        for other in self
+            .records
+            .iter()
+            .filter(|other| other.hertz == record.hertz && other.line != record.line)
+        {
+            if own != (Parameters { line: own.line, ..self.load(other)? }) {
                 let message = format!(
                     "{} is also on line {}, with other data",
-                    frequency_text(hertz),
-                    best.line
+                    frequencies::text(record.hertz),
+                    record.line
                 );
-                Err(FileError::at(other.line, message).hint("remove one of the two"))
-            });
+                return Err(FileError::at(other.line, message).hint("remove one of the two"));
+            }
         }
-        let mut choices: Vec<_> = nearest.iter().take(3).map(|record| record.hertz).collect();
-        choices.sort_by(f64::total_cmp);
-        let verb = if choices.len() == 1 { "is" } else { "are" };
-        let choices: Vec<_> = choices.into_iter().map(frequency_text).collect();
-        let message = format!(
-            "the file has no data at {}; the nearest {verb} {}",
-            frequency_text(hertz),
-            choices.join(", ")
-        );
-        Err(FileError::new(message)
-            .hint("use a stored frequency, or export the data again at this one"))
+        Ok(own)
     }
-}
 
-/// With enough digits that the text, typed back, matches.
-fn frequency_text(hertz: f64) -> String {
-    let units = [(1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")];
-    let (scale, unit) = units.into_iter().find(|&(scale, _)| hertz >= scale).unwrap_or((1.0, "Hz"));
-    let digits = format!("{:.9}", hertz / scale);
-    format!("{} {unit}", digits.trim_end_matches('0').trim_end_matches('.'))
+    fn load(&self, record: &Record) -> Result<Parameters, FileError> {
+        let header = &self.header;
+        let matrix = record.matrix(self.source.lines(record.line, record.offset)?, header)?;
+        // Version 1 stores Z/R and Y·R; version 2 stores ohms and siemens.
+        let ohms = if header.version == Version::One { header.reference(0).re } else { 1.0 };
+        let stated = || (0..header.ports).map(|port| header.reference(port)).collect();
+        Ok(Parameters {
+            kind: header.options.parameter,
+            matrix: match header.options.parameter {
+                Parameter::S => matrix,
+                Parameter::Y => matrix / ohms,
+                Parameter::Z => matrix * ohms,
+            },
+            references: record.port_impedances.clone().unwrap_or_else(stated),
+            line: Some(record.line),
+        })
+    }
 }

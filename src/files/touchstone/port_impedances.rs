@@ -1,29 +1,14 @@
 //! The comments in which HFSS gives the true references of data that it has not renormalized.
 
 use super::data::Record;
-use super::header::{Header, Parameter};
+use super::header::Header;
+use super::remarks::{DEFINITION, NOT_RENORMALIZED, PORT_IMPEDANCE, after};
 use super::{Line, Version};
 use crate::C64;
 use crate::files::FileError;
-use crate::files::parameters::Waves;
-
-const PORT_IMPEDANCE: &str = "port impedance";
-const NOT_RENORMALIZED: &str = "data is not renormalized";
-const DEFINITION: &str = "s-parameter uses the";
+use crate::files::parameters::{Parameter, Waves};
 
 const RENORMALIZE: &str = "export S parameters renormalized to a resistance, such as 50 ohms";
-
-/// Whether this reader or another would take a comment for data.
-pub(super) fn carries_meaning(comment: &str) -> bool {
-    [PORT_IMPEDANCE, NOT_RENORMALIZED, DEFINITION, "gamma", "port["]
-        .iter()
-        .any(|start| after(comment, start).is_some())
-}
-
-fn after<'a>(comment: &'a str, start: &str) -> Option<&'a str> {
-    let (head, rest) = comment.trim_start().split_at_checked(start.len())?;
-    head.eq_ignore_ascii_case(start).then_some(rest)
-}
 
 fn numbers(text: &str) -> Option<Vec<f64>> {
     let values: Vec<f64> =
@@ -32,28 +17,29 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
 }
 
 /// Gives each record the `! Port Impedance` comment below it, and finds which waves they define.
-pub(super) fn read<'a>(
-    lines: impl Iterator<Item = Line<'a>>,
+pub(super) fn read(
+    lines: &[Line],
     header: &Header,
     records: &mut [Record],
-) -> Result<Waves, FileError> {
-    let mut waves = Waves::Travelling;
+) -> Result<Option<Waves>, FileError> {
+    let mut waves = None;
     if header.version == Version::Two && header.options.parameter != Parameter::S {
         // Ohms and siemens depend on no reference.
         return Ok(waves);
     }
     let mut warning_line = None;
-    let mut lines = lines.peekable();
+    let mut lines = lines.iter().peekable();
     while let Some(line) = lines.next() {
-        if after(line.comment, NOT_RENORMALIZED).is_some() {
+        if after(&line.comment, NOT_RENORMALIZED).is_some() {
             warning_line = Some(line.number);
-        } else if let Some(rest) = after(line.comment, DEFINITION) {
-            let named = [("power", Waves::Power), ("pseudo", Waves::Pseudo)];
+        } else if let Some(rest) = after(&line.comment, DEFINITION) {
+            let named =
+                [("travel", Waves::Travelling), ("power", Waves::Power), ("pseudo", Waves::Pseudo)];
             waves = named
                 .into_iter()
                 .find(|(name, _)| after(rest, name).is_some())
-                .map_or(waves, |(_, waves)| waves);
-        } else if let Some(rest) = after(line.comment, PORT_IMPEDANCE) {
+                .map_or(waves, |(_, waves)| Some(waves));
+        } else if let Some(rest) = after(&line.comment, PORT_IMPEDANCE) {
             let fault = |problem: &str| {
                 FileError::at(line.number, format!("this `Port Impedance` comment {problem}"))
                     .hint(RENORMALIZE)
@@ -72,7 +58,7 @@ pub(super) fn read<'a>(
             while let Some(more) = lines
                 .peek()
                 .filter(|next| next.code.is_empty())
-                .and_then(|next| numbers(next.comment))
+                .and_then(|next| numbers(&next.comment))
             {
                 values.extend(more);
                 lines.next();
@@ -120,7 +106,7 @@ fn per_port(values: &[f64], header: &Header) -> Result<Vec<C64>, String> {
         return Err("gives an impedance that is zero or not finite".to_owned());
     }
     if header.options.parameter != Parameter::S
-        && impedances.iter().any(|&z| z != header.reference(0).into())
+        && impedances.iter().any(|&z| z != header.reference(0))
     {
         return Err(
             "differs from the option line, so the scale of the Y or Z data is unclear".to_owned()

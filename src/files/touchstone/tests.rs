@@ -1,10 +1,13 @@
-use ndarray::array;
+use crate::C64;
+use ndarray::{Array2, array};
 use proptest::prelude::*;
 
 use super::*;
 
 fn impedance(text: &str, ports: usize) -> Result<Array2<C64>, FileError> {
-    parse(text, Some(ports), 9)?.impedance_at(1e9)
+    let file = parse(text, Some(ports), 9)?;
+    let ([index, _], _) = frequencies::locate(&file.frequencies(), 1e9, false)?;
+    file.parameters(index)?.impedance(file.waves.unwrap_or(Waves::Travelling))
 }
 
 #[track_caller]
@@ -122,14 +125,42 @@ fn noise_data_is_skipped() {
 }
 
 #[test]
-fn a_frequency_must_match_to_one_part_in_a_million() {
-    let file = parse("# MHz Z RI R 1\n900 1 0\n1000 2 0\n1100 3 0\n5000 4 0", Some(1), 1).unwrap();
-    assert_eq!(file.impedance_at(1.1e9 * (1.0 + 0.9e-6)).unwrap(), array![[C64::from(3.0)]]);
-    assert_eq!(
-        file.impedance_at(1.000002e9).unwrap_err().message,
-        "the file has no data at 1.000002 GHz; the nearest are 900 MHz, 1 GHz, 1.1 GHz"
+fn a_reference_may_be_written_as_a_complex_number() {
+    let (s, reference) = (C64::new(0.1, 0.2), C64::new(30.0, 20.0));
+    assert_impedance("# GHz S RI R (50+0j)\n1 0.1 0.2", &array![[50.0 * (1.0 + s) / (1.0 - s)]]);
+    assert_impedance(
+        "# GHz S RI R 30+20j\n1 0.1 0.2",
+        &array![[reference * (1.0 + s) / (1.0 - s)]],
     );
-    assert!(file.impedance_at(f64::NAN).is_err() && file.impedance_at(f64::INFINITY).is_err());
+}
+
+#[test]
+fn a_cut_inside_the_last_number_is_refused_or_doubted() {
+    let doubt = |text: &str| parse(text, Some(1), 1).map(|file| file.doubt.is_some());
+    let whole = version_2("Z RI", 1, "", "1 7.3e1 4.25e1");
+    assert_eq!(doubt(&whole), Ok(false));
+    assert_eq!(doubt(&whole.replace("[End]\n", "")), Ok(true));
+    assert!(doubt(&whole.replace("e1\n[End]\n", "")).unwrap_err().message.contains("[End]"));
+    assert_eq!(doubt("# Z RI\n1 7.30000e1 4.25000e1"), Ok(false));
+    assert_eq!(doubt("# Z RI\n1 7.30000e1 4.25"), Ok(true));
+}
+
+#[test]
+fn a_large_file_is_read_in_place_and_gives_the_same_numbers() {
+    let record = |hertz: usize| {
+        format!("{hertz} 0.1 0.{hertz} ! at {hertz} µs\r\n! Port Impedance {hertz} 0\r\n")
+    };
+    let text = "\u{FEFF}# Hz S RI\r\n".to_owned() + &String::from_iter((1..30_000).map(record));
+    let file = tempfile::Builder::new().suffix(".s1p").tempfile().unwrap();
+    std::fs::write(&file, &text).unwrap();
+    let streamed = open(file.path(), 1).unwrap();
+    assert!(matches!(streamed.source, Source::File(_)));
+    let own = streamed.parameters(12_344).unwrap();
+    assert_eq!((own.matrix[[0, 0]], own.references[0].re), (C64::new(0.1, 0.12345), 12_345.0));
+    // Other encodings are decoded whole.
+    std::fs::write(&file, Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
+    assert_eq!(open(file.path(), 1).unwrap().parameters(12_344), Ok(own));
+    assert!(streamed.parameters(12_344).is_err());
 }
 
 #[test]
@@ -140,7 +171,7 @@ fn what_cannot_be_read_rightly_is_refused() {
         ("# H\n1 0 0", 1, "line 1: hybrid"),
         ("# S XY\n1 0 0", 1, "`XY` is not a Touchstone option"),
         ("# S Z\n1 0 0", 1, "second time"),
-        ("# R 0\n1 0 0", 1, "not a positive real"),
+        ("# R 0\n1 0 0", 1, "a positive real part"),
         ("# RI\n1 0 0\n# MA\n2 0 0", 1, "line 3: this option line differs"),
         ("#\n1 nan 0", 1, "line 2: `nan` is not a finite"),
         ("#\n1 0,5 0", 1, "`0,5` is not a finite"),
@@ -192,10 +223,10 @@ fn what_is_written_reads_back_whatever_the_comments_hold() {
         let z = Array2::from_shape_fn((ports, ports), |(i, j)| {
             C64::new(70.0 / (1 + 2 * i + j) as f64, 9.0 * i as f64 - 4.1 * j as f64)
         });
-        let s = convert::scattering_from_impedance(&z, 73.1).unwrap();
+        let s = crate::files::parameters::scattering_from_impedance(&z, 73.1).unwrap();
         for version in [Version::One, Version::Two] {
             let text = write(&z, 1e9, 73.1, version, &comments).unwrap();
-            assert!(text::decode(text.as_bytes()).is_ok() && text.is_ascii());
+            assert!(crate::files::text::decode(text.as_bytes()).is_ok() && text.is_ascii());
             assert_impedance(&text, &z);
             assert_impedance(&write_scattering(&s, 1e9, 73.1, version, &comments).unwrap(), &z);
         }
@@ -227,8 +258,8 @@ proptest! {
             *index.get_mut(&mut words) = word;
         }
         if let Ok(file) = parse(&words.join(" "), (!is_version_2).then_some(2), 9) {
-            for z in file.frequencies().into_iter().filter_map(|hertz| file.impedance_at(hertz).ok()) {
-                prop_assert!(z.nrows() == file.ports() && z.iter().all(|entry| entry.is_finite()));
+            for z in (0..file.records.len()).filter_map(|index| file.parameters(index).ok()?.impedance(Waves::Power).ok()) {
+                prop_assert!(z.nrows() == file.header.ports && z.iter().all(|entry| entry.is_finite()));
             }
         }
     }

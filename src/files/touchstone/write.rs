@@ -2,9 +2,9 @@
 
 use ndarray::Array2;
 
-use super::{Version, convert, port_impedances};
+use super::{Version, remarks};
 use crate::C64;
-use crate::files::{FileError, text};
+use crate::files::{FileError, parameters, text};
 
 /// The most that version 1 allows.
 const ENTRIES_PER_LINE: usize = 4;
@@ -21,7 +21,7 @@ pub(crate) fn write(
     if version == Version::Two {
         return Ok(document('Z', z_ohms, frequency_hz, reference_ohms, version, comments));
     }
-    let s = convert::scattering_from_impedance(z_ohms, reference_ohms).ok_or_else(|| {
+    let s = parameters::scattering_from_impedance(z_ohms, reference_ohms).ok_or_else(|| {
         FileError::new(format!(
             "the network has no scattering matrix at a reference of {reference_ohms} ohms"
         ))
@@ -112,6 +112,6 @@ fn comment_line(comment: &str) -> String {
             _ => c.escape_unicode().to_string(),
         })
         .collect();
-    let guard = if port_impedances::carries_meaning(&ascii) { "> " } else { "" };
+    let guard = if remarks::carries_meaning(&ascii) { "> " } else { "" };
     format!("! {guard}{ascii}").trim_end().to_owned()
 }
