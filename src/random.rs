@@ -12,6 +12,7 @@ pub(crate) enum Purpose {
     Starts,
     Tolerance,
     Loads,
+    Noise,
     /// The ports of the plane with this index.
     Ports(usize),
     /// One part of the fading of one user, or of the link if `user` is `None`.
@@ -35,6 +36,7 @@ impl Random {
             Purpose::Starts => 2,
             Purpose::Tolerance => 3,
             Purpose::Loads => 4,
+            Purpose::Noise => 5,
             Purpose::Ports(plane) => 16 + plane as u64,
             Purpose::Fading { user, part } => {
                 (user.map_or(1, |user| 2 + u64::from(user)) << 32) + u64::from(part)

@@ -203,7 +203,7 @@ impl Solving {
     ) -> Result<Results<'p>, Failure> {
         let results =
             self.supervise(plan, cache, keep_design, |options| crate::run::solve(plan, options))?;
-        results.withheld().for_each(|warning| note(format_args!("warning: {warning}")));
+        results.cautions().for_each(|warning| note(format_args!("warning: {warning}")));
         Ok(results)
     }
 }

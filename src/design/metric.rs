@@ -80,6 +80,7 @@ metrics! {
     PromisedPower "promised_power" "Promised power" "dB" "The power needed under the model and power that the design was made with."
     PromisedFitError "promised_fit_error" "Promised fit error" "" "The fit error under the model that the design was made with."
     PromisedGain "promised_gain" "Promised channel gain" "dB" "The channel gain under the model and power that the design was made with."
+    NoiseError "noise_error" "Error from the file's noise" "" "The rms relative change of the rate over matrices that differ from the file's by its noise."
 }
 
 impl Metric {

@@ -21,6 +21,7 @@ pub(crate) mod fault;
 mod job;
 mod metric;
 pub(crate) mod nesting;
+pub(crate) mod noise;
 pub(crate) mod objective;
 mod outcome;
 mod precoder;

@@ -4,7 +4,7 @@ use super::objective::Objective;
 use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
-use super::{Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Scheme, bounds};
+use super::{Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Scheme, bounds, noise};
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
 use crate::physics::circuit::Circuit;
@@ -133,6 +133,8 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
             (Metric::ChannelError, relative_error(&reduced.channel, &response.channel)),
         ]);
     }
+    let noise_error = noise::error(job, design, &multiport, metrics[&Metric::Rate]);
+    metrics.extend(noise_error.map(|error| (Metric::NoiseError, error)));
     metrics.extend(bounds::ceiling(scenario, multiport).map(|ceiling| (Metric::Ceiling, ceiling)));
     Ok(Outcome { user_rates, ..Outcome::new(metrics, Vec::new()) })
 }

@@ -131,9 +131,7 @@ fn hardware(
         }
         "file" => {
             let name = arguments.take("file", Value::text)?;
-            let time = arguments.optional("time", |value| {
-                value.choice(&[("engineering", true), ("physics", false)])
-            })?;
+            let time = arguments.optional("time", |value| value.choice(Value::TIMES))?;
             Value::Channel(Propagation::File(ChannelFile {
                 path: around.study.path(&name, arguments.span),
                 is_engineering: time.unwrap_or(true),

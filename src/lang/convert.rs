@@ -10,6 +10,9 @@ use crate::physics::sources::Scattering;
 use std::rc::Rc;
 
 impl Value {
+    /// The time conventions, and whether each is e^{+jωt}.
+    pub(crate) const TIMES: &[(&str, bool)] = &[("engineering", true), ("physics", false)];
+
     pub(crate) fn noun(&self) -> String {
         match self {
             Self::Number(number, Unit::One) if number.im != 0.0 => "a complex number".into(),
@@ -133,6 +136,24 @@ impl Value {
         } else {
             Err(self.mismatch("a plain number", None))
         }
+    }
+
+    /// The impedance of a passive load.
+    pub(crate) fn ohms(&self) -> Converted<C64> {
+        match *self {
+            Self::Number(ohms, Unit::Resistance) if ohms.im != 0.0 => {
+                Self::real(ohms.re, Unit::Resistance)
+                    .within(Unit::Resistance, 0.0, 1e12)
+                    .map(|_| ohms)
+            }
+            _ => self.within(Unit::Resistance, 0.0, 1e12).map(C64::from),
+        }
+    }
+
+    /// What a reflection is referred to.
+    pub(crate) fn reference(&self) -> Converted<C64> {
+        let ohms = self.ohms()?;
+        Self::real(ohms.re, Unit::Resistance).within(Unit::Resistance, 1e-9, 1e9).map(|_| ohms)
     }
 
     pub(crate) fn text(&self) -> Converted<String> {

@@ -32,6 +32,8 @@ pub(crate) struct Diagnostic {
     pub message: String,
     pub hint: Option<String>,
     pub kind: Kind,
+    /// Tells apart the warnings that one place can have at once.
+    pub topic: &'static str,
 }
 
 /// What code may ask of a diagnostic. Its words are for people alone.
@@ -47,11 +49,21 @@ pub(crate) enum Kind {
 
 impl Diagnostic {
     pub(crate) fn new(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self { span: span.into(), message: message.into(), hint: None, kind: Kind::Invalid }
+        Self {
+            span: span.into(),
+            message: message.into(),
+            hint: None,
+            kind: Kind::Invalid,
+            topic: "",
+        }
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub(crate) fn about(self, topic: &'static str) -> Self {
+        Self { topic, ..self }
     }
 
     pub(crate) fn warning(self) -> Self {
@@ -180,7 +192,7 @@ impl Diagnostics {
         self.errors += usize::from(!diagnostic.is_warning());
         let alike = self.list.iter().filter(|known| known.is_warning() == diagnostic.is_warning());
         let same = |known: &Diagnostic| {
-            known.span == diagnostic.span
+            (known.span, known.topic) == (diagnostic.span, diagnostic.topic)
                 && (known.span.is_some() || known.message == diagnostic.message)
         };
         if alike.clone().count() < Self::MOST && !alike.clone().any(same) {

@@ -257,7 +257,10 @@ impl Study {
                 .filter(|kind| kind.identity == Identity::Single)
                 .map(|kind| kind.name)
         };
+        // These two have the same settings, and a study has one of them.
+        let unused = if self.block("matrix", "").is_some() { "touchstone" } else { "matrix" };
         let paths: Vec<String> = singles()
+            .filter(|kind| *kind != unused || target.starts_with(unused))
             .flat_map(|kind| schema::settings_of(kind).map(move |key| format!("{kind}.{key}")))
             .collect();
         let matches: Vec<&String> = paths
@@ -319,6 +322,11 @@ impl Study {
     /// Where a file that is named at `span` lies.
     pub(crate) fn path(&self, name: &str, span: Span) -> PathBuf {
         self.folders[span.source].join(name)
+    }
+
+    /// Notes a file that is read elsewhere, with its digest if it could be read.
+    pub(crate) fn depends_on(&self, path: &Path, digest: Option<&str>) {
+        self.files.borrow_mut().insert(path.to_owned(), digest.map(Rc::from));
     }
 
     /// The text of a data file that is named at `span`, read once.

@@ -57,6 +57,22 @@ const SCHEME: &[&str] = &[
     "phase_bits",
 ];
 
+const MEASURED: &[&str] = &[
+    "file",
+    "planes",
+    "users",
+    "order",
+    "time",
+    "waves",
+    "unused",
+    "interpolate",
+    "covers",
+    "max_defect",
+    "max_asymmetry",
+    "max_activity",
+    "uncertainty",
+];
+
 pub(super) const KINDS: &[Kind] = &[
     kind("study", Identity::Single, &["seed", "drops", "frequency", "pictures"], false),
     kind(
@@ -121,7 +137,8 @@ pub(super) const KINDS: &[Kind] = &[
     kind("solver", Identity::Single, SOLVER, false),
     kind("scheme", Identity::Named, SCHEME, false),
     kind("tolerance", Identity::Single, &["loads", "positions", "trials"], false),
-    kind("touchstone", Identity::Single, &["file", "planes", "users", "max_defect"], false),
+    kind("touchstone", Identity::Single, MEASURED, false),
+    kind("matrix", Identity::Single, &["variable", "kind", "reference", "frequencies"], false),
     kind("design", Identity::Single, &["file", "row"], false),
     kind("sweep", Identity::Named, &["schemes", "drops"], true),
     kind("curve", Identity::Named, &[], true),
@@ -228,6 +245,16 @@ pub(super) const WORDS: &[&str] = &[
     "zf",
     "rzf",
     "power_only",
+    "serpentine",
+    "rows",
+    "columns",
+    "travelling",
+    "power",
+    "pseudo",
+    "short",
+    "impedance",
+    "admittance",
+    "scattering",
 ];
 
 pub(super) fn kind_of(block: &Block) -> Option<&'static Kind> {
@@ -250,7 +277,12 @@ pub(crate) fn own_settings(kind: &str) -> &'static [&'static str] {
 
 /// The fixed settings of a kind of block, with those that it takes from another.
 pub(crate) fn settings_of<'a>(kind: &str) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-    own_settings(kind).iter().chain(if kind == "scheme" { SOLVER } else { &[] }).copied()
+    let shared = match kind {
+        "scheme" => SOLVER,
+        "matrix" => MEASURED,
+        _ => &[],
+    };
+    own_settings(kind).iter().chain(shared).copied()
 }
 
 /// Whether a block describes what is solved, and is no sweep, curve or part of the report.

@@ -83,7 +83,16 @@ impl Assembler {
             let (own, last) = (sources.channel(k), planes.len() - 1);
             let of_last = (model == Model::IdealMask)
                 .then(|| Channel::FromPlane(last, Box::new(own.clone())));
-            (user.gain, of_last.as_ref().unwrap_or(own).field(&kernel, stack, user))
+            let field = of_last.as_ref().unwrap_or(own).field(&kernel, stack, user);
+            match sources.impedance.measured().filter(|_| !own.is_listed()).cloned() {
+                Some(measured) => (
+                    user.gain,
+                    Box::new(move |port: Port| {
+                        field(port).map(|part| part * measured.level(port.index))
+                    }) as Field,
+                ),
+                None => (user.gain, field),
+            }
         };
         Self {
             diagonal: live.iter().map(|&port| diagonal[port]).collect(),

@@ -46,10 +46,7 @@ pub(super) fn load(
     let study = lowering.study;
     let loaded = lowering.channel_files.entry(file.clone()).or_insert_with(|| {
         let stored = arrays::read(&file.path);
-        study.files.borrow_mut().insert(
-            file.path.clone(),
-            stored.as_ref().ok().map(|stored| stored.digest.as_str().into()),
-        );
+        study.depends_on(&file.path, stored.as_ref().ok().map(|stored| stored.digest.as_str()));
         let stored = stored
             .map_err(|error| Diagnostic::in_file(None, &file.path.display().to_string(), error))?;
         Channels::new(file, stored).map(Arc::new)

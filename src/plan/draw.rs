@@ -29,6 +29,8 @@ pub(crate) struct Setup {
     pub frequency: Option<f64>,
     /// R_r in ohms.
     pub radiation_resistance: f64,
+    /// Which numbers of which file the study takes as its matrix.
+    pub(super) matrix_origin: Option<String>,
 }
 
 impl Setup {
@@ -165,6 +167,7 @@ impl Draw {
                 drop,
                 index,
                 measured: template.sources.channels.get(index),
+                matrix: template.sources.impedance.measured().map(|own| &**own),
             };
             for (antenna, channel) in planned.reception.draw(user, &occasion)? {
                 scenario.users.push(antenna);

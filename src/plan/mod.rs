@@ -7,8 +7,8 @@ mod draw;
 mod formulas;
 mod grid;
 mod hops;
-mod imported;
 mod link;
+mod measured;
 mod network;
 mod normalization;
 mod objective;
@@ -147,7 +147,7 @@ struct Lowering<'s> {
     study: &'s Study,
     diagnostics: Diagnostics,
     used: Used,
-    imports: imported::Imports,
+    measured: measured::Store,
     saved: saved::Store,
     channel_files: channel_files::Store,
 }
@@ -158,7 +158,7 @@ impl<'s> Lowering<'s> {
             study,
             diagnostics: study.faults.clone(),
             used: Used::default(),
-            imports: Default::default(),
+            measured: Default::default(),
             saved: Default::default(),
             channel_files: Default::default(),
         }

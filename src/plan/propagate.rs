@@ -3,7 +3,7 @@
 use super::link::rice_shares;
 use super::reception::{Level, Reception};
 use crate::lang::Propagation;
-use crate::physics::sources::{Channel, Fading};
+use crate::physics::sources::{Channel, Fading, Measured};
 use crate::physics::{Stack, User};
 use std::ops::Range;
 
@@ -16,6 +16,7 @@ pub(super) struct Occasion<'a> {
     pub index: usize,
     /// The channel that a matrix from a file gives the user, as one of that file's ports.
     pub measured: Option<&'a Channel>,
+    pub matrix: Option<&'a Measured>,
 }
 
 impl Reception {
@@ -121,7 +122,7 @@ impl Reception {
         position: [f64; 3],
         antennas: &[User],
         plane: usize,
-        &Occasion { stack, index, measured, .. }: &Occasion,
+        &Occasion { stack, index, measured, matrix, .. }: &Occasion,
     ) -> Result<f64, String> {
         // A user inside the stack has no gain to speak of, and its own error follows.
         if plane >= stack.planes.len() || stack.plane_near(position.map(|part| [part; 2])).is_some()
@@ -132,8 +133,14 @@ impl Reception {
         let unit =
             |own: &User| User { polarization: own.polarization.map(|part| part / length), ..*own };
         let antennas: Vec<User> = antennas.iter().map(unit).collect();
-        let gain =
-            measured.unwrap_or(&Channel::LineOfSight).normalizing_gain(stack, &antennas, plane);
+        // A transformer at a port changes its channel, and must not change the SNR.
+        let levelled = match (measured, matrix) {
+            (Some(Channel::Measured(values)), Some(matrix)) => Channel::Measured(
+                values.iter().enumerate().map(|(port, value)| value / matrix.level(port)).collect(),
+            ),
+            _ => measured.cloned().unwrap_or(Channel::LineOfSight),
+        };
+        let gain = levelled.normalizing_gain(stack, &antennas, plane);
         let user = index + 1;
         gain.ok_or_else(|| match (measured, &self.channel) {
             (Some(_), _) => format!(

@@ -169,7 +169,7 @@ impl Saved {
         };
         if !are_ports {
             channels.clear();
-        } else if study.block("touchstone", "").is_none()
+        } else if ["touchstone", "matrix"].iter().all(|kind| study.block(kind, "").is_none())
             && !(stated.len() == design.users.len() && stated.iter().zip(&design.users).all(stays))
         {
             refuse(
@@ -185,7 +185,7 @@ impl Saved {
         let Some(saved_rate) = self.metric("rate").filter(|_| self.design.sources.is_none()) else {
             return;
         };
-        let imported = imported.filter(|sources| sources.fit(self.design.sites().len()));
+        let imported = imported.filter(|sources| sources.fit(&self.design.stack()));
         let key = (
             Arc::as_ptr(&self.design),
             imported.and_then(|sources| sources.impedance.measured()).map(Arc::as_ptr),

@@ -1,13 +1,14 @@
 //! Reads the scenario at one sweep point.
 
 use super::draw::{Draw, Setup};
-use super::{Lowering, budget, imported, network, planes, saved, users};
+use super::{Lowering, budget, measured, network, planes, saved, users};
 use crate::design::check;
 use crate::design::fault::{Fault, Subject};
 use crate::design::{Scenario, Tolerance};
 
-use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit};
+use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
 use crate::physics::{Pattern, Plane, Stack};
+use crate::record::DesignRecord;
 
 pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let errors = lowering.diagnostics.errors();
@@ -29,17 +30,25 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         Some(_) => Some(read_tolerance(lowering.single(scope, "tolerance"), saved_errors)),
         None => saved_errors,
     };
-    let own_resistance = stack
-        .and_then(|stack| stack.element.profile.radiator().own_impedance())
-        .map(|(ohms, _)| ohms);
-    let radiation_resistance = lowering.single(scope, "element").quantity(
-        "radiation_resistance",
-        record.and_then(|record| record.radiation_resistance).or(own_resistance).unwrap_or(50.0),
-        Unit::Resistance,
-        [1e-9, 1e9],
-    );
-    let imported = stack
-        .and_then(|stack| imported::read(lowering, scope, frequency, radiation_resistance, stack));
+    let level = read_level(lowering.single(scope, "element"), record, stack);
+    let imported = placed
+        .as_ref()
+        .and_then(|placed| measured::read(lowering, scope, frequency, level, placed));
+    let radiation_resistance = imported
+        .as_ref()
+        .map(|own| own.resistance)
+        .or(level.resistance)
+        .unwrap_or_else(|| usual_resistance(stack));
+    if lowering.single(scope, "element").setting("radiation_resistance").is_none() {
+        lowering.used.record(
+            "element",
+            "radiation_resistance",
+            &Value::real(radiation_resistance, Unit::Resistance),
+            false,
+        );
+    }
+    let (matrix_origin, imported) =
+        imported.map(|own| (own.origin.clone(), own.sources.clone())).unzip();
     if let Some(saved) = saved.as_mut().filter(|_| lowering.diagnostics.errors() == errors) {
         saved.complete(lowering, imported.as_ref());
     }
@@ -71,7 +80,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     if let Some(saved) = &saved {
         saved.adopt(lowering, &users, placed.link.is_some(), &mut scenario);
     }
-    imported::adopt(lowering, scope, imported, saved.as_ref(), &users, &mut scenario);
+    measured::adopt(lowering, scope, imported, saved.as_ref(), &users, &mut scenario);
     let draw =
         Draw { users, random_planes, link: placed.link, saved: saved.map(|saved| saved.design) };
     let mut faults = check::network_faults(&scenario);
@@ -109,8 +118,36 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         plane_heights: placed.heights,
         frequency,
         radiation_resistance,
+        matrix_origin,
     };
     (lowering.diagnostics.errors() == errors).then_some(setup)
+}
+
+/// R_r in ohms where nothing else gives it.
+fn usual_resistance(stack: Option<&Stack>) -> f64 {
+    stack
+        .and_then(|stack| stack.element.profile.radiator().own_impedance())
+        .map_or(50.0, |(ohms, _)| ohms)
+}
+
+/// A saved design keeps its R_r, since that is the unit of its loads.
+fn read_level(
+    mut reader: Reader,
+    saved: Option<&DesignRecord>,
+    stack: Option<&Stack>,
+) -> measured::Level {
+    let stated =
+        reader.stated("radiation_resistance", |value| value.within(Unit::Resistance, 1e-9, 1e9));
+    let has_levels = |saved: &DesignRecord| {
+        saved.sources.as_ref().is_some_and(|sources| {
+            sources.impedance.measured().is_none_or(|own| !own.levels.is_empty())
+        })
+    };
+    measured::Level {
+        resistance: stated.or(saved
+            .map(|saved| saved.radiation_resistance.unwrap_or_else(|| usual_resistance(stack)))),
+        follows_ports: stated.is_none() && saved.is_none_or(has_levels),
+    }
 }
 
 pub(super) fn unlike_sheets(pattern: &Pattern, stack: &Stack) -> Option<Fault> {

@@ -209,7 +209,9 @@ pub(super) fn read(
     }
     for mut fault in faults {
         let of_scenario = match fault.subject {
-            Subject::File => Some(lowering.single(scope, "touchstone").span("file")),
+            Subject::File => {
+                Some(lowering.single(scope, super::measured::kind(study)).span("file"))
+            }
             Subject::Link => Some(setup.draw.link.and_then(|link| link.span)),
             Subject::Channel => Some(setup.draw.shortest_file().and_then(|(_, span)| span)),
             Subject::Displacement => Some(lowering.single(scope, "tolerance").span("positions")),

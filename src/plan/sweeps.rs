@@ -154,12 +154,10 @@ fn outline<'s>(lowering: &mut Lowering<'s>, block: Option<&'s Block>) -> Outline
 /// Tries one point and keeps nothing. Sweeps mostly grow, so trying the last one first spares
 /// the large points below a limit.
 fn exceeds_a_limit(lowering: &mut Lowering, scope: &Scope) -> bool {
-    // A file warns only when it is first imported.
-    let kept =
-        (take(&mut lowering.diagnostics), take(&mut lowering.used), lowering.imports.clone());
+    let kept = (take(&mut lowering.diagnostics), take(&mut lowering.used));
     scenario::read(lowering, scope);
     let exceeds = lowering.diagnostics.list.iter().any(|fault| fault.kind == Kind::Limit);
-    (lowering.diagnostics, lowering.used, lowering.imports) = kept;
+    (lowering.diagnostics, lowering.used) = kept;
     exceeds
 }
 
@@ -209,7 +207,7 @@ fn expand<'s>(
             break;
         }
     }
-    super::imported::check_sweep(lowering, &grid.name, points.iter().map(|(setup, _)| setup));
+    super::measured::check_sweep(lowering, &grid.name, points.iter().map(|(setup, _)| setup));
     let drops = settle_drops(lowering, &grid, &points, drops);
     (Sweep { grid, drops, conditions: conditions(&variables), points }, variables)
 }

@@ -169,6 +169,12 @@ pub(super) fn warn_of_absent_metrics(
                 cases().any(|(setup, _)| setup.scenario.network.bits.is_some()),
                 "`bits` in `network`",
             ),
+            NoiseError => (
+                cases().any(|(setup, _)| {
+                    setup.scenario.sources.impedance.measured().is_some_and(|own| own.noise > 0.0)
+                }),
+                "a matrix from a file that shows noise, or whose `uncertainty` is stated",
+            ),
             PerturbedRate | PerturbedSpread | PerturbedLow | RetunedRate => {
                 (cases().any(|(setup, _)| setup.tolerance.is_some()), "a `tolerance` block")
             }

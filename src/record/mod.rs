@@ -204,7 +204,7 @@ impl DesignRecord {
             "its budget or its loss is out of range",
         )?;
         let fits = |sources: &Sources| {
-            sources.fit(self.ports.len()) && sources.channels.len() <= self.users.len()
+            sources.fit(&self.stack()) && sources.channels.len() <= self.users.len()
         };
         require(
             self.sources.iter().all(fits)

@@ -36,6 +36,16 @@ pub(crate) enum Fallback {
 }
 
 impl Solved {
+    /// Why its numbers cannot be trusted, if they cannot.
+    pub(crate) fn distrust(&self) -> Option<&'static str> {
+        let reason = "the rate cannot be trusted: the noise in the file could move it by 10 % or more (`noise_error` has the rms); \
+            give the network a `resistance` or a sparser `pattern`, or use a more exact file";
+        self.metrics
+            .get(&Metric::NoiseError)
+            .filter(|error| **error > crate::design::noise::TRUSTED_ERROR)
+            .map(|_| reason)
+    }
+
     pub(crate) fn new(outcome: &Outcome, donor: Option<usize>, keep_design: bool) -> Self {
         Self {
             metrics: outcome.metrics.clone(),
@@ -95,21 +105,22 @@ impl<'p> Results<'p> {
         self.plan.slots().filter_map(|slot| Some((slot, self.row(slot).as_ref().err()?.as_str())))
     }
 
-    /// For each bound that some rows lack: how many, the first of them, and why.
-    pub(crate) fn withheld(&self) -> impl Iterator<Item = String> {
-        let mut found: BTreeMap<Withheld, (usize, Slot)> = BTreeMap::new();
+    /// For each number that some rows lack or that cannot be trusted: in how many, the first of them, and why.
+    pub(crate) fn cautions(&self) -> impl Iterator<Item = String> {
+        let mut found: BTreeMap<&str, (usize, Slot)> = BTreeMap::new();
         for slot in self.plan.slots() {
-            if let Ok(Solved { withheld: Some(bound), .. }) = self.row(slot) {
-                found.entry(*bound).or_insert((0, slot)).0 += 1;
+            for reason in self
+                .row(slot)
+                .iter()
+                .flat_map(|row| [row.withheld.map(Withheld::reason), row.distrust()])
+                .flatten()
+            {
+                found.entry(reason).or_insert((0, slot)).0 += 1;
             }
         }
-        found.into_iter().map(|(bound, (count, first))| {
-            format!(
-                "in {} (the first is {}), {}",
-                crate::number::counted(count, "job"),
-                self.plan.describe(first),
-                bound.reason()
-            )
+        found.into_iter().map(|(reason, (count, first))| {
+            let jobs = crate::number::counted(count, "job");
+            format!("in {jobs} (the first is {}), {reason}", self.plan.describe(first))
         })
     }
 

@@ -17,7 +17,7 @@ const LOSSES: &[&str] =
     &["", "", "path_loss = exponent(3), antenna_gain = 5 dB", "path_loss = 70 dB"];
 
 /// A study takes one choice from each line, and the choices for one block add up to that block.
-/// `saved.json`, `z.ts` and `h.npy` are those of the study's own planes.
+/// `saved.json`, `z.ts`, `sheets.npy` and `h.npy` are those of the study's own planes.
 #[rustfmt::skip]
 const CHOICES: &[(&str, &[&str])] = &[
     ("study", &["frequency = 28 GHz, drops = 2", "frequency = 3 GHz, drops = 2, seed = 7, pictures = false"]),
@@ -48,7 +48,8 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("scheme x", &["", "", "", "", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
     ("scheme x", &["", "", "power = norm", "pattern = diagonal", "anchor = true", "bound = true"]),
     ("tolerance", &["", "loads = 5%, trials = 3", "loads = 5%, positions = 0.01λ, trials = 3"]),
-    ("touchstone", &["", "", "", "", "file = \"z.ts\", max_defect = 0.01"]),
+    ("touchstone", &["", "", "", "", "", "", "", "", "", "", "file = \"z.ts\", max_defect = 0.01", "file = \"z.ts\", uncertainty = 0.003, max_activity = 0.1, max_asymmetry = 0, order = rows, time = physics, interpolate = true"]),
+    ("matrix", &["", "", "", "", "", "", "", "", "", "", "file = \"sheets.npy\", covers = sheets, kind = impedance, max_activity = 0.5"]),
     ("design", &["", "", "", "", "", "", "", "file = \"saved.json\", row = 1"]),
     ("plot \"p\"", &["", "x = round", "x = efficiency, y = [rate, 1 / (rate - rate)], y_scale = log"]),
     ("table \"t\"", &["", "value = [max(rate), ceiling_gap], versus = DIRECT"]),
@@ -127,6 +128,11 @@ fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
             npy(&ndarray::ArrayD::from_shape_vec(shape.clone(), values.collect()).unwrap()),
         );
     }
+    if whole.contains("sheets.npy") {
+        let bare = crate::support::multiports(&folder.read("bare.sfm")).remove(0);
+        let sheets = bare.impedance.slice(ndarray::s![bare.feed_ports.., bare.feed_ports..]);
+        folder.write("sheets.npy", npy(&sheets.mapv(|z| z.conj() * 20.0).into_dyn()));
+    }
     for file in ["z.ts", "saved.json"].into_iter().filter(|file| whole.contains(file)) {
         folder.sfm(&["export", "bare.sfm", file, "--no-cache"]).exits(0);
     }
@@ -195,11 +201,12 @@ fn a_combination_is_refused_with_a_reason_or_runs_and_is_sound() {
 
 #[test]
 fn every_setting_is_among_the_choices() {
-    // These map the ports of one file, and `saved.rs` combines them with the rest.
-    let elsewhere = [("touchstone", "planes"), ("touchstone", "users")];
+    // These only say how to read one file, and `measured.rs` and `saved.rs` have them.
+    let elsewhere =
+        ["planes", "users", "waves", "unused", "covers", "variable", "reference", "frequencies"];
     let settings = internals::settings();
     assert!(settings.len() > 50);
-    for (kind, name) in settings.into_iter().filter(|setting| !elsewhere.contains(setting)) {
+    for (kind, name) in settings.into_iter().filter(|(_, name)| !elsewhere.contains(name)) {
         let of_kind = CHOICES.iter().filter(|(block, _)| block.split(' ').next() == Some(kind));
         let mut stated =
             of_kind.flat_map(|(_, choices)| *choices).flat_map(|choice| choice.split(", "));

@@ -21,6 +21,7 @@ mod link_budget;
 mod mangled;
 mod meaning;
 mod meaning_of_metrics;
+mod measured;
 mod names;
 mod normalization;
 mod objectives;

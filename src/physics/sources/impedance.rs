@@ -3,7 +3,7 @@
 use super::Block;
 use crate::C64;
 
-use crate::physics::{Element, Kernel, Model};
+use crate::physics::{Element, Kernel, Model, Stack};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -17,37 +17,80 @@ pub(crate) enum Impedance {
 }
 
 /// A matrix from a file, in our units and time convention.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Measured {
     /// Symmetric, with the losses in it.
     pub matrix: Vec<Vec<C64>>,
     /// The least eigenvalue of its real part, which is the most of each resistance that can be heat.
     pub least_resistance: f64,
+    /// The first port that it covers. Those before are the feed's, and the kernel couples them.
+    #[serde(default)]
+    pub first: usize,
+    /// How much more each port radiates for a unit current than the element does, as an amplitude. Empty if none does.
+    #[serde(default)]
+    pub levels: Vec<f64>,
+    /// The deviation of each entry's error, as far as it is known.
+    #[serde(default)]
+    pub noise: f64,
+    /// What was added to each self-resistance to cover that.
+    #[serde(default)]
+    pub lift: f64,
+}
+
+impl Measured {
+    pub(crate) fn add_resistance(&mut self, added: f64) {
+        self.matrix.iter_mut().enumerate().for_each(|(port, row)| row[port] += added);
+        self.lift += added;
+    }
+
+    /// For a port of the stack.
+    pub(crate) fn level(&self, port: usize) -> f64 {
+        port.checked_sub(self.first).and_then(|own| self.levels.get(own)).copied().unwrap_or(1.0)
+    }
 }
 
 impl Impedance {
     /// The self-impedance of each of `count` ports.
     pub(crate) fn diagonal(&self, element: &Element, count: usize) -> Vec<C64> {
-        match self {
-            Self::Kernel => {
-                let radiation = element.profile.radiator().self_resistance();
-                vec![C64::new(radiation + element.loss, element.reactance); count]
+        let own = C64::new(
+            element.profile.radiator().self_resistance() + element.loss,
+            element.reactance,
+        );
+        let of_port = |port: usize| match self {
+            Self::Measured(measured) if let Some(n) = port.checked_sub(measured.first) => {
+                measured.matrix[n][n]
             }
-            Self::Measured(measured) => (0..count).map(|n| measured.matrix[n][n]).collect(),
-        }
+            _ => own,
+        };
+        (0..count).map(of_port).collect()
     }
 
-    /// The block between two planes `h` apart, or within one.
-    pub(crate) fn block(&self, kernel: &Kernel, model: Model, h: f64) -> Block {
-        match self {
-            Self::Kernel if model == Model::PhaseMask && h != 0.0 => {
+    /// The block between two planes of `stack`, or within one.
+    pub(crate) fn block(
+        &self,
+        kernel: &Kernel,
+        stack: &Stack,
+        model: Model,
+        to: usize,
+        from: usize,
+    ) -> Block {
+        let h = stack.planes[to].z - stack.planes[from].z;
+        match self.measured().cloned() {
+            Some(own) if own.first == 0 || from > 0 => {
+                Block::Listed(Box::new(move |a, b| own.matrix[a - own.first][b - own.first]))
+            }
+            Some(own) => {
+                let (coupling, rotation, sites) =
+                    (kernel.across(h), kernel.rotation, stack.sites());
+                Block::Listed(Box::new(move |a, b| {
+                    let offset = rotation.enter([0, 1].map(|axis| sites[a][axis] - sites[b][axis]));
+                    coupling.at::<false>(offset)[0] * own.level(a)
+                }))
+            }
+            None if model == Model::PhaseMask && h != 0.0 => {
                 Block::Sampled(kernel.scalar_across(h))
             }
-            Self::Kernel => Block::Sampled(kernel.across(h)),
-            Self::Measured(measured) => {
-                let measured = measured.clone();
-                Block::Listed(Box::new(move |a, b| measured.matrix[a][b]))
-            }
+            None => Block::Sampled(kernel.across(h)),
         }
     }
 
@@ -55,9 +98,14 @@ impl Impedance {
         if let Self::Measured(measured) = self { Some(measured) } else { None }
     }
 
-    pub(super) fn fits(&self, ports: usize) -> bool {
+    pub(super) fn fits(&self, feed: usize, ports: usize) -> bool {
         self.measured().is_none_or(|measured| {
-            measured.matrix.len() == ports && measured.matrix.iter().all(|row| row.len() == ports)
+            let size = measured.matrix.len();
+            [0, feed].contains(&measured.first)
+                && measured.first + size == ports
+                && measured.matrix.iter().all(|row| row.len() == size)
+                && [0, size].contains(&measured.levels.len())
+                && measured.noise >= 0.0
         })
     }
 }

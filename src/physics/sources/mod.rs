@@ -48,7 +48,7 @@ impl Sources {
                 vec![Block::Sampled(mask::hop(&stack.planes[to], &stack.planes[from]))]
             }
             _ => {
-                vec![self.impedance.block(kernel, model, stack.planes[to].z - stack.planes[from].z)]
+                vec![self.impedance.block(kernel, stack, model, to, from)]
             }
         }
     }
@@ -59,10 +59,11 @@ impl Sources {
             && self.link.iter().all(Link::follows_ports)
     }
 
-    /// Whether they describe this many ports.
-    pub(crate) fn fit(&self, ports: usize) -> bool {
+    /// Whether they describe as many ports as `stack` has.
+    pub(crate) fn fit(&self, stack: &Stack) -> bool {
+        let ports = stack.feed_ports() + stack.atoms();
         let mut fadings = self.link.iter().flat_map(|link| link.scattered);
-        self.impedance.fits(ports)
+        self.impedance.fits(stack.feed_ports(), ports)
             && self.channels.iter().all(|channel| channel.fits(ports))
             && fadings.all(|(fading, _)| fading.is_sound())
     }

@@ -35,7 +35,7 @@ fn warnings(results: &Results) -> impl Iterator<Item = String> {
         Some(hint) => format!("{} ({hint})", warning.message),
         None => warning.message.clone(),
     });
-    planned.chain(results.withheld())
+    planned.chain(results.cautions())
 }
 
 /// With a capital first letter and a full stop.

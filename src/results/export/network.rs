@@ -63,7 +63,7 @@ pub(crate) fn designed(
     let live = design.loads.live();
     let ohms = conjugate(&design.loads.matrix().select(Axis(0), &live).select(Axis(1), &live))
         * resistance;
-    let reflected = touchstone::scattering_from_impedance(&ohms, REFERENCE)
+    let reflected = crate::files::parameters::scattering_from_impedance(&ohms, REFERENCE)
         .ok_or("the network has no S parameters")?;
     let mut scattering = Array2::eye(design.loads.size());
     reflected.indexed_iter().for_each(|((a, b), s)| scattering[[live[a], live[b]]] = *s);

@@ -52,6 +52,8 @@ struct Row<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     withheld: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    untrusted: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     design: Option<DesignRecord>,
@@ -112,6 +114,7 @@ fn row<'a>(results: &'a Results, slot: Slot, designs: bool) -> Row<'a> {
             .ok()
             .and_then(|solved| Some(results.describe_fallback(slot.sweep, solved.fallback?))),
         withheld: solved.ok().and_then(|solved| Some(solved.withheld?.reason())),
+        untrusted: solved.ok().and_then(|solved| solved.distrust()),
         error: solved.err().map(String::as_str),
         design: designs.then(|| super::design::record(results, slot)).flatten(),
     }

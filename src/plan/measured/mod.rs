@@ -1,0 +1,157 @@
+//! Takes the impedance matrix from a file, in place of the kernel.
+//!
+//! This is where e^{+jωt} becomes e^{-iωt}, and ohms become units of R_r.
+
+mod adopt;
+mod agreement;
+mod file;
+mod ports;
+mod repair;
+mod request;
+
+pub(super) use adopt::{adopt, check_sweep};
+pub(super) use request::kind;
+
+use super::Lowering;
+use super::planes::Placed;
+use crate::lang::{Checked, Diagnostic, Scope, Unit, Value};
+use crate::number::significant;
+use crate::physics::Stack;
+use crate::physics::sources::{Channel, Impedance, Measured, Sources};
+use ndarray::{Array2, s};
+use request::Request;
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(super) struct Store {
+    files: file::Store,
+    /// What each request has given, with its warnings.
+    imports: HashMap<String, Checked<Rc<Imported>>>,
+}
+
+pub(super) struct Imported {
+    pub sources: Sources,
+    /// R_r in ohms.
+    pub resistance: f64,
+    /// The same for all sweep points that take the same numbers from the same file.
+    pub origin: String,
+    warnings: Vec<Diagnostic>,
+}
+
+/// What the study or its saved design says of the impedance level.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Level {
+    /// R_r in ohms; without one it is the file's.
+    pub resistance: Option<f64>,
+    /// Whether each port radiates in proportion to its own resistance in the file, and not as R_r does.
+    pub follows_ports: bool,
+}
+
+/// What the `touchstone` or `matrix` block gives, if there is a sound one.
+pub(super) fn read(
+    lowering: &mut Lowering,
+    scope: &Scope,
+    frequency: Option<f64>,
+    level: Level,
+    placed: &Placed,
+) -> Option<Rc<Imported>> {
+    let request = request::read(lowering, scope, frequency, placed)?;
+    let key = format!("{request:?} {level:?} {:?}", placed.stack);
+    let Store { files, imports } = &mut lowering.measured;
+    let imported = imports.entry(key).or_insert_with(|| {
+        let mut warnings = Vec::new();
+        let ohms = file::impedance(lowering.study, files, &request, &mut warnings)?;
+        import(&ohms, &request, level, &placed.stack, warnings).map(Rc::new)
+    });
+    let imported = lowering.diagnostics.keep(imported.clone())?;
+    imported
+        .warnings
+        .iter()
+        .for_each(|warning| lowering.diagnostics.push(warning.clone().warning()));
+    Some(imported)
+}
+
+/// `ohms` is the file's whole Z, in our time convention.
+fn import(
+    ohms: &Array2<crate::C64>,
+    request: &Request,
+    level: Level,
+    stack: &Stack,
+    mut warnings: Vec<Diagnostic>,
+) -> Checked<Imported> {
+    let (mapped, count) = ports::map(ohms, request, stack, &mut warnings)?;
+    let of_stack = mapped.slice(s![..count, ..count]);
+    let defects = repair::Defects::of(&of_stack, request)?;
+    let doubt = agreement::doubt(&of_stack, request, stack);
+    let floor =
+        if doubt.is_none() { agreement::noise_floor(&of_stack, request, stack) } else { 0.0 };
+    warnings.extend(doubt);
+
+    // The atoms set R_r, since it is the unit of their loads.
+    let (element, own) = (stack.element, of_stack.diag().mapv(|z| z.re.max(0.0)));
+    let atoms = own.slice(s![if stack.atoms() > 0 { count - stack.atoms() } else { 0 }..]);
+    let mean = atoms.iter().sum::<f64>() / atoms.len() as f64;
+    // Rounded, since the element's integral has other last bits on other processors.
+    let radiating = (element.profile.radiator().self_resistance() * 1e11).round() / 1e11;
+    let resistance_with = |loss: f64| level.resistance.unwrap_or(mean / (radiating + loss));
+    let has_loss =
+        element.loss <= defects.least.max(0.0) / resistance_with(element.loss) + adopt::LOSS_SLACK;
+    let loss = if has_loss { element.loss } else { 0.0 };
+    let resistance = resistance_with(loss);
+    if !(1e-9..=1e9).contains(&resistance) {
+        let message = format!(
+            "the atoms in {} have a resistance of {} Ω",
+            request.file,
+            significant(mean, 3)
+        );
+        return Err(Diagnostic::new(request.span, message)
+            .hint("check the file's unit, and what its ports are"));
+    }
+    let expected = resistance * (radiating + loss);
+    if !level.follows_ports && !(0.5..=2.0).contains(&(mean / expected)) {
+        let message = format!(
+            "R_r is {} Ω, but the resistances in {} are about {} Ω, which shifts the SNR",
+            significant(resistance, 3),
+            request.file,
+            significant(mean, 3)
+        );
+        let hint = "leave out `radiation_resistance`, and it comes from the file";
+        warnings.push(Diagnostic::new(request.span, message).hint(hint).about("level"));
+    }
+
+    let symmetric = |a: usize, b: usize| (of_stack[[a, b]] + of_stack[[b, a]]) / 2.0 / resistance;
+    let mut measured = Measured {
+        matrix: (0..count).map(|a| (0..count).map(|b| symmetric(a, b)).collect()).collect(),
+        least_resistance: defects.least.max(0.0) / resistance,
+        first: stack.feed_ports() + stack.atoms() - count,
+        levels: own
+            .iter()
+            .filter(|_| level.follows_ports)
+            .map(|own| (own / expected).sqrt())
+            .collect(),
+        noise: 0.0,
+        lift: 0.0,
+    };
+    let stack = Stack { element: crate::physics::Element { loss, ..element }, ..stack.clone() };
+    warnings.extend(defects.repair(&mut measured, floor, resistance, request, &stack)?);
+    // A user is an open port: its signal is the voltage that the currents induce there.
+    let channel = |user: usize| {
+        Channel::Measured(mapped.slice(s![user, ..count]).iter().map(|z| z / resistance).collect())
+    };
+    let hertz = request.frequency.map(|hertz| Value::real(hertz, Unit::Frequency));
+    Ok(Imported {
+        sources: Sources {
+            channels: (count..mapped.nrows()).map(channel).collect(),
+            impedance: Impedance::Measured(Arc::new(measured)),
+            ..Sources::default()
+        },
+        origin: format!(
+            "{:?}",
+            (&request.file, &request.array, hertz, &request.ports, request.order, &request.users)
+        ),
+        resistance,
+        warnings,
+    })
+}
