@@ -2,6 +2,7 @@
 
 pub(crate) mod arrays;
 pub(crate) mod atomic;
+pub(crate) mod cells;
 mod code_page;
 pub(crate) mod frequencies;
 pub(crate) mod matrix;
@@ -25,11 +26,11 @@ pub(crate) struct FileError {
 }
 
 impl FileError {
-    fn new(message: impl Into<String>) -> Self {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
         Self { line: None, message: message.into(), hint: None, is_limit: false }
     }
 
-    fn at(line: usize, message: impl Into<String>) -> Self {
+    pub(crate) fn at(line: usize, message: impl Into<String>) -> Self {
         Self { line: Some(line), ..Self::new(message) }
     }
 
@@ -37,7 +38,7 @@ impl FileError {
         Self { is_limit: true, ..self }
     }
 
-    fn hint(self, hint: impl Into<String>) -> Self {
+    pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
 }
