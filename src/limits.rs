@@ -42,5 +42,7 @@ pub(crate) const SWEPT_PORTS: usize = 20_000_000;
 pub(crate) const SUMMED_MODES: usize = 4_000_000;
 /// The draws of a tolerance analysis.
 pub(crate) const TRIALS: usize = 100_000;
+/// The states of a load.
+pub(crate) const STATES: usize = 4096;
 /// The paths of one channel.
 pub(crate) const PATHS: usize = 10_000;

@@ -13,6 +13,7 @@ pub(crate) enum Purpose {
     Tolerance,
     Loads,
     Noise,
+    Jumps,
     /// The ports of the plane with this index.
     Ports(usize),
     /// One part of the fading of one user, or of the link if `user` is `None`.
@@ -37,6 +38,7 @@ impl Random {
             Purpose::Tolerance => 3,
             Purpose::Loads => 4,
             Purpose::Noise => 5,
+            Purpose::Jumps => 6,
             Purpose::Ports(plane) => 16 + plane as u64,
             Purpose::Fading { user, part } => {
                 (user.map_or(1, |user| 2 + u64::from(user)) << 32) + u64::from(part)

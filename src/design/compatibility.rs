@@ -121,6 +121,22 @@ const LOSSY_SUSCEPTANCES: Feature =
         let network = &case.job.scenario.network;
         network.domain == Domain::Susceptance && network.quality.is_some()
     });
+const STATES: Feature =
+    feature("`states`", Subject::States, |case| case.job.scenario.network.states.is_some());
+const COMPONENTS: Feature =
+    feature("`range`, `bits`, `quality` or `sparse_in`", Subject::Network, |case| {
+        let network = &case.job.scenario.network;
+        network.domain == Domain::Susceptance
+            || network.quality.is_some()
+            || network.range.is_some()
+    });
+const LINKED: Feature = feature("a pattern with links", Subject::Pattern, |case| {
+    let stack = &case.job.scenario.stack;
+    case.job
+        .states()
+        .and(case.job.pattern())
+        .is_some_and(|own| own.dimension(&stack.sheet_sizes()) > stack.atoms())
+});
 const JOINED_SHEETS: Feature = feature("links between sheets", Subject::Pattern, |case| {
     let (network, sheets) = (&case.job.scenario.network, case.job.scenario.stack.sheet_sizes());
     match (case.job.scheme.loads, &network.given) {
@@ -179,6 +195,8 @@ const CONFLICTS: &[Conflict] = &[
         "use a pattern that stays within each sheet, such as `full_layer`, or a scheme with `model = exact` or `model = forward`"),
     (GIVEN, LOSSY_SUSCEPTANCES, "given reactances have no susceptance components for `quality` to apply to",
         "leave out `sparse_in`; if another scheme needs it, leave out `quality`"),
+    (STATES, COMPONENTS, "the states say all that a load can be, and what it loses", "leave out `range`, `bits`, `quality` and `sparse_in`, or set `states = none`"),
+    (LINKED, STATES, "a state is the load of one atom, and gives a link no value", "set `pattern = diagonal`, or give the network `range` and `bits` in place of `states`"),
     (IDEAL, MOVING_ATOMS, "the atoms of an ideal mask are the cells of its lattice, and cannot move", "leave out `atoms`"),
     (IDEAL, REAL_LOADS, "an ideal mask has phases and no loads", "set `loads = optimized` or `loads = random`, or leave out `model`"),
     (IDEAL, LIMITS, "an ideal mask has no voltages and no currents to limit", APART),

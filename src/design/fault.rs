@@ -10,6 +10,7 @@ pub(crate) enum Subject {
     Weights,
     Pattern,
     Network,
+    States,
     Given,
     Feed,
     Atoms,

@@ -1,6 +1,7 @@
 //! A design problem as plain data. Equal jobs give equal outcomes, so a job can be hashed.
 
 use super::receivers::{Receiver, Receivers};
+use super::wiring::States;
 use super::{Component, Mobility, Scheme, Termination};
 use crate::C64;
 use crate::physics::assembly::Assembler;
@@ -47,6 +48,13 @@ impl Job {
     /// The saved design whose loads this job takes.
     pub(crate) fn saved_loads(&self) -> Option<&SavedLoads> {
         self.scenario.network.saved.as_deref().filter(|_| self.scheme.loads == Termination::Given)
+    }
+
+    /// The states that its loads are chosen among.
+    pub(crate) fn states(&self) -> Option<&States> {
+        let chooses = matches!(self.scheme.loads, Termination::Optimized | Termination::Random)
+            && !self.scheme.is_textbook();
+        self.scenario.network.states.as_deref().filter(|_| chooses)
     }
 
     /// The precoder that it takes, and does not design.
@@ -144,11 +152,11 @@ impl Scenario {
     }
 
     /// The self-reactance of each atom, which a resonant load cancels.
-    pub(crate) fn self_reactances(&self) -> Vec<f64> {
-        let feed = self.stack.feed_ports();
-        let diagonal =
-            self.sources.impedance.diagonal(&self.stack.element, feed + self.stack.atoms());
-        diagonal[feed..].iter().map(|z| z.im).collect()
+    pub(crate) fn self_reactances(&self, model: Model) -> Vec<f64> {
+        self.sources.self_impedances(&self.stack, model)[self.stack.feed_ports()..]
+            .iter()
+            .map(|z| z.im)
+            .collect()
     }
 
     pub(crate) fn receivers(&self) -> Receivers {
@@ -181,6 +189,8 @@ pub struct Network {
     pub given_precoder: Option<Array2<C64>>,
     /// What else is known of the given loads, if they are a saved design's.
     pub(crate) saved: Option<Arc<SavedLoads>>,
+    /// What each atom's load can be, in place of any reactance.
+    pub(crate) states: Option<Arc<States>>,
 }
 
 /// How a saved design's loads were built.
@@ -218,6 +228,7 @@ impl Default for Network {
             given: None,
             given_precoder: None,
             saved: None,
+            states: None,
         }
     }
 }

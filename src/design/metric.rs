@@ -46,7 +46,7 @@ metrics! {
     RedesignedRate "redesigned_rate" "Redesigned rate" "bit/s/Hz" "The rate at the same loads and ports, with the precoder designed again on the exact model."
     OwnRate "own_rate" "Rate before fallback" "bit/s/Hz" "The rate of this search's own design, before any fallback."
     StartRate "start_rate" "Starting rate" "bit/s/Hz" "The rate at the search's first start, under the scheme's model."
-    RoundedRate "rounded_rate" "Rate by rounding" "bit/s/Hz" "The rate if the continuous loads are just rounded to the nearest levels and the precoder is designed again."
+    RoundedRate "rounded_rate" "Rate by rounding" "bit/s/Hz" "The rate if the continuous loads are just rounded to the nearest levels or states and the precoder is designed again."
     Converged "converged" "Share converged" "" "1 if the last round gained less than the solver's tolerance, and 0 if the search ran out first."
     Evaluations "evaluations" "Trial points" "" "The number of points at which the search solved the circuit."
     Ceiling "ceiling" "Ceiling" "bit/s/Hz" "A bound on every passive network at the returned positions: the single-link optimum for one port and one user, and otherwise the sum capacity with every port driven."

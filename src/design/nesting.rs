@@ -12,7 +12,9 @@ pub(super) fn may_fall_back(job: &Job) -> bool {
 
 /// Whether the job's network can leave an atom open and a link out.
 pub(super) fn can_disconnect(job: &Job) -> bool {
-    job.scheme.loads == Termination::Optimized && job.scenario.network.range.is_none()
+    job.scheme.loads == Termination::Optimized
+        && job.scenario.network.range.is_none()
+        && job.states().is_none()
 }
 
 /// What any two jobs that nest have in common.
@@ -23,7 +25,7 @@ pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
         (job.seed, job.drop, job.solver, job.tolerance),
         (job.scheme.objective, job.scheme.precoding, &scenario.target),
         (&scenario.users, &scenario.receivers, scenario.budget, scenario.stack.element, feed),
-        (network.domain, network.range, network.bits, network.quality),
+        (network.domain, network.range, network.bits, network.quality, &network.states),
     )
 }
 

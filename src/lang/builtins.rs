@@ -1,5 +1,6 @@
 //! The functions that every expression can call.
 
+use super::csv::{Csv, Reading};
 use super::diagnostic::Mismatch;
 use super::propagation::CORRELATIONS;
 use super::value::common_unit;
@@ -11,7 +12,8 @@ use crate::C64;
 use crate::limits;
 use crate::linalg::portable;
 use crate::physics::sources::Scattering;
-use crate::physics::{Pattern, Profile};
+use crate::physics::{Pattern, Profile, Site};
+use std::rc::Rc;
 
 /// How each function is called. Its name is what comes before the bracket.
 const USAGES: &[&str] = &[
@@ -107,7 +109,23 @@ fn hardware(
             arguments.take("sites", |list| list.each(|site| site.tuple(Value::length)))?.into(),
         )),
         "csv" => {
-            Value::Ports(port_file(around, &arguments.take("file", Value::text)?, arguments.span)?)
+            let (name, span) = (arguments.take("file", Value::text)?, arguments.span);
+            let reference = |value: &Value| {
+                if value.is_word("matched") { Ok(None) } else { value.reference().map(Some) }
+            };
+            let reading = Reading {
+                reference: arguments.optional("reference", reference)?,
+                is_engineering: arguments.optional("time", |value| value.choice(Value::TIMES))?,
+                interpolates: arguments.optional("interpolate", Value::flag)?,
+            };
+            let text = around.study.data(&name, span, limits::STUDY_BYTES)?;
+            Value::Csv(Rc::new(Csv {
+                ports: port_file(around, &name, &text, span),
+                name,
+                span,
+                text,
+                reading,
+            }))
         }
         "group" => Value::Pattern(Pattern::Group(arguments.take("n", count)?)),
         "links" => Value::Pattern(arguments.take("pairs", Value::links)?),
@@ -155,9 +173,13 @@ fn hardware(
     }))
 }
 
-fn port_file(around: &Surroundings, name: &str, span: Span) -> Checked<Layout> {
-    let text = around.study.data(name, span, limits::STUDY_BYTES)?;
-    let table = crate::files::ports::parse(&text, limits::PORTS)
+fn port_file(
+    around: &Surroundings,
+    name: &str,
+    text: &str,
+    span: Span,
+) -> Checked<(Rc<[Site]>, Option<f64>)> {
+    let table = crate::files::ports::parse(text, limits::PORTS)
         .map_err(|error| Diagnostic::in_file(span, name, error))?;
     let scale = table.unit.metres().map_or(Ok(1.0), |metres| {
         (around.wavelength)(span).map(|wavelength| metres / wavelength)
@@ -170,8 +192,7 @@ fn port_file(around: &Surroundings, name: &str, span: Span) -> Checked<Layout> {
         );
         return Err(error.hint("a file holds the ports of one plane"));
     }
-    Ok(Layout::File(
-        name.to_owned(),
+    Ok((
         table.rows.iter().map(|row| [row.x * scale, row.y * scale]).collect(),
         z.map(|z| z * scale),
     ))

@@ -1,7 +1,7 @@
 //! From a value to what a setting needs, or to the reason why it does not suit.
 
 use super::Target;
-use super::{Converted, Mismatch, Propagation, Unit, Value};
+use super::{Converted, Layout, Mismatch, Propagation, Unit, Value};
 use crate::C64;
 use crate::number::significant;
 use crate::physics::Pattern;
@@ -23,6 +23,7 @@ impl Value {
             Self::Range(..) => "a range".into(),
             Self::Profile(_) => "a profile".into(),
             Self::Ports(_) => "a set of ports".into(),
+            Self::Csv(_) => "a table".into(),
             Self::Pattern(_) => "a pattern".into(),
             Self::Fluid(_) => "a fluid grid".into(),
             Self::Channel(_) => "a channel".into(),
@@ -272,6 +273,25 @@ impl Value {
             Self::Number(_, Unit::Watt) => self.within(Unit::Watt, 1e-30, 1e12),
             Self::Number(_, Unit::Dbw) => level(Unit::Dbw, 0.0),
             _ => level(Unit::Dbm, 30.0),
+        }
+    }
+
+    pub(crate) fn layout(&self) -> Converted<Layout> {
+        match self {
+            Self::Ports(layout) => Ok(layout.clone()),
+            Self::Csv(csv) if csv.reading != Default::default() => Err(Mismatch::new(
+                "a table of ports takes only its file's name".into(),
+                Some("leave out the other arguments".into()),
+            )),
+            Self::Csv(csv) => csv
+                .ports
+                .clone()
+                .map(|(sites, z)| Layout::File(csv.name.clone(), sites, z))
+                .map_err(Mismatch::from),
+            _ => Err(self.mismatch(
+                "a set of ports",
+                "ports come from grid(…), central(…), at(…), random(…) or csv(…)".to_owned(),
+            )),
         }
     }
 

@@ -227,3 +227,9 @@ impl Mismatch {
         Diagnostic { span: span.into(), ..self.0 }
     }
 }
+
+impl From<Diagnostic> for Mismatch {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(diagnostic)
+    }
+}

@@ -4,6 +4,7 @@ mod arguments;
 pub(crate) mod ast;
 mod builtins;
 mod convert;
+mod csv;
 mod diagnostic;
 mod eval;
 mod load;
@@ -18,6 +19,7 @@ mod syntax;
 mod value;
 
 pub(crate) use arguments::Arguments;
+pub(crate) use csv::Csv;
 pub(crate) use diagnostic::{
     Converted, Diagnostic, Diagnostics, Kind, Mismatch, Source, Span, nearest, suggest,
 };

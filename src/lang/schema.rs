@@ -86,7 +86,7 @@ pub(super) const KINDS: &[Kind] = &[
     kind(
         "network",
         Identity::Single,
-        &["pattern", "resistance", "reactance", "sparse_in", "range", "bits", "quality"],
+        &["pattern", "resistance", "reactance", "sparse_in", "range", "bits", "quality", "states"],
         false,
     ),
     kind(
@@ -255,6 +255,7 @@ pub(super) const WORDS: &[&str] = &[
     "impedance",
     "admittance",
     "scattering",
+    "matched",
 ];
 
 pub(super) fn kind_of(block: &Block) -> Option<&'static Kind> {

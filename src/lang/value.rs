@@ -1,7 +1,7 @@
 //! The values of the language.
 
 use super::diagnostic::{Converted, Mismatch};
-use super::{Objective, Propagation, Target};
+use super::{Csv, Objective, Propagation, Target};
 use crate::C64;
 use crate::linalg::portable;
 use crate::number::significant;
@@ -107,6 +107,7 @@ pub(crate) enum Value {
     Range([f64; 2], Unit),
     Profile(Profile),
     Ports(Layout),
+    Csv(Rc<Csv>),
     Pattern(Pattern),
     Fluid(f64),
     Channel(Propagation),
@@ -276,6 +277,7 @@ impl Value {
             Self::Ports(Layout::Listed(sites)) => write!(f, "at({} ports)", sites.len()),
             Self::Ports(Layout::File(name, ..)) => write!(f, "csv(\"{name}\")"),
             Self::Ports(Layout::Random(count)) => write!(f, "random({count})"),
+            Self::Csv(csv) => write!(f, "{csv:?}"),
             Self::Pattern(pattern) => write!(f, "{pattern}"),
             Self::Objective(objective) => write!(f, "{objective}"),
             Self::Target(target) => write!(f, "{target}"),

@@ -21,6 +21,7 @@ mod saved;
 mod scenario;
 mod schemes;
 mod solver;
+mod states;
 mod sweeps;
 mod unused;
 mod users;

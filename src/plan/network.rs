@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::saved::Saved;
+use super::states::{self, Scale};
 use crate::C64;
 use crate::design::{Domain, Network};
 use crate::lang::{Converted, Diagnostic, Mismatch, Scope, Unit, Value};
@@ -17,6 +18,7 @@ pub(super) fn read(
     scope: &Scope,
     atoms: Option<usize>,
     saved: Option<&Saved>,
+    scale: Scale,
 ) -> Network {
     let mut reader = lowering.single(scope, "network");
     let stated_resistance =
@@ -55,8 +57,13 @@ pub(super) fn read(
         || (!is_whole && reader.setting("quality").is_some());
     let usual_quality =
         restored.quality.map_or(Value::word("none"), |quality| Value::real(quality, Unit::One));
+    let states = reader
+        .stated("states", |value| value.optional(|value| states::read(value, scale).map(Arc::new)))
+        .unwrap_or(restored.states);
+    let usual_pattern = if states.is_some() { Pattern::Diagonal } else { Pattern::FullLayer };
     Network {
-        pattern: reader.get("pattern", Value::Pattern(Pattern::FullLayer), Value::pattern),
+        states,
+        pattern: reader.get("pattern", Value::Pattern(usual_pattern), Value::pattern),
         domain: reader.choice("sparse_in", Domain::Reactance, Domain::WORDS),
         range: reader.optional("range", |value| {
             let ends = value.interval(Unit::One)?;

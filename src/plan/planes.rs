@@ -206,13 +206,7 @@ fn read_plane(
     let layout = reader.get(
         "ports",
         Value::Ports(Layout::Grid([if index == 0 { 2 } else { 5 }; 2], [0.5; 2])),
-        |value| match value {
-            Value::Ports(layout) => Ok(layout.clone()),
-            _ => Err(value.mismatch(
-                "a set of ports",
-                "ports come from grid(…), central(…), at(…), random(…) or csv(…)".to_owned(),
-            )),
-        },
+        Value::layout,
     );
     let notation = reader.setting("z").map(|own| scope.notation(&own.value)).unwrap_or_default();
     placed.heights.push(notation.show(&Value::real(z, Unit::Length)));

@@ -52,14 +52,12 @@ pub(super) fn read(reader: &mut Reader, stack: Option<&Stack>, is_physical: bool
         value.choice(&[("all", 0), ("sheets", 1), ("last", last)])
     });
     let antennas = reader
-        .stated("antennas", |value| match value {
-            Value::Ports(layout) if layout.count() > limits::USERS => {
-                Err(crate::lang::Mismatch::limit(format!(
-                    "a user has more than the limit of {} antennas",
-                    limits::USERS
-                )))
-            }
-            Value::Ports(layout) if layout.count() > 0 && !matches!(layout, Layout::Random(_)) => {
+        .stated("antennas", |value| match value.layout() {
+            Err(fault) if matches!(value, Value::Csv(_)) => Err(fault),
+            Ok(layout) if layout.count() > limits::USERS => Err(crate::lang::Mismatch::limit(
+                format!("a user has more than the limit of {} antennas", limits::USERS),
+            )),
+            Ok(layout) if layout.count() > 0 && !matches!(layout, Layout::Random(_)) => {
                 Ok(layout.sites([0.0; 2]))
             }
             _ => Err(value.mismatch("fixed antennas", "write them as in `grid(2, 1)`".to_owned())),

@@ -1,13 +1,13 @@
 //! Reads the scenario at one sweep point.
 
 use super::draw::{Draw, Setup};
-use super::{Lowering, budget, measured, network, planes, saved, users};
+use super::{Lowering, budget, measured, network, planes, saved, states, users};
 use crate::design::check;
 use crate::design::fault::{Fault, Subject};
 use crate::design::{Scenario, Tolerance};
 
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
-use crate::physics::{Pattern, Plane, Stack};
+use crate::physics::{Model, Pattern, Plane, Stack};
 use crate::record::DesignRecord;
 
 pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
@@ -52,7 +52,12 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     if let Some(saved) = saved.as_mut().filter(|_| lowering.diagnostics.errors() == errors) {
         saved.complete(lowering, imported.as_ref());
     }
-    let network = network::read(lowering, scope, stack.map(Stack::atoms), saved.as_ref());
+    let sources =
+        imported.clone().or_else(|| saved.as_ref()?.design.sources.clone()).unwrap_or_default();
+    let self_impedance =
+        stack.map_or(1.0.into(), |stack| sources.typical_atom(stack, Model::Exact));
+    let scale = states::Scale { frequency, resistance: radiation_resistance, self_impedance };
+    let network = network::read(lowering, scope, stack.map(Stack::atoms), saved.as_ref(), scale);
     let users = users::read(lowering, scope, stack, budget.noise.is_some());
     let (placed, users) = placed.zip(users)?;
     let user_spans: Vec<_> = users

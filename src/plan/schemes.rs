@@ -212,6 +212,7 @@ pub(super) fn read(
             Subject::File => {
                 Some(lowering.single(scope, super::measured::kind(study)).span("file"))
             }
+            Subject::States => Some(lowering.single(scope, "network").span("states")),
             Subject::Link => Some(setup.draw.link.and_then(|link| link.span)),
             Subject::Channel => Some(setup.draw.shortest_file().and_then(|(_, span)| span)),
             Subject::Displacement => Some(lowering.single(scope, "tolerance").span("positions")),

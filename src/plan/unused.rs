@@ -166,8 +166,10 @@ pub(super) fn warn_of_absent_metrics(
                 (cases().any(|(_, choice)| choice.scheme.anchor), "a scheme with `anchor = true`")
             }
             RoundedRate => (
-                cases().any(|(setup, _)| setup.scenario.network.bits.is_some()),
-                "`bits` in `network`",
+                cases().any(|(setup, _)| {
+                    setup.scenario.network.bits.is_some() || setup.scenario.network.states.is_some()
+                }),
+                "`bits` or `states` in `network`",
             ),
             NoiseError => (
                 cases().any(|(setup, _)| {
@@ -211,7 +213,7 @@ fn condition(setting: &str) -> Option<Condition> {
             |c| c.scheme.loads == Termination::Given,
             "only a scheme with `loads = given`, such as GIVEN, takes these loads",
         ),
-        "range" | "bits" | "sparse_in" => (
+        "range" | "bits" | "sparse_in" | "states" => (
             |c| {
                 matches!(c.scheme.loads, Termination::Optimized | Termination::Random)
                     && !c.scheme.is_textbook()

@@ -2,7 +2,7 @@
 
 use super::{meaning, require, rows_of, word};
 use crate::C64;
-use crate::design::wiring::{built, given_loads};
+use crate::design::wiring::{States, built, given_loads};
 use crate::design::{Component, Design, Domain, Job, Network, SavedLoads};
 use crate::linalg::{portable, relative_error};
 use crate::physics::Loads;
@@ -41,6 +41,8 @@ struct NetworkRecord {
     /// The entries of X that are free and happen to be 0. Each takes a random number under a tolerance.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     zeros: Vec<(usize, usize)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    states: Option<Arc<States>>,
 }
 
 fn network_of(rows: &[Vec<f64>], unit: C64) -> Loads {
@@ -79,6 +81,7 @@ impl LoadsRecord {
                 freedoms: job.freedoms(),
                 sparse_in: word(Domain::WORDS, job.domain()),
                 quality: network.quality,
+                states: network.states.clone(),
                 zeros: design.loads.entries.iter().filter(is_zero).map(Entry::place).collect(),
                 resistance: fixed.map(|fixed| rows_of(&fixed, |m| m.re)),
             }),
@@ -118,9 +121,14 @@ impl LoadsRecord {
             .chain(self.open.iter().copied());
         require(named.all(|atom| atom < atoms), "it names an atom that it does not have")?;
         let is_sound = |network: &NetworkRecord| {
+            let is_passive = |states: &States| {
+                (2..=crate::limits::STATES).contains(&states.list.len())
+                    && states.list.iter().all(|own| own.impedance.re >= 0.0)
+            };
             network.quality.is_none_or(|quality| (1e-3..=1e12).contains(&quality))
+                && network.states.as_deref().is_none_or(is_passive)
         };
-        require(self.network.iter().all(is_sound), "its quality is out of range")
+        require(self.network.iter().all(is_sound), "its quality or its states are out of range")
     }
 
     /// The atoms that each component joins.
@@ -183,12 +191,21 @@ impl LoadsRecord {
         };
         let stored = self.network.as_ref().and_then(|stored| {
             let resistance = stored.resistance.as_ref().map(|rows| network_of(rows, C64::ONE));
-            Some(network(
+            let mut network = network(
                 meaning(Domain::WORDS, &stored.sparse_in)?,
                 stored.quality,
                 resistance,
                 true,
-            ))
+            );
+            if stored.states.is_some() {
+                // A state's loss belongs to the load, and not to R_M.
+                let mut fixed =
+                    network.with_resistance(Loads::from_entries(whole.size(), Vec::new()));
+                fixed.entries.iter_mut().for_each(|entry| entry.impedance = -entry.impedance);
+                (network.given, network.states) =
+                    (Some(Arc::new(whole.plus(&fixed))), stored.states.clone());
+            }
+            Some(network)
         });
         let stated = stated.filter(|stated| stated.size() == given.size());
         let guesses = [Domain::Reactance, Domain::Susceptance]

@@ -31,6 +31,7 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("network", &["", "", "sparse_in = susceptance"]),
     ("network", &["", "", "", "range = -6..5", "range = 0..4", "range = 0..4, bits = 1", "range = -2..-1, bits = 3"]),
     ("network", &["", "", "quality = 30", "resistance = 0.1", "resistance = 0.1, quality = 5"]),
+    ("network", &["", "", "", "", "", "", "", "states = [0.1 - 0.4i, 0.02 + 3.6i]", "states = [open, 0, 0.3 - 1i]"]),
     ("network", &["", "reactance = 0", "reactance = -1.5"]),
     ("users", &["", "count = 1, half_width = 0", "weights = [0, 5], range = 0.1λ", "count = 2, beyond = 0, range = -9λ..-8λ, polarization = (1, 1i, 0)", "count = 2, at = (9λ, 2λ, 0.2λ), weight = 2, gain = 3"]),
     ("users", CHANNELS), ("users", SEEN), ("users", ANTENNAS), ("users", LOSSES),

@@ -34,6 +34,7 @@ mod reports;
 mod saved;
 mod slurm;
 mod snapshots;
+mod states;
 mod studies;
 mod support;
 mod textbook;

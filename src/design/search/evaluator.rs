@@ -104,7 +104,7 @@ impl<'a> Evaluator<'a> {
             tuned: wiring.blank(),
             by_entry: Vec::new(),
             values: Vec::new(),
-            resonances: scenario.self_reactances(),
+            resonances: scenario.self_reactances(scheme.model),
             evaluations: 0,
             limit: None,
             solved: None,

@@ -13,10 +13,12 @@ const STAGES: usize = 12;
 const PASSES: usize = 30;
 
 /// Replaces a continuous design by one on `levels`, never worse than its plain rounding, which comes second.
+/// An `offered` one counts as that rounding.
 pub(super) fn quantize(
     evaluator: &mut Evaluator,
     continuous: Search,
     levels: &[f64],
+    offered: Option<Point>,
 ) -> Result<(Search, Option<Point>), DesignError> {
     // One trial point went to the start, and the rounded design needs another.
     evaluator.limit = evaluator.limit.map(|limit| limit.max(2));
@@ -25,11 +27,12 @@ pub(super) fn quantize(
             point.values.iter().map(|&value| levels[nearest(levels, value)]).collect();
         evaluator.precoded(point.sites.clone(), values, Some(&point.precoder), Effort::Thorough)
     };
-    let rounded = round(evaluator, &continuous.point);
+    let own = round(evaluator, &continuous.point);
+    let rounded = offered.clone().or(own.clone());
 
     let staged = fix_in_stages(evaluator, continuous.point.clone(), levels);
     let candidates: Vec<Point> =
-        [rounded.clone(), round(evaluator, &staged)].into_iter().flatten().collect();
+        [offered, own, round(evaluator, &staged)].into_iter().flatten().collect();
     let mut trace = Vec::from_iter(candidates.first().map(|point| point.score));
     let each = evaluator
         .remaining()
@@ -42,7 +45,7 @@ pub(super) fn quantize(
     Ok((Search { point, trace, converged, ..continuous }, rounded))
 }
 
-fn nearest(levels: &[f64], value: f64) -> usize {
+pub(super) fn nearest(levels: &[f64], value: f64) -> usize {
     let step = (levels[levels.len() - 1] - levels[0]) / (levels.len() - 1) as f64;
     (((value - levels[0]) / step).round() as usize).min(levels.len() - 1)
 }
@@ -68,7 +71,7 @@ fn fix_in_stages(evaluator: &mut Evaluator, mut point: Point, levels: &[f64]) ->
 }
 
 /// Tries other levels for one component at a time, and says whether it ran out of better ones.
-fn change_levels(
+pub(super) fn change_levels(
     evaluator: &mut Evaluator,
     mut point: Point,
     levels: &[f64],

@@ -9,6 +9,7 @@ mod joint;
 mod lbfgs;
 mod levels;
 mod start;
+mod switching;
 mod synthesis;
 
 use super::objective::Objective;
@@ -51,6 +52,7 @@ pub(super) struct Found {
     pub trace: Vec<f64>,
     /// The metrics that describe the search and not the design.
     pub metrics: Vec<(Metric, f64)>,
+    evaluations: usize,
 }
 
 /// Runs the job's search; `warm` offers loads of an ideal network as one more start.
@@ -59,6 +61,8 @@ pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError
     let limit = job.solver.evaluations.filter(|_| job.solver.method == Method::Joint);
     let share = if evaluator.wiring.levels.is_some() { levels::CONTINUOUS } else { 1.0 };
     evaluator.limit = limit.map(|limit| ((share * limit as f64) as usize).max(1));
+    let ideal = switching::ideal(job).and_then(|ideal| find(&ideal, None).ok());
+    evaluator.evaluations = ideal.as_ref().map_or(0, |ideal| ideal.evaluations);
     let mut first = start::first_points(&mut evaluator)?;
     if let Some(loads) = warm.filter(|loads| loads.open().is_empty() && !evaluator.wiring.is_built)
     {
@@ -84,8 +88,14 @@ pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError
     };
     let mut rounded = None;
     if let Some(levels) = evaluator.wiring.levels.clone() {
-        evaluator.limit = limit;
-        (search, rounded) = levels::quantize(&mut evaluator, search, &levels)?;
+        let spared = if job.states().is_some() { switching::WANDERING } else { 0.0 };
+        evaluator.limit = limit.map(|limit| limit - (spared * limit as f64) as usize);
+        let offered = ideal.and_then(|ideal| switching::rounded(&mut evaluator, &ideal, &levels));
+        (search, rounded) = levels::quantize(&mut evaluator, search, &levels, offered)?;
+        if job.states().is_some() {
+            evaluator.limit = limit;
+            switching::wander(&mut evaluator, &mut search, &levels);
+        }
     }
 
     let travel = |ports: std::ops::Range<usize>| {
@@ -111,6 +121,7 @@ pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError
             .map(|value| evaluator.objective.goal.report(value))
             .collect(),
         metrics,
+        evaluations: evaluator.evaluations,
     })
 }
 

@@ -16,7 +16,7 @@ pub(crate) fn fixed_loads(job: &Job) -> (Loads, Vec<Component>) {
     let chosen = match (job.scheme.loads, &network.given) {
         (Termination::Open, _) => Loads::open_circuit(size),
         (Termination::Resonant, _) => {
-            let reactances = scenario.self_reactances().into_iter().enumerate();
+            let reactances = scenario.self_reactances(job.scheme.model).into_iter().enumerate();
             damped(
                 &Loads::from_entries(
                     size,
@@ -40,8 +40,7 @@ pub(crate) fn fixed_loads(job: &Job) -> (Loads, Vec<Component>) {
 /// A load at each atom that gives it, alone, a uniform phase of reflection. A component with a range is uniform over that, or over its levels.
 fn random_loads(job: &Job) -> (Loads, Vec<Component>) {
     let (stack, wiring) = (&job.scenario.stack, Wiring::of(job, &Pattern::Diagonal));
-    let own =
-        job.scenario.sources.impedance.diagonal(&stack.element, stack.feed_ports() + stack.atoms());
+    let own = job.scenario.sources.self_impedances(stack, job.scheme.model);
     let mut random = Random::new(job.seed, job.drop, Purpose::Loads);
     let value = |own: &C64| {
         let share = random.uniform(0.0, 1.0);

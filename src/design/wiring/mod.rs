@@ -4,9 +4,11 @@ mod components;
 mod entries;
 mod fixed;
 mod phases;
+mod states;
 mod susceptances;
 
 pub(crate) use fixed::{built, fixed_loads, given_loads};
+pub(crate) use states::{State, States};
 
 use super::{Component, Domain, Job, Network};
 use crate::C64;
@@ -17,8 +19,8 @@ use ndarray::ArrayView2;
 use std::f64::consts::TAU;
 use susceptances::Susceptances;
 
-/// Stands in for a zero susceptance while searching. The finished design has that atom open.
-const OPEN: C64 = C64::new(0.0, 1e15);
+/// Stands in for an open circuit while searching. The finished design has that atom open.
+pub(crate) const OPEN: C64 = C64::new(0.0, 1e15);
 
 /// How the objective changes with M.
 pub(crate) struct LoadWeights<'a> {
@@ -106,11 +108,22 @@ impl Wiring {
         }
     }
 
-    /// The job's network on `pattern`, or the phases of its ideal mask.
+    /// The job's network on `pattern`, its states, or the phases of its ideal mask.
     pub(crate) fn of(job: &Job, pattern: &Pattern) -> Self {
         let stack = &job.scenario.stack;
         let places = pattern.entries(&stack.sheet_sizes());
-        if !job.scheme.is_textbook() {
+        if let Some(states) = job.states() {
+            let path = states::Path::new(
+                states,
+                job.scenario.sources.typical_atom(stack, job.scheme.model),
+            );
+            return Self {
+                range: Some([-1.0, 1.0]),
+                levels: Some(path.levels()),
+                realization: Box::new(path),
+                ..Self::new(&Network::default(), stack.atoms(), places)
+            };
+        } else if !job.scheme.is_textbook() {
             return Self::new(&job.scenario.network, stack.atoms(), places);
         }
         let levels =

@@ -16,6 +16,7 @@ pub(crate) use link::Link;
 pub(crate) use waves::{Wave, Waves};
 
 use super::{Kernel, Model, Stack, mask};
+use crate::C64;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -51,6 +52,18 @@ impl Sources {
                 vec![self.impedance.block(kernel, stack, model, to, from)]
             }
         }
+    }
+
+    /// The self-impedance of each port, as `model` has it.
+    pub(crate) fn self_impedances(&self, stack: &Stack, _model: Model) -> Vec<C64> {
+        self.impedance.diagonal(&stack.element, stack.feed_ports() + stack.atoms())
+    }
+
+    /// The mean of those of the atoms, rounded so that it is the same on every processor.
+    pub(crate) fn typical_atom(&self, stack: &Stack, model: Model) -> C64 {
+        let own = self.self_impedances(stack, model).split_off(stack.feed_ports());
+        let mean = own.iter().sum::<C64>() / own.len().max(1) as f64;
+        C64::new((mean.re * 1e7).round().max(1.0), (mean.im * 1e7).round()) / 1e7
     }
 
     /// Whether the channels and the link are functions of position.

@@ -159,11 +159,15 @@ pub(super) fn doubt(z: &ArrayRef2<C64>, request: &Request, stack: &Stack) -> Opt
             );
         }
         let order = best.map_or(request.order, |(_, order)| order);
-        (
-            order,
-            coherences(&pairs, &under(order))
-                .is_some_and(|[own, other]| other > 0.7 && other > 1.5 * own),
-        )
+        let is_late = |couplings: Vec<C64>| {
+            let [own, other] = coherences(&pairs, &couplings)?;
+            (own.max(other) > 0.7).then_some(other <= 1.5 * own)
+        };
+        // Between slots it is the admittances that follow one wave.
+        let of_admittances = || {
+            is_late(of_matrix(&(z.nrows() <= 2 * MOST_ROWS).then(|| portable::inverse(z))??, order))
+        };
+        (order, is_late(under(order)).or_else(of_admittances) == Some(false))
     };
 
     let word = ORDERS.iter().find(|(_, own)| *own == order)?.0;

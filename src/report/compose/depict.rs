@@ -132,7 +132,7 @@ fn reflection_phases(scenario: &Scenario, design: &Design) -> Vec<f64> {
     for entry in design.loads.entries.iter().filter(|entry| entry.row == entry.column) {
         loads[entry.place().0] = entry.impedance;
     }
-    let own = scenario.sources.impedance.diagonal(&scenario.stack.element, design.sites.len());
+    let own = scenario.sources.self_impedances(&scenario.stack, crate::physics::Model::Exact);
     let atoms = loads.iter().zip(&own[scenario.stack.feed_ports()..]);
     atoms.map(|(load, own)| ((load - own.conj()) * (load + own).conj()).arg()).collect()
 }
