@@ -21,6 +21,11 @@ pub(crate) const LIST_ITEMS: usize = 1_000_000;
 pub(crate) const PLANES: usize = 256;
 /// Ports on all planes together.
 pub(crate) const PORTS: usize = 10_000;
+pub(crate) const SLABS: usize = 64;
+/// From the lowest to the highest of all planes, slabs and the ground, if there is a slab. In wavelengths.
+pub(crate) const LAYERED_HEIGHT: f64 = 100.0;
+/// Of the current on one wire.
+pub(crate) const WIRE_MODES: usize = 15;
 pub(crate) const USERS: usize = 256;
 /// Sweep points times schemes times drops, and the points of curves.
 pub(crate) const JOBS: usize = 1_000_000;

@@ -7,10 +7,12 @@ pub(crate) mod assembly;
 pub(crate) mod circuit;
 
 mod element;
-mod far_field;
+pub(crate) mod emitters;
+pub(crate) mod far_field;
 pub(crate) mod geometry;
 pub(crate) mod holographic;
 mod kernel;
+pub(crate) mod layers;
 pub(crate) mod loads;
 pub(crate) mod mask;
 mod model;
@@ -21,7 +23,9 @@ pub(crate) mod pattern;
 pub(crate) mod quadrature;
 mod response;
 mod rotation;
+pub(crate) mod slab_losses;
 pub(crate) mod sources;
+mod store;
 mod user;
 pub mod wavenumber;
 
@@ -38,3 +42,5 @@ pub use user::User;
 
 /// The wavenumber κ, with lengths in wavelengths.
 pub const KAPPA: f64 = std::f64::consts::TAU;
+/// In metres a second.
+pub(crate) const SPEED_OF_LIGHT: f64 = 299_792_458.0;
