@@ -1,11 +1,10 @@
 //! What a set of currents radiates.
 
-use super::{KAPPA, Kernel, Stack};
+use super::emitters::Emitters;
+use super::sources::Sources;
+use super::{KAPPA, Stack};
 use crate::C64;
-use ndarray::ArrayRef2;
-
-/// Far enough for an element's field to be radiation alone, to twelve digits.
-const FAR: f64 = 1e5;
+use ndarray::{Array1, ArrayRef2};
 
 /// 4π times the power that each column of `currents` sends into a unit solid angle around each
 /// unit vector of `directions`. Over the power drawn it is the gain, and its mean over the sphere
@@ -15,33 +14,36 @@ pub fn radiation_pattern(
     currents: &ArrayRef2<C64>,
     directions: &[[f64; 3]],
 ) -> Vec<Vec<f64>> {
-    let kernel = Kernel::new(stack.element.profile, stack.element.polarization);
-    let ports: Vec<[f64; 3]> = stack.positions();
-    let mut pattern = vec![Vec::with_capacity(directions.len()); currents.ncols()];
-    for direction in directions {
-        let component = |axis| {
-            kernel.field(
-                direction.map(|part| part * FAR),
-                &std::array::from_fn(|i| f64::from(i == axis).into()),
-            )[0]
-        };
-        let element: f64 = (0..3).map(|axis| component(axis).norm_sqr()).sum::<f64>()
-            * (KAPPA * FAR).powi(2)
-            / 1.5;
-        let phases: Vec<C64> = ports
-            .iter()
-            .map(|port| C64::cis(-KAPPA * (0..3).map(|i| port[i] * direction[i]).sum::<f64>()))
-            .collect();
-        for (samples, stream) in pattern.iter_mut().zip(currents.columns()) {
-            samples.push(
-                element
-                    * phases
-                        .iter()
-                        .zip(stream)
-                        .map(|(phase, current)| phase * current)
-                        .sum::<C64>()
-                        .norm_sqr(),
-            );
+    pattern(&Emitters::new(stack, &Sources::default(), currents), directions)
+}
+
+pub(crate) fn pattern(
+    Emitters { kernel, stack, currents }: &Emitters,
+    directions: &[[f64; 3]],
+) -> Vec<Vec<f64>> {
+    let far_fields = Vec::from_iter(stack.planes.iter().map(|plane| kernel.far_field_at(plane.z)));
+    let (spans, streams) = (stack.spans(), currents.ncols());
+    let mut pattern = vec![Vec::with_capacity(directions.len()); streams];
+    for &[u, v, w] in directions {
+        let (sin, cos) = v.atan2(u).sin_cos();
+        let polarizations =
+            [[w * cos, w * sin, -u.hypot(v)], [-sin, cos, 0.0]].map(|unit| unit.map(C64::from));
+        let mut fields = [(); 2].map(|()| Array1::<C64>::zeros(streams));
+        for ((plane, span), far_field) in stack.planes.iter().zip(&spans).zip(&far_fields) {
+            let mut sum = Array1::<C64>::zeros(streams);
+            for (port, [x, y]) in span.clone().zip(&plane.ports) {
+                sum.scaled_add(
+                    C64::cis(-KAPPA * (u * x + v * y + w * plane.z)),
+                    &currents.row(port),
+                );
+            }
+            fields
+                .iter_mut()
+                .zip(&polarizations)
+                .for_each(|(field, unit)| field.scaled_add(far_field([u, v, w], unit), &sum));
+        }
+        for (stream, samples) in pattern.iter_mut().enumerate() {
+            samples.push(1.5 * (fields[0][stream].norm_sqr() + fields[1][stream].norm_sqr()));
         }
     }
     pattern

@@ -166,13 +166,16 @@ pub(crate) struct Placement {
     pub spacing: f64,
     /// The length of a wire, and 0 for other elements.
     length: f64,
+    /// Whether wires may touch end to end.
+    pub may_touch: bool,
     rotation: Rotation,
 }
 
 impl Placement {
     pub(crate) fn new(aperture: &Aperture, element: &Element) -> Self {
         let rotation = Rotation::new(element.polarization);
-        let Footprint { length, margin, thickness } = element.profile.radiator().footprint();
+        let Footprint { length, margin, thickness, may_touch } =
+            element.profile.radiator().footprint();
         let tip = rotation.leave([length / 2.0, 0.0]);
         let reach = [0, 1].map(|axis| aperture.size[axis] / 2.0 - (tip[axis].abs() + margin));
         Self {
@@ -180,6 +183,7 @@ impl Placement {
             reach,
             spacing: aperture.min_spacing.max(thickness),
             length,
+            may_touch: may_touch && aperture.min_spacing == 0.0,
             rotation,
         }
     }
@@ -208,6 +212,14 @@ impl Placement {
     pub(crate) fn apart(&self, a: Site, b: Site) -> bool {
         let [x, y] = self.gap(a, b);
         x * x + y * y >= (self.spacing * (1.0 - SLACK)).powi(2)
+            || self.may_touch && self.end_gap(a, b).is_some()
+    }
+
+    /// The gap between two wires that lie end to end.
+    pub(crate) fn end_gap(&self, a: Site, b: Site) -> Option<f64> {
+        let [along, across] = self.rotation.enter([a[0] - b[0], a[1] - b[1]]);
+        (self.length > 0.0 && across.abs() < SLACK && along.abs() > self.length - SLACK)
+            .then(|| (along.abs() - self.length).max(0.0))
     }
 
     /// The first two ports that are too close.

@@ -107,6 +107,29 @@ impl Loads {
         (0..self.size).filter(|atom| self.open.binary_search(atom).is_err()).collect()
     }
 
+    /// Each set of live atoms that links connect, with its block of M.
+    pub(crate) fn blocks(&self) -> Vec<(Vec<usize>, Array2<C64>)> {
+        let places = Vec::from_iter(
+            self.entries.iter().filter(|entry| entry.impedance != C64::ZERO).map(Entry::place),
+        );
+        let entry = |a: usize, b: usize| {
+            let column = &self.entries[self.column_span(a.min(b))];
+            column
+                .binary_search_by_key(&a.max(b), |entry| entry.place().0)
+                .map_or(C64::ZERO, |index| column[index].impedance)
+        };
+        let live = super::pattern::clusters(self.size, &places)
+            .into_iter()
+            .filter(|atoms| self.open.binary_search(&atoms[0]).is_err());
+        live.map(|atoms| {
+            let block = Array2::from_shape_fn((atoms.len(), atoms.len()), |(a, b)| {
+                entry(atoms[a], atoms[b])
+            });
+            (atoms, block)
+        })
+        .collect()
+    }
+
     /// The two networks in series, with the open atoms of both.
     pub(crate) fn plus(&self, other: &Self) -> Self {
         let entries = self.entries.iter().chain(&other.entries).copied().collect();

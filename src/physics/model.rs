@@ -25,6 +25,8 @@ pub enum Model {
     /// The cascade of the literature on stacked metasurfaces: free phases between Rayleigh–Sommerfeld hops, of
     /// which only the last sheet radiates. No loads realize it, so its designs have no exact score.
     IdealMask,
+    /// Every coupling, as it would be without the slabs and the ground.
+    FreeSpace,
 }
 
 impl Model {
@@ -37,12 +39,13 @@ impl Model {
         ("phase_mask", Self::PhaseMask),
         ("uncoupled", Self::Uncoupled),
         ("ideal_mask", Self::IdealMask),
+        ("free_space", Self::FreeSpace),
     ];
 
     /// Whether ports on the plane `from` drive other ports on the plane `to`.
     pub(crate) fn keeps(self, to: usize, from: usize) -> bool {
         match self {
-            Self::Exact => true,
+            Self::Exact | Self::FreeSpace => true,
             Self::Forward => to >= from,
             Self::CascadeDirect => from == 0 || Self::Cascade.keeps(to, from),
             Self::Cascade => to == from || to == from + 1,
@@ -54,6 +57,11 @@ impl Model {
 
     /// Whether the model passes the wave through the sheets one at a time.
     pub(crate) fn is_cascade(self) -> bool {
-        !matches!(self, Self::Exact | Self::Forward | Self::Uncoupled)
+        !self.is_whole() && !matches!(self, Self::Forward | Self::Uncoupled)
+    }
+
+    /// Whether it keeps every block, so that Z is symmetric.
+    pub(crate) fn is_whole(self) -> bool {
+        matches!(self, Self::Exact | Self::FreeSpace)
     }
 }

@@ -1,7 +1,8 @@
 //! The field in and around a stack. Each result is the sum of |E|² over the columns of `currents`,
 //! which has a row for every port.
 
-use super::{Kernel, Plane, Site, Stack, mask};
+use super::emitters::Emitters;
+use super::{Plane, Site, Stack, mask};
 use crate::C64;
 use ndarray::{Array1, ArrayRef2};
 
@@ -10,20 +11,23 @@ const NEAREST: f64 = 1e-4;
 
 /// At some `sites` of the height `z`, from the element's own field in all three components.
 pub(crate) fn of_elements(
-    stack: &Stack,
-    currents: &ArrayRef2<C64>,
+    Emitters { kernel, stack, currents }: &Emitters,
     z: f64,
     sites: &[Site],
 ) -> Vec<f64> {
-    let kernel = Kernel::new(stack.element.profile, stack.element.polarization);
-    let ports = stack.positions();
+    let apart =
+        |from: f64| if (z - from).abs() < NEAREST { from + NEAREST.copysign(z - from) } else { z };
+    let fields = Vec::from_iter(
+        stack.planes.iter().map(|plane| kernel.field_between([apart(plane.z), plane.z])),
+    );
     let component = |[x, y]: Site, axis: usize| {
         let along = std::array::from_fn(|i| f64::from(i == axis).into());
-        let field = |port: &[f64; 3]| {
-            let h = z - port[2];
-            kernel.field([x - port[0], y - port[1], h.abs().max(NEAREST).copysign(h)], &along)[0]
-        };
-        intensity(ports.iter().map(field), currents)
+        let ports = stack
+            .planes
+            .iter()
+            .zip(&fields)
+            .flat_map(|(plane, field)| plane.ports.iter().map(move |port| (port, field)));
+        intensity(ports.map(|(port, field)| field([x - port[0], y - port[1]], &along)[0]), currents)
     };
     sites.iter().map(|&site| (0..3).map(|axis| component(site, axis)).sum()).collect()
 }
@@ -96,10 +100,16 @@ mod tests {
                 }
             }
             let expected: f64 = fields.iter().flatten().map(C64::norm_sqr).sum();
-            let found = of_elements(&stack, &currents, z, &[[x, y]])[0];
+            let found =
+                of_elements(&Emitters::new(&stack, &Default::default(), &currents), z, &[[x, y]])
+                    [0];
             assert!((found / expected - 1.0).abs() < 1e-9, "{found} and {expected} at {z}");
         }
-        assert!(of_elements(&stack, &currents, 0.6, &[[0.0, 0.0]])[0].is_finite());
+        assert!(
+            of_elements(&Emitters::new(&stack, &Default::default(), &currents), 0.6, &[[0.0, 0.0]])
+                [0]
+            .is_finite()
+        );
     }
 
     #[test]

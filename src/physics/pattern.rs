@@ -106,6 +106,26 @@ pub(crate) fn on_different_sheets(a: usize, b: usize, sheets: &[usize]) -> bool 
     spans(sheets.iter().copied()).iter().any(|sheet| sheet.contains(&a) != sheet.contains(&b))
 }
 
+/// The connected sets of atoms, each ascending.
+pub(crate) fn clusters(size: usize, places: &[(usize, usize)]) -> Vec<Vec<usize>> {
+    let mut parent: Vec<usize> = (0..size).collect();
+    let root = |parent: &mut Vec<usize>, mut atom: usize| {
+        while parent[atom] != atom {
+            parent[atom] = parent[parent[atom]];
+            atom = parent[atom];
+        }
+        atom
+    };
+    for &(row, column) in places {
+        let (a, b) = (root(&mut parent, row), root(&mut parent, column));
+        parent[a.max(b)] = a.min(b);
+    }
+    let mut sets = vec![Vec::new(); size];
+    (0..size).for_each(|atom| sets[root(&mut parent, atom)].push(atom));
+    sets.retain(|set| !set.is_empty());
+    sets
+}
+
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

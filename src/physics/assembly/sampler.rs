@@ -1,17 +1,17 @@
-//! Fills Z and the channels from their sources, and carries a gradient back to their positions.
+//! Fills Z and the channels port by port, and carries a gradient back to their positions.
 
-use super::circuit::Sensitivity;
-use super::geometry::spans;
-use super::kernel::Coupling;
-use super::sources::{Block, Channel, Field, Port, Sources, Waves};
-use super::{Kernel, Model, Multiport, Site, Stack, User};
 use crate::C64;
 use crate::linalg::{product, vectorized};
+use crate::physics::circuit::Sensitivity;
+use crate::physics::geometry::spans;
+use crate::physics::kernel::Coupling;
+use crate::physics::sources::{Block, Field, Port, Sources, Waves};
+use crate::physics::{Kernel, Model, Multiport, Site, Stack};
 use ndarray::{Array1, Array2};
 use std::ops::Range;
 
 /// The couplings of one stack, ready to be sampled wherever its ports go.
-pub(crate) struct Assembler {
+pub(super) struct Sampler {
     kernel: Kernel,
     model: Model,
     /// Of the live ports.
@@ -36,24 +36,17 @@ struct Pair {
     mirrored: bool,
 }
 
-impl Multiport {
-    /// Samples the kernel at the ports of `stack`, which has at least its feed.
-    pub fn new(stack: &Stack, users: &[User], model: Model) -> Self {
-        Assembler::new(stack, users, &Sources::default(), model, &[]).assemble(&stack.sites())
-    }
-}
-
-impl Assembler {
+impl Sampler {
     /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
-    pub(crate) fn new(
+    pub(super) fn new(
+        kernel: Kernel,
         stack: &Stack,
-        users: &[User],
         sources: &Sources,
         model: Model,
         open: &[usize],
+        diagonal: &[C64],
+        users: Vec<(f64, Field)>,
     ) -> Self {
-        let element = stack.element;
-        let kernel = Kernel::new(element.profile, element.polarization);
         let feed = stack.feed_ports();
         let is_live = |port: &usize| *port < feed || open.binary_search(&(port - feed)).is_err();
         let planes = spans(stack.spans().into_iter().map(|span| span.filter(is_live).count()));
@@ -72,31 +65,10 @@ impl Assembler {
             })
             .collect();
         drop(blocks);
-        let diagonal = match model {
-            Model::IdealMask => {
-                (0..feed + stack.atoms()).map(|port| f64::from(port < feed).into()).collect()
-            }
-            _ => sources.impedance.diagonal(&element, feed + stack.atoms()),
-        };
         let live: Vec<usize> = (0..diagonal.len()).filter(is_live).collect();
-        let with_channel = |(k, user): (usize, &User)| {
-            let (own, last) = (sources.channel(k), planes.len() - 1);
-            let of_last = (model == Model::IdealMask)
-                .then(|| Channel::FromPlane(last, Box::new(own.clone())));
-            let field = of_last.as_ref().unwrap_or(own).field(&kernel, stack, user);
-            match sources.impedance.measured().filter(|_| !own.is_listed()).cloned() {
-                Some(measured) => (
-                    user.gain,
-                    Box::new(move |port: Port| {
-                        field(port).map(|part| part * measured.level(port.index))
-                    }) as Field,
-                ),
-                None => (user.gain, field),
-            }
-        };
         Self {
             diagonal: live.iter().map(|&port| diagonal[port]).collect(),
-            users: users.iter().enumerate().map(with_channel).collect(),
+            users,
             live,
             kernel,
             model,
@@ -107,7 +79,7 @@ impl Assembler {
     }
 
     /// The multiport of the live ports, given the sites of all ports.
-    pub(crate) fn assemble(&self, sites: &[Site]) -> Multiport {
+    pub(super) fn assemble(&self, sites: &[Site]) -> Multiport {
         let count = self.live.len();
         let mut multiport = Multiport {
             impedance: Array2::from_diag(&self.diagonal),
@@ -121,7 +93,7 @@ impl Assembler {
     }
 
     /// Samples again whatever depends on the planes marked as `moving`.
-    pub(crate) fn update(&self, multiport: &mut Multiport, sites: &[Site], moving: &[bool]) {
+    pub(super) fn update(&self, multiport: &mut Multiport, sites: &[Site], moving: &[bool]) {
         let aligned = self.aligned(sites);
         let z = multiport.impedance.as_slice_mut().expect("Z is contiguous");
         for pair in self.pairs.iter().filter(|pair| moving[pair.to] || moving[pair.from]) {
@@ -188,7 +160,7 @@ impl Assembler {
     }
 
     /// The gradient by the position of every port, which is 0 on planes that are not `moving`.
-    pub(crate) fn pull_back(
+    pub(super) fn pull_back(
         &self,
         sites: &[Site],
         moving: &[bool],

@@ -46,7 +46,9 @@ impl Circuit {
         let (feed, (users, ports)) = (multiport.feed_ports, multiport.channel.dim());
         Self {
             system: match multiport.model {
-                Model::Exact => Box::new(Symmetric::new(ports - feed, feed, feed + users)),
+                Model::Exact | Model::FreeSpace => {
+                    Box::new(Symmetric::new(ports - feed, feed, feed + users))
+                }
                 Model::IdealMask => Box::new(chain::Chain::new(multiport)),
                 _ => Box::new(reduced::Reduced::default()),
             },

@@ -11,11 +11,11 @@ use std::ops::Range;
 /// The derivative of F by all of Z, in its factored form dF = Re Σ_k adjoint_kᵀ dZ currents_k.
 pub(crate) struct Sensitivity {
     /// K × N.
-    pub(super) adjoint: Array2<C64>,
+    pub adjoint: Array2<C64>,
     /// K × N.
     pub currents: Array2<C64>,
     pub by_signal: Array2<C64>,
-    pub(super) feed: usize,
+    pub feed: usize,
 }
 
 impl Sensitivity {

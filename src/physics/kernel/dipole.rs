@@ -4,10 +4,11 @@
 //! wire's own radiation resistance, so the radiation self-resistance is 1.
 
 use super::point;
-use super::radiator::{Coupling, Footprint, Radiator};
+use super::radiator::{Coupling, Footprint, PointField, Radiator};
 use crate::C64;
 use crate::linalg::portable;
 use crate::physics::KAPPA;
+use crate::physics::layers::{Form, Passage, Table};
 use crate::physics::quadrature::{legendre, panels};
 use libm::{cos, sin};
 use std::f64::consts::PI;
@@ -24,6 +25,8 @@ pub(super) struct Dipole {
     radius: f64,
     /// The radiation resistance at the current's maximum, in units of Z₀/4π.
     radiation: f64,
+    /// Whether it is one mode of a wire, and so overlaps others.
+    pub is_mode: bool,
 }
 
 impl Dipole {
@@ -38,6 +41,7 @@ impl Dipole {
         Self {
             half: length / 2.0,
             radius,
+            is_mode: false,
             radiation: panels(0.0, PI, 2).map(|(theta, weight)| weight * intensity(theta)).sum(),
         }
     }
@@ -84,49 +88,115 @@ impl Dipole {
         across_squared: f64,
         f: &dyn Fn(f64) -> [C64; 3],
     ) -> [C64; 3] {
-        static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| legendre(8));
-        let mut sum = [C64::default(); 3];
-        let mut pieces = vec![(-self.half, 0.0, 0), (0.0, self.half, 0)];
-        while let Some((from, to, halvings)) = pieces.pop() {
-            let (middle, width) = ((from + to) / 2.0, to - from);
-            let is_near = |peak: &f64| {
-                (peak - peak.clamp(from, to)).powi(2) + across_squared < 2.0 * width * width
-            };
-            if halvings < MOST_HALVINGS && (width > 0.3 || peaks.iter().any(is_near)) {
-                pieces.extend([(from, middle, halvings + 1), (middle, to, halvings + 1)]);
-                continue;
-            }
-            for (node, weight) in RULE.iter() {
-                let z = middle + node * width / 2.0;
-                let current = weight * width / 2.0 * sin(KAPPA * (self.half - z.abs()));
-                sum.iter_mut().zip(f(z)).for_each(|(sum, value)| *sum += value * current);
-            }
-        }
-        sum
+        graded(&[-self.half, 0.0, self.half], peaks, across_squared, &|z| {
+            (sin(KAPPA * (self.half - z.abs())), f(z))
+        })
     }
+
+    /// The [`mutual`](Self::mutual) impedance of modes. Along one wire the reactance is that between its axis and
+    /// its surface. The resistance stays that of the axes, so that it is the far field's power.
+    fn of_modes(&self, along: f64, across_squared: f64) -> [C64; 3] {
+        if across_squared >= self.radius * self.radius {
+            return self.mutual(along, across_squared);
+        }
+        let [axes, surface] = [across_squared + 1e-14, self.radius * self.radius]
+            .map(|square| self.mutual(along, square));
+        [
+            C64::new(axes[0].re, surface[0].im),
+            C64::new(axes[1].re, surface[1].im),
+            axes[2].re.into(),
+        ]
+    }
+
+    /// The correlations of two currents that are shifted by `shift`, and of their derivatives.
+    fn correlations(&self, shift: f64) -> [f64; 2] {
+        let term = |overlap: f64| {
+            let phase = KAPPA * overlap.max(0.0);
+            let (sin, cos) = libm::sincos(phase);
+            [(sin - phase * cos) / (2.0 * KAPPA), -KAPPA * (sin + phase * cos) / 2.0]
+        };
+        let [outer, inner] = [2.0, 1.0].map(|halves| term(halves * self.half - shift.abs()));
+        [0, 1].map(|i| outer[i] - 4.0 * cos(KAPPA * self.half) * inner[i])
+    }
+}
+
+/// The integral of a factor times a function, which `f` gives, on panels between `edges` that narrow towards `peaks`.
+fn graded(
+    edges: &[f64],
+    peaks: &[f64],
+    across_squared: f64,
+    f: &dyn Fn(f64) -> (f64, [C64; 3]),
+) -> [C64; 3] {
+    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| legendre(8));
+    let mut sum = [C64::default(); 3];
+    let mut pieces = Vec::from_iter(edges.windows(2).map(|ends| (ends[0], ends[1], 0)));
+    while let Some((from, to, halvings)) = pieces.pop() {
+        let (middle, width) = ((from + to) / 2.0, to - from);
+        let is_near = |peak: &f64| {
+            (peak - peak.clamp(from, to)).powi(2) + across_squared < 2.0 * width * width
+        };
+        if halvings < MOST_HALVINGS && (width > 0.3 || peaks.iter().any(is_near)) {
+            pieces.extend([(from, middle, halvings + 1), (middle, to, halvings + 1)]);
+            continue;
+        }
+        for (node, weight) in RULE.iter() {
+            let (factor, values) = f(middle + node * width / 2.0);
+            sum.iter_mut()
+                .zip(values)
+                .for_each(|(sum, value)| *sum += value * (weight * width / 2.0 * factor));
+        }
+    }
+    sum
 }
 
 impl Radiator for Dipole {
     fn across(&self, h: f64) -> Coupling {
         let wire = *self;
-        Coupling::computed(move |[along, across]| {
-            let [value, by_along, by_square] = wire.mutual(along, across * across + h * h);
+        let at = move |[along, across]: [f64; 2]| {
+            let mutual = if wire.is_mode { Self::of_modes } else { Self::mutual };
+            let [value, by_along, by_square] = mutual(&wire, along, across * across + h * h);
             [value, by_along, by_square * (2.0 * across)]
+        };
+        if self.is_mode { Coupling::remembered(at) } else { Coupling::computed(at) }
+    }
+
+    /// The currents meet through A, and their charges through Φ. A wire on a slab is kept its radius from its
+    /// own charge, which makes it a printed strip four radii wide.
+    fn through(&self, passage: &Passage) -> Coupling {
+        let (wire, table, depth) =
+            (*self, Table::shared(passage, Form::Potentials), passage.depth());
+        Coupling::remembered(move |[along, across]| {
+            let square = (across * across).max(wire.radius.powi(2) - depth * depth);
+            let by_across = if square > across * across { 0.0 } else { 2.0 * across };
+            let edges = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|halves| halves * wire.half);
+            let scale = wire.equivalent_length().powi(-2);
+            graded(&edges, &[-along], square + depth * depth, &|shift| {
+                let (x, [currents, charges]) = (along + shift, wire.correlations(shift));
+                let [value, slope] =
+                    table.at(x * x + square).map(|[a, phi, _]| a * currents + phi * charges);
+                (scale, [value, slope * (2.0 * x), slope * by_across])
+            })
         })
     }
 
     /// A short wire gives the field of a point.
-    fn field(&self, [x, y, z]: [f64; 3], psi: [C64; 3]) -> [C64; 3] {
+    fn field(&self, offset: [f64; 3], psi: [C64; 3]) -> [C64; 3] {
+        self.spread(offset, &|offset| point::field(offset, psi, 0.0))
+    }
+
+    fn spread(&self, [x, y, z]: [f64; 3], point: PointField) -> [C64; 3] {
         let equivalent = self.equivalent_length();
-        self.along_wire(&[x], y * y + z * z, &|source| point::field([x - source, y, z], psi, 0.0))
+        self.along_wire(&[x], y * y + z * z, &|source| point([x - source, y, z]))
             .map(|sum| sum / equivalent)
     }
 
     /// 2 (cos κlc − cos κl) / κ(1 − c²)  , as a product that has no pole along the wire.
-    fn pattern(&self, [along, ..]: [f64; 3]) -> f64 {
+    fn pattern(&self, [along, ..]: [f64; 3]) -> C64 {
         let sinc = |x: f64| if x == 0.0 { 1.0 } else { libm::sin(x) / x };
         let phase = KAPPA * self.half / 2.0;
-        KAPPA * self.half.powi(2) * sinc(phase * (1.0 + along)) * sinc(phase * (1.0 - along))
+        C64::from(KAPPA * self.half.powi(2))
+            * sinc(phase * (1.0 + along))
+            * sinc(phase * (1.0 - along))
             / self.equivalent_length()
     }
 
@@ -135,7 +205,12 @@ impl Radiator for Dipole {
     }
 
     fn footprint(&self) -> Footprint {
-        Footprint { length: 2.0 * self.half, margin: self.radius, thickness: 2.0 * self.radius }
+        Footprint {
+            length: 2.0 * self.half,
+            margin: self.radius,
+            thickness: 2.0 * self.radius,
+            may_touch: true,
+        }
     }
 
     fn broken_rule(&self) -> Option<&'static str> {

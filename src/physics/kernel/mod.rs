@@ -3,15 +3,18 @@
 mod dipole;
 mod gaussian;
 mod hankel;
+mod layered;
 mod point;
 mod profile;
 mod radiator;
 mod table;
+mod wire;
 
 pub use profile::Profile;
-pub(crate) use radiator::{Coupling, Footprint};
+pub(crate) use radiator::{Coupling, Footprint, Modes};
 
 use super::KAPPA;
+use super::layers::Layers;
 use super::rotation::Rotation;
 use crate::C64;
 use radiator::Radiator;
@@ -30,12 +33,13 @@ use std::sync::Arc;
 pub struct Kernel {
     radiator: Arc<dyn Radiator>,
     pub(crate) rotation: Rotation,
+    layers: Option<Arc<Layers>>,
 }
 
 impl Kernel {
     /// The kernel of elements polarized at the angle `polarization` from x, in radians.
     pub fn new(profile: Profile, polarization: f64) -> Self {
-        Self { radiator: profile.radiator(), rotation: Rotation::new(polarization) }
+        Self { radiator: profile.radiator(), rotation: Rotation::new(polarization), layers: None }
     }
 
     /// The mutual impedance at the planar offset (`dx`, `dy`) and the axial offset `h`.
@@ -54,6 +58,13 @@ impl Kernel {
         self.radiator.self_resistance()
     }
 
+    /// The modes of its element, if that has several, and their kernel.
+    pub(crate) fn modes(&self) -> Option<(Modes, Self)> {
+        let modes = self.radiator.modes()?;
+        let kernel = Self { radiator: modes.radiator.clone(), ..self.clone() };
+        Some((modes, kernel))
+    }
+
     /// The kernel between two planes `h` apart.
     pub(crate) fn across(&self, h: f64) -> Coupling {
         self.radiator.across(h)
@@ -70,13 +81,18 @@ impl Kernel {
         self.rotation.enter([field[0], field[1]])[0] * self.radiator.pattern([along, across, z])
     }
 
-    /// The field ψᴴ Θ p of one element at `offset`, and its derivatives by the offset's x and y.
-    pub(crate) fn field(&self, [x, y, z]: [f64; 3], polarization: &[C64; 3]) -> [C64; 3] {
+    /// A `field` that is given in the element's own axes, in those of the stack.
+    fn aligned_field(
+        &self,
+        [x, y, z]: [f64; 3],
+        polarization: &[C64; 3],
+        field: impl Fn([f64; 3], [C64; 3]) -> [C64; 3],
+    ) -> [C64; 3] {
         let [along, across] = self.rotation.enter([x, y]);
         let [psi_along, psi_across] =
             self.rotation.enter([polarization[0].conj(), polarization[1].conj()]);
         let psi = [psi_along, psi_across, polarization[2].conj()];
-        let [value, by_along, by_across] = self.radiator.field([along, across, z], psi);
+        let [value, by_along, by_across] = field([along, across, z], psi);
         let [by_x, by_y] = self.rotation.leave([by_along, by_across]);
         [value, by_x, by_y]
     }

@@ -14,6 +14,16 @@ pub(crate) struct Radial {
 }
 
 impl Radial {
+    /// From the layers' table of a field.
+    pub(super) fn of_field([[p, q, _], [dp, dq, _]]: [[C64; 3]; 2]) -> Self {
+        Self { value: [p, q], slope: [dp, dq] }
+    }
+
+    pub(super) fn plus(self, other: Self, factor: f64) -> Self {
+        let add = |own: [C64; 2], other: [C64; 2]| [0, 1].map(|i| own[i] + other[i] * factor);
+        Self { value: add(self.value, other.value), slope: add(self.slope, other.slope) }
+    }
+
     /// The kernel and its derivatives along and across the polarization.
     #[inline(always)]
     pub(crate) fn at(self, [along, across]: [f64; 2]) -> [C64; 3] {

@@ -3,6 +3,7 @@
 use super::dipole::Dipole;
 use super::gaussian::Gaussian;
 use super::radiator::{Point, Radiator};
+use super::wire::Wire;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -25,6 +26,16 @@ pub enum Profile {
         /// The radius of the wire.
         radius: f64,
     },
+    /// The same wire with a current of several sinusoids, as `dipole(…, modes = 5)` gives it.
+    #[non_exhaustive]
+    Wire {
+        /// From tip to tip.
+        length: f64,
+        /// The radius of the wire.
+        radius: f64,
+        /// An odd number, up to 15.
+        modes: usize,
+    },
 }
 
 /// How a study calls for a profile, and the profile of the lengths in that call.
@@ -33,18 +44,42 @@ type Form = (&'static str, fn(&[f64]) -> Profile);
 impl Profile {
     pub(crate) const FORMS: &[Form] = &[
         ("gaussian(sigma)", |lengths| Self::Gaussian { sigma: lengths[0] }),
-        ("dipole(length, radius)", |lengths| Self::Dipole {
+        ("dipole(length, radius, modes = 1)", |lengths| Self::Dipole {
             length: lengths[0],
             radius: lengths[1],
         }),
     ];
+
+    /// The names under which designs store the profiles that σ does not describe.
+    pub(crate) const STORED: &[&str] = &["dipole", "wire"];
+
+    /// A centre-fed thin wire with an odd number of current `modes`.
+    pub fn wire(length: f64, radius: f64, modes: usize) -> Self {
+        Self::Wire { length, radius, modes }
+    }
+
+    /// Its length and radius, if it is a wire.
+    pub(crate) fn as_wire(self) -> Option<[f64; 2]> {
+        if let Self::Dipole { length, radius } | Self::Wire { length, radius, .. } = self {
+            Some([length, radius])
+        } else {
+            None
+        }
+    }
+
+    /// The unknowns of its current.
+    pub(crate) fn modes(self) -> usize {
+        if let Self::Wire { modes, .. } = self { modes } else { 1 }
+    }
 
     /// Its name and its lengths, as a study writes them.
     pub(crate) fn written(self) -> (&'static str, Vec<f64>) {
         match self {
             Self::Point => ("point", Vec::new()),
             Self::Gaussian { sigma } => ("gaussian", vec![sigma]),
-            Self::Dipole { length, radius } => ("dipole", vec![length, radius]),
+            Self::Dipole { length, radius } | Self::Wire { length, radius, .. } => {
+                ("dipole", vec![length, radius])
+            }
         }
     }
 
@@ -52,7 +87,10 @@ impl Profile {
         match self {
             Self::Point => Arc::new(Point),
             Self::Gaussian { sigma } => Arc::new(Gaussian { sigma }),
-            Self::Dipole { length, radius } => Arc::new(Dipole::new(length, radius)),
+            Self::Dipole { length, radius } | Self::Wire { length, radius, modes: 1 } => {
+                Arc::new(Dipole::new(length, radius))
+            }
+            Self::Wire { length, radius, modes } => Arc::new(Wire::new(length, radius, modes)),
         }
     }
 

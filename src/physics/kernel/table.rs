@@ -7,23 +7,27 @@
 use super::hankel;
 use super::point::Radial;
 use crate::C64;
-use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use crate::physics::layers::Layers;
+use crate::physics::store::Store;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
 const TERMS: usize = 8;
 /// The bits of a float below those that index its piece: 32 pieces to an octave.
 const LOW_BITS: u32 = 47;
 /// Past this squared offset the kernel is evaluated directly.
 const REACH: f64 = 256.0;
-/// A sweep over ever new gaps starts the store afresh at this size.
-const MOST_TABLES: usize = 256;
 
 /// Polynomial coefficients of Re P, Im P, Re Q and Im Q on t ∈ [-1, 1].
 type Piece = [[f64; 4]; TERMS];
 
+/// What layers add to the kernel, at a squared offset.
+pub(super) type Addition = Box<dyn Fn(f64) -> Radial + Send + Sync + RefUnwindSafe>;
+
 pub(crate) struct Table {
     sigma: f64,
     h: f64,
+    addition: Option<Addition>,
     /// 1/s₀.
     scale: f64,
     pieces: Vec<OnceLock<Box<Piece>>>,
@@ -32,19 +36,44 @@ pub(crate) struct Table {
 impl Table {
     /// The table for the axial offset `h`, rounded so that equal gaps share one whatever their last bits.
     pub(super) fn shared(sigma: f64, h: f64) -> Arc<Self> {
-        type Store = HashMap<[u64; 2], Arc<Table>>;
-        static STORE: LazyLock<Mutex<Store>> = LazyLock::new(Mutex::default);
+        static STORE: Store<Table> = Store::new(256);
         let h = (h.abs() * 1e13).round() / 1e13;
-        let mut store = STORE.lock().unwrap_or_else(PoisonError::into_inner);
-        if store.len() >= MOST_TABLES {
-            store.retain(|_, table| Arc::strong_count(table) > 1);
+        STORE.get([sigma, h], || Self::new(sigma, h, REACH, None))
+    }
+
+    /// The table between two heights among `layers`. Waves in slabs are shorter, so it reaches less far.
+    pub(super) fn among(
+        sigma: f64,
+        layers: &Layers,
+        heights: [f64; 2],
+        addition: impl FnOnce() -> Addition,
+    ) -> Arc<Self> {
+        static STORE: Store<Table> = Store::new(1024);
+        let key = [sigma].into_iter().chain(heights).chain(layers.key());
+        STORE.get(key, || {
+            Self::new(
+                sigma,
+                (heights[0] - heights[1]).abs(),
+                REACH / layers.index().powi(2),
+                Some(addition()),
+            )
+        })
+    }
+
+    fn new(sigma: f64, h: f64, reach: f64, addition: Option<Addition>) -> Self {
+        let scale = (64.0 * sigma * sigma).min(1.0).recip();
+        let pieces = (0..=piece_index(1.0 + reach * scale)).map(|_| OnceLock::new()).collect();
+        Self { sigma, h, addition, scale, pieces }
+    }
+
+    #[cold]
+    fn beyond(&self, s: f64) -> Radial {
+        match &self.addition {
+            Some(addition) => {
+                Self::shared(self.sigma, self.h).radial::<true>(s).plus(addition(s), 1.0)
+            }
+            None => hankel::apart(self.sigma, s, self.h),
         }
-        let build = || {
-            let scale = (64.0 * sigma * sigma).min(1.0).recip();
-            let pieces = (0..=piece_index(1.0 + REACH * scale)).map(|_| OnceLock::new()).collect();
-            Arc::new(Self { sigma, h, scale, pieces })
-        };
-        store.entry([sigma.to_bits(), h.to_bits()]).or_insert_with(build).clone()
     }
 
     /// P and Q at the squared offset `s`, with their slopes if `SLOPES` is set.
@@ -53,7 +82,7 @@ impl Table {
         let u = 1.0 + s * self.scale;
         let index = piece_index(u);
         let Some(slot) = self.pieces.get(index) else {
-            return hankel::apart(self.sigma, s, self.h);
+            return self.beyond(s);
         };
         let piece = slot.get_or_init(|| self.fit(index));
         let start = piece_start(index);
@@ -83,7 +112,10 @@ impl Table {
             std::array::from_fn(|i| (std::f64::consts::PI * (i as f64 + 0.5) / TERMS as f64).cos());
         let mut terms: [[C64; 2]; TERMS] = nodes.map(|t| {
             let s = (start - 1.0 + (end - start) * (t + 1.0) / 2.0) / self.scale;
-            hankel::values(self.sigma, s, self.h)
+            match &self.addition {
+                Some(_) => self.beyond(s).value,
+                None => hankel::values(self.sigma, s, self.h),
+            }
         });
         for order in 1..TERMS {
             for i in (order..TERMS).rev() {

@@ -54,17 +54,24 @@ impl Channel {
     pub(crate) fn field(&self, kernel: &Kernel, stack: &Stack, user: &User) -> Field {
         match self {
             Self::LineOfSight => {
-                let (kernel, User { position, polarization, .. }) = (kernel.clone(), user.clone());
+                let User { position, polarization, .. } = *user;
+                let fields = Vec::from_iter(
+                    stack.planes.iter().map(|plane| kernel.field_between([position[2], plane.z])),
+                );
                 Box::new(move |port| {
-                    let offset = [0, 1, 2].map(|axis| position[axis] - port.position[axis]);
-                    let [value, by_x, by_y] = kernel.field(offset, &polarization);
+                    let offset = [0, 1].map(|axis| position[axis] - port.position[axis]);
+                    let [value, by_x, by_y] = fields[port.plane](offset, &polarization);
                     [value, -by_x, -by_y]
                 })
             }
             Self::Listed(values) | Self::Measured(values) => listed(values.clone()),
             Self::Traced(waves) => {
-                let waves = Waves::of_element(kernel, waves);
-                Box::new(move |port| waves.at(port.position))
+                let planes =
+                    &stack.planes[..if kernel.is_layered() { stack.planes.len() } else { 1 }];
+                let waves = Vec::from_iter(
+                    planes.iter().map(|plane| Waves::of_element(kernel, plane.z, waves)),
+                );
+                Box::new(move |port| waves[port.plane % waves.len()].at(port.position))
             }
             Self::Fading { fading, antenna: (antenna, _), .. }
                 if fading.scattering == Scattering::Independent =>
@@ -79,11 +86,15 @@ impl Channel {
                 )
             }
             Self::Fading { fading, upward, antenna: (_, offset) } => {
-                let count = if fading.scattering.is_physical() { 1 } else { stack.planes.len() };
+                let count = if fading.scattering.is_physical() && !kernel.is_layered() {
+                    1
+                } else {
+                    stack.planes.len()
+                };
                 let side = if *upward { 1.0 } else { -1.0 };
-                let of_plane = |plane| {
+                let of_plane = |plane: usize| {
                     fading.end(
-                        kernel,
+                        kernel.far_field_at(stack.planes[plane].z),
                         End::Near,
                         side,
                         [plane, 0],

@@ -3,7 +3,7 @@
 
 use super::waves::{Wave, Waves, phasor};
 use crate::C64;
-use crate::physics::Kernel;
+
 use crate::random::{Purpose, Random};
 use serde::{Deserialize, Serialize};
 
@@ -103,11 +103,11 @@ impl Fading {
         order.into_iter().map(wave).collect()
     }
 
-    /// One end as the ports of `kernel` meet it, with each path turned by its `shift`. Only [`Scattering::Sinc`]
+    /// One end as ports with this `far_field` meet it, with each path turned by its `shift`. Only [`Scattering::Sinc`]
     /// differs with what it is `of`.
     pub(super) fn end(
         &self,
-        kernel: &Kernel,
+        far_field: impl Fn([f64; 3], &[C64; 3]) -> C64,
         end: End,
         side: f64,
         of: [usize; 2],
@@ -116,8 +116,7 @@ impl Fading {
         let is_scalar = self.scattering == Scattering::Sinc;
         let waves = self.waves(end, side, if is_scalar { of } else { [0; 2] });
         Waves::new(waves.into_iter().enumerate().map(|(index, (wave, gain))| {
-            let element =
-                if is_scalar { C64::ONE } else { kernel.far_field(wave.direction, &wave.field) };
+            let element = if is_scalar { C64::ONE } else { far_field(wave.direction, &wave.field) };
             (wave.direction, element * gain * shift(index))
         }))
     }

@@ -90,7 +90,7 @@ impl Impedance {
             None if model == Model::PhaseMask && h != 0.0 => {
                 Block::Sampled(kernel.scalar_across(h))
             }
-            None => Block::Sampled(kernel.across(h)),
+            None => Block::Sampled(kernel.between([to, from].map(|plane| stack.planes[plane].z))),
         }
     }
 

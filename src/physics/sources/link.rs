@@ -49,8 +49,20 @@ impl Link {
                 let factor = factor * share;
                 let ends = || {
                     Rc::new([
-                        fading.end(kernel, End::Far, -1.0, [to, from], |_| C64::ONE),
-                        fading.end(kernel, End::Near, 1.0, [to, from], |_| factor.into()),
+                        fading.end(
+                            kernel.far_field_at(stack.planes[to].z),
+                            End::Far,
+                            -1.0,
+                            [to, from],
+                            |_| C64::ONE,
+                        ),
+                        fading.end(
+                            kernel.far_field_at(stack.planes[from].z),
+                            End::Near,
+                            1.0,
+                            [to, from],
+                            |_| factor.into(),
+                        ),
                     ])
                 };
                 match fading.scattering {

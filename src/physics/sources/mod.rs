@@ -15,7 +15,8 @@ pub(crate) use impedance::{Impedance, Measured};
 pub(crate) use link::Link;
 pub(crate) use waves::{Wave, Waves};
 
-use super::{Kernel, Model, Stack, mask};
+use super::layers::Layers;
+use super::{Element, Kernel, Model, Stack, mask};
 use crate::C64;
 use serde::{Deserialize, Serialize};
 
@@ -26,11 +27,19 @@ pub(crate) struct Sources {
     pub link: Option<Link>,
     /// Of the first users. The others have a line of sight.
     pub channels: Vec<Channel>,
+    #[serde(default, skip_serializing_if = "Layers::is_empty")]
+    pub layers: Layers,
 }
 
 impl Sources {
     pub(crate) fn channel(&self, user: usize) -> &Channel {
         self.channels.get(user).unwrap_or(&Channel::LineOfSight)
+    }
+
+    /// That of `element`, among the layers that `model` knows of.
+    pub(crate) fn kernel(&self, element: &Element, model: Model) -> Kernel {
+        let free = Kernel::new(element.profile, element.polarization);
+        if model == Model::FreeSpace { free } else { free.among(&self.layers) }
     }
 
     /// For the planes (`to`, `from`), the terms that add up to their block of Z.
@@ -55,8 +64,17 @@ impl Sources {
     }
 
     /// The self-impedance of each port, as `model` has it.
-    pub(crate) fn self_impedances(&self, stack: &Stack, _model: Model) -> Vec<C64> {
-        self.impedance.diagonal(&stack.element, stack.feed_ports() + stack.atoms())
+    pub(crate) fn self_impedances(&self, stack: &Stack, model: Model) -> Vec<C64> {
+        let mut diagonal =
+            self.impedance.diagonal(&stack.element, stack.feed_ports() + stack.atoms());
+        if !self.layers.is_empty() {
+            let kernel = self.kernel(&stack.element, model);
+            for (plane, span) in stack.planes.iter().zip(stack.spans()) {
+                let change = kernel.own_change(plane.z).unwrap_or_default();
+                diagonal[span].iter_mut().for_each(|own| *own += change);
+            }
+        }
+        diagonal
     }
 
     /// The mean of those of the atoms, rounded so that it is the same on every processor.
@@ -76,7 +94,8 @@ impl Sources {
     pub(crate) fn fit(&self, stack: &Stack) -> bool {
         let ports = stack.feed_ports() + stack.atoms();
         let mut fadings = self.link.iter().flat_map(|link| link.scattered);
-        self.impedance.fits(stack.feed_ports(), ports)
+        self.layers.is_sound()
+            && self.impedance.fits(stack.feed_ports(), ports)
             && self.channels.iter().all(|channel| channel.fits(ports))
             && fadings.all(|(fading, _)| fading.is_sound())
     }

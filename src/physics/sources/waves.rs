@@ -91,13 +91,10 @@ impl Waves {
         Self(batches)
     }
 
-    /// As the element of `kernel` gives to them.
-    pub(super) fn of_element(kernel: &Kernel, waves: &[Wave]) -> Self {
-        Self::new(
-            waves
-                .iter()
-                .map(|wave| (wave.direction, kernel.far_field(wave.direction, &wave.field))),
-        )
+    /// As the element of `kernel` gives to them from the height `z`.
+    pub(super) fn of_element(kernel: &Kernel, z: f64, waves: &[Wave]) -> Self {
+        let far_field = kernel.far_field_at(z);
+        Self::new(waves.iter().map(|wave| (wave.direction, far_field(wave.direction, &wave.field))))
     }
 
     /// The sum at `position`, and its derivatives by x and y.

@@ -11,7 +11,7 @@ pub use modes::Modes;
 pub use uniform::{Scattering, UniformStack};
 
 use super::rotation::Rotation;
-use super::{Element, KAPPA};
+use super::{Element, KAPPA, layers};
 use crate::C64;
 use crate::linalg::I;
 use std::f64::consts::PI;
@@ -55,14 +55,32 @@ impl Spectrum {
 
     /// The same, averaged on an 8 × 8 sub-grid if the light circle cuts the cell of this `size` around `k`.
     pub fn cell_averaged(&self, k: [f64; 2], size: [f64; 2], h: f64) -> C64 {
-        let corner = |sign: f64| [0, 1].map(|a| (k[a].abs() + sign * size[a] / 2.0).max(0.0));
-        let is_cut = axial(corner(-1.0)).im == 0.0 && axial(corner(1.0)).re == 0.0;
-        let side = if is_cut { 8 } else { 1 };
-        let offset = |i: u32| (f64::from(i) + 0.5) / f64::from(side) - 0.5;
-        let samples = (0..side * side)
-            .map(|i| [k[0] + offset(i / side) * size[0], k[1] + offset(i % side) * size[1]]);
-        samples.filter_map(|k| self.propagated(k, h)).sum::<C64>() / f64::from(side * side)
+        cell_average(k, size, |k| self.propagated(k, h))
     }
+
+    /// [`propagated`](Self::propagated) along a line through layers; `None` at a pole.
+    pub(crate) fn layered(&self, k: [f64; 2], line: &layers::Line) -> Option<C64> {
+        let square = k[0] * k[0] + k[1] * k[1];
+        let [te, tm] = line.whole((KAPPA * KAPPA * (1.0 - square)).into()).voltages;
+        let share = self.rotation.enter(k)[0].powi(2) / square.max(f64::MIN_POSITIVE);
+        Some(6.0 * PI / (KAPPA * KAPPA) * (te + (tm - te) * share))
+            .filter(|value| value.norm() < 1e6)
+    }
+}
+
+/// [`Spectrum::cell_averaged`] of any `spectrum`.
+pub(crate) fn cell_average(
+    k: [f64; 2],
+    size: [f64; 2],
+    spectrum: impl Fn([f64; 2]) -> Option<C64>,
+) -> C64 {
+    let corner = |sign: f64| [0, 1].map(|a| (k[a].abs() + sign * size[a] / 2.0).max(0.0));
+    let is_cut = axial(corner(-1.0)).im == 0.0 && axial(corner(1.0)).re == 0.0;
+    let side = if is_cut { 8 } else { 1 };
+    let offset = |i: u32| (f64::from(i) + 0.5) / f64::from(side) - 0.5;
+    let samples = (0..side * side)
+        .map(|i| [k[0] + offset(i / side) * size[0], k[1] + offset(i % side) * size[1]]);
+    samples.filter_map(spectrum).sum::<C64>() / f64::from(side * side)
 }
 
 /// The reactance of two facing point elements `h` apart, as its propagating and its evanescent

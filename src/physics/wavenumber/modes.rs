@@ -1,6 +1,6 @@
 //! The Fourier modes of a rectangular aperture.
 
-use super::Spectrum;
+use super::{Spectrum, cell_average};
 use crate::C64;
 use crate::physics::{Aperture, KAPPA, Site};
 
@@ -50,9 +50,19 @@ impl Modes {
     /// The mutual impedance of two ports as a sum over the modes: the pullback of Proposition 2.
     /// It tends to the port kernel as the aperture and the reach grow.
     pub fn lattice_sum(&self, spectrum: &Spectrum, offset: [f64; 2], h: f64) -> C64 {
+        self.sum_of(spectrum, offset, &|k| spectrum.propagated(k, h))
+    }
+
+    /// The same for any way in which a mode is `propagated`.
+    pub(crate) fn sum_of(
+        &self,
+        spectrum: &Spectrum,
+        offset: [f64; 2],
+        propagated: &dyn Fn([f64; 2]) -> Option<C64>,
+    ) -> C64 {
         let cell = self.size.map(f64::recip);
         let term = |k: [f64; 2]| {
-            spectrum.cell_averaged(k, cell, h)
+            cell_average(k, cell, propagated)
                 * C64::from_polar(
                     spectrum.taper(k).powi(2),
                     KAPPA * (k[0] * offset[0] + k[1] * offset[1]),

@@ -3,8 +3,9 @@
 use super::{Ladder, Line, Spectrum};
 use crate::C64;
 use crate::linalg::solve;
+use crate::physics::layers::{self, Layers};
 use crate::physics::{Element, KAPPA, Kernel};
-use ndarray::Array2;
+use ndarray::{Array1, Array2, Axis};
 
 /// Sheets on one infinite rectangular lattice.
 pub struct UniformStack {
@@ -61,6 +62,64 @@ impl UniformStack {
                 * (spectrum.taper(k).powi(2) / (self.pitch[0] * self.pitch[1])));
         }
         self.solve_dense(line, matrix / weight)
+    }
+
+    /// Either of those among `layers`. The wave comes from below, or from above if the ground is below. It is sent and
+    /// taken by sheets of current outside all layers, so t and r are still its own polarization's, against free space.
+    pub(crate) fn scatter_among(
+        &self,
+        layers: &Layers,
+        k: [f64; 2],
+        higher_orders: bool,
+    ) -> Option<Scattering> {
+        let ((free, weight), spectrum, count) =
+            (self.incident(k)?, Spectrum::new(&self.element), self.heights.len());
+        let line = |heights| layers::Line::new(layers, heights);
+        let lines = Array2::from_shape_fn((count, count), |(l, m)| {
+            line([self.heights[l], self.heights[m]])
+        });
+        let (reach, own_reactance) = match higher_orders {
+            true => (
+                self.floquet_orders()?,
+                Kernel::new(self.element.profile, 0.0).mutual(0.0, 0.0, 0.0).im,
+            ),
+            false => ([0; 2], 0.0),
+        };
+        let own = C64::new(self.element.loss, self.element.reactance - own_reactance);
+        let mut matrix = (&self.network + Array2::from_diag_elem(count, own)) / weight;
+        for order in
+            (-reach[0]..=reach[0]).flat_map(|a| (-reach[1]..=reach[1]).map(move |b| [a, b]))
+        {
+            let other = [0, 1].map(|axis| k[axis] + f64::from(order[axis]) / self.pitch[axis]);
+            let share = (spectrum.taper(other) / spectrum.taper(k)).powi(2);
+            for (entry, line) in matrix.iter_mut().zip(&lines) {
+                *entry += spectrum.layered(other, line)? * share;
+            }
+        }
+        let all = || layers.faces().chain(self.heights.iter().copied());
+        let [bottom, top] = [all().fold(f64::MAX, f64::min), all().fold(f64::MIN, f64::max)];
+        let [entrance, exit] = if layers.ground.is_some_and(|ground| !ground.is_above) {
+            [top, bottom]
+        } else {
+            [bottom, top]
+        };
+        let to_sheets = |z: f64| {
+            self.heights
+                .iter()
+                .map(|&own| spectrum.layered(k, &line([z, own])))
+                .collect::<Option<Array1<C64>>>()
+        };
+        let currents = solve(&matrix, &-to_sheets(entrance)?.insert_axis(Axis(1)))?;
+        let voltage = |z: f64| {
+            Some(
+                spectrum.layered(k, &line([z, entrance]))? + to_sheets(z)?.dot(&currents.column(0)),
+            )
+        };
+        Some(Scattering {
+            transmission: voltage(exit)? / free.mutual(top - bottom),
+            reflection: (voltage(entrance)? - free.mutual(0.0))
+                / free.mutual(2.0 * (entrance - self.heights[0])),
+        })
     }
 
     /// How many orders matter to either side along each axis; `None` if they are too many to sum.
