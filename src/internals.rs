@@ -28,8 +28,12 @@ pub fn check_study(bytes: &[u8]) {
     }
 }
 
-/// Reads a table of ports.
+/// Reads a table as one of ports, of a unit cell and of a matrix.
 pub fn check_ports(bytes: &[u8]) {
+    if let Ok(text) = text::decode(bytes) {
+        assert!(crate::files::cells::parse(&text, 100).iter().all(|table| !table.rows.is_empty()));
+        assert!(crate::files::matrix::parse(&text, 100).iter().all(|matrix| matrix.is_square()));
+    }
     if let Ok(table) =
         text::decode(bytes).and_then(|text| ports::parse(&text, crate::limits::PORTS))
     {

@@ -2,7 +2,9 @@
 
 use super::compatibility::Case;
 use super::fault::{Fault, Subject};
-use super::{DesignError, Job, Mobility, PROJECTION_PITCH, Scenario, Start, Termination};
+use super::{
+    DesignError, Job, Mobility, PROJECTION_PITCH, Scenario, Start, Termination, layer_faults,
+};
 use crate::C64;
 use crate::limits;
 use crate::linalg::Cholesky;
@@ -31,6 +33,14 @@ pub(crate) fn profile_fault(profile: Profile) -> Option<Fault> {
 pub(crate) fn stack_faults(stack: &Stack) -> Vec<Fault> {
     if let Some(fault) = profile_fault(stack.element.profile) {
         return vec![fault];
+    }
+    let unknowns = (stack.feed_ports() + stack.atoms()) * stack.element.profile.modes();
+    if stack.element.profile.modes() > 1 && unknowns > limits::PORTS {
+        let message = format!(
+            "the wires have {unknowns} modes between them, more than the limit of {}",
+            limits::PORTS
+        );
+        return vec![Fault::new(Subject::Profile, message, "use fewer `modes` or fewer ports")];
     }
     let footprint = stack.element.profile.radiator().footprint();
     let thickness = footprint.thickness;
@@ -121,7 +131,12 @@ fn spacing_hint(stack: &Stack, placement: &Placement, gap: f64) -> String {
     };
     // No `min_spacing` lets two elements overlap.
     if gap < footprint.thickness.max(1e-6) {
-        return wider;
+        return wider
+            + if stack.element.profile.modes() > 1 {
+                "; only wires with `modes = 1` may touch"
+            } else {
+                ""
+            };
     }
     let least = towards(gap, 4, f64::floor);
     format!("{wider}, or give the plane an `aperture` with `min_spacing = {least}λ`")
@@ -155,8 +170,10 @@ pub(crate) fn link_fault(scenario: &Scenario, margin: f64) -> Option<Fault> {
 pub(crate) fn user_faults(scenario: &Scenario) -> Vec<Fault> {
     let near = |(k, user): (usize, &User)| {
         let [x, y, z] = user.position;
-        let plane = scenario.stack.plane_near([[x; 2], [y; 2], [z; 2]])?;
         let owner = scenario.receivers().antennas.partition_point(|rows| rows.end <= k);
+        let Some(plane) = scenario.stack.plane_near([[x; 2], [y; 2], [z; 2]]) else {
+            return layer_faults::of_user(&scenario.sources.layers, owner, [z; 2]);
+        };
         let message = format!("user {} at z = {} is inside the stack", owner + 1, length(z));
         Some(Fault::new(Subject::User(owner), message, clearance(&scenario.stack, plane)))
     };
@@ -374,6 +391,7 @@ pub(super) fn all(job: &Job, bound: bool) -> Result<(), DesignError> {
         return Err(DesignError::Invalid("the stack needs a feed".into()));
     }
     require(stack_faults(&job.scenario.stack))?;
+    require(layer_faults::of_stack(&job.scenario.sources.layers, &job.scenario.stack))?;
     require(user_faults(&job.scenario))?;
     require(network_faults(&job.scenario))?;
     require(Vec::from_iter(link_fault(&job.scenario, 1.0)))?;

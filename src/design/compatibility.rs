@@ -114,6 +114,28 @@ const LISTED_CHANNEL: Feature = feature("channels from a file", Subject::Channel
 const WIRES: Feature = feature("dipoles", Subject::Profile, |case| {
     !case.job.scenario.stack.element.profile.is_modal()
 });
+const LAYERS: Feature = feature("a `slab` or a `ground`", Subject::Model, |case| {
+    !case.job.scenario.sources.layers.is_empty()
+});
+const MODES: Feature = feature("several `modes`", Subject::Profile, |case| {
+    case.job.scenario.stack.element.profile.modes() > 1
+});
+const CORRELATED: Feature = feature("a user's `correlation`", Subject::Channel, |case| {
+    case.job.scenario.sources.channels.iter().any(|own| !own.follows_ports() && !own.is_listed())
+});
+const CORRELATED_LINK: Feature = feature("a link's `correlation`", Subject::Link, |case| {
+    case.job.scenario.sources.link.is_some_and(|link| !link.follows_ports())
+});
+const TOUCHING_FEED: Feature = feature("wires of the feed that touch", Subject::Feed, |case| {
+    case.job.scenario.stack.placement(0).may_touch
+});
+const TOUCHING_ATOMS: Feature = feature("atoms that touch", Subject::Atoms, |case| {
+    let stack = &case.job.scenario.stack;
+    (1..stack.planes.len()).any(|plane| stack.placement(plane).may_touch)
+});
+const TOUCHING: Feature = feature("wires that touch", Subject::Profile, |case| {
+    (TOUCHING_FEED.is_used)(case) || (TOUCHING_ATOMS.is_used)(case)
+});
 const LOSSLESS: Feature =
     feature("`loss = 0`", Subject::Profile, |case| case.job.scenario.stack.element.loss < 1e-9);
 const LOSSY_SUSCEPTANCES: Feature =
@@ -158,6 +180,9 @@ const UNPLACED: &str =
 const PHYSICAL: &str = "use a scheme with fixed ports, such as MIMO, or a channel of plane waves: `paths(6)`, plain `rayleigh` or a ray tracer's paths";
 const NO_BOUND: &str = "run no scheme with `bound = true`, such as HUB";
 const APART: &str = "leave that out, or give the ideal mask a study of its own";
+const OVERLAP: &str = "wires that touch end to end would overlap if they moved";
+const GAP: &str = "leave a gap between their ends, with a wider `pitch` or a shorter wire";
+const NO_LAYERS: &str = "leave out the `slab` and `ground` blocks";
 const OTHER_START: &str = "set `start = placed` or `start = random`";
 
 #[rustfmt::skip]
@@ -191,6 +216,16 @@ const CONFLICTS: &[Conflict] = &[
         "set `loss = 0.05` in `element`, or run no scheme with `bound = true`, such as HUB"),
     (PROJECTION, WIRES, "the projection expands the feed in modes, which describe point and Gaussian elements but not wires",
         OTHER_START),
+    (MOVING_FEED, TOUCHING_FEED, OVERLAP, GAP),
+    (MOVING_ATOMS, TOUCHING_ATOMS, OVERLAP, GAP),
+    (DISPLACED, TOUCHING, OVERLAP, GAP),
+    (CORRELATED_LINK, MODES, "such a link has a value for each pair of ports, and none for a wire's further modes", "leave out `correlation`, or set `modes = 1`"),
+    (MEASURED, LAYERS, "the file holds whatever its solver had around the ports, so no layers can be added", NO_LAYERS),
+    (LINK, LAYERS, "a link joins two distant places, and slabs and the ground have no edge to keep them to one", NO_LAYERS),
+    (CORRELATED, LAYERS, "a stated correlation is no field, and cannot pass through layers", "leave out `correlation`"),
+    (MASK, LAYERS, "a mask's hops are those of free space", "use a scheme with `model = exact` or `model = free_space`"),
+    (BOUND, LAYERS, "the holographic bound couples the feed's modes through free space", NO_BOUND),
+    (PROJECTION, LAYERS, "the projection couples the feed's modes through free space", OTHER_START),
     (CASCADE, JOINED_SHEETS, "a cascade cannot model links between sheets: it passes the wave through one sheet at a time, and such a link carries current back",
         "use a pattern that stays within each sheet, such as `full_layer`, or a scheme with `model = exact` or `model = forward`"),
     (GIVEN, LOSSY_SUSCEPTANCES, "given reactances have no susceptance components for `quality` to apply to",

@@ -6,6 +6,8 @@ pub(crate) enum Subject {
     Profile,
     Height(usize),
     Ports(usize),
+    Slab(usize),
+    Ground,
     User(usize),
     Weights,
     Pattern,

@@ -81,6 +81,8 @@ metrics! {
     PromisedFitError "promised_fit_error" "Promised fit error" "" "The fit error under the model that the design was made with."
     PromisedGain "promised_gain" "Promised channel gain" "dB" "The channel gain under the model and power that the design was made with."
     NoiseError "noise_error" "Error from the file's noise" "" "The rms relative change of the rate over matrices that differ from the file's by its noise."
+    SurfaceWaveLoss "surface_wave_loss" "Surface waves" "" "The share of the power drawn that is carried off along the slabs."
+    DielectricLoss "dielectric_loss" "Dielectric loss" "" "The share of the power drawn that heats the slabs, besides what they absorb of the surface waves."
 }
 
 impl Metric {

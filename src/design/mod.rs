@@ -19,6 +19,7 @@ pub(crate) mod check;
 pub(crate) mod compatibility;
 pub(crate) mod fault;
 mod job;
+pub(crate) mod layer_faults;
 mod metric;
 pub(crate) mod nesting;
 pub(crate) mod noise;

@@ -38,6 +38,8 @@ pub(crate) fn nests(small: &Job, large: &Job) -> bool {
         || !may_fall_back(large)
         || !more_planes.starts_with(planes)
         || inner.sources != outer.sources
+// The halves of an open wire still scatter, so a further sheet of them is never as if it were not there.
+|| inner.stack.element.profile.modes() > 1 && planes.len() < more_planes.len()
     {
         return false;
     }

@@ -8,7 +8,8 @@ use super::{Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Scheme, 
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
 use crate::physics::circuit::Circuit;
-use crate::physics::{Loads, Model, Multiport};
+use crate::physics::emitters::Emitters;
+use crate::physics::{Loads, Model, Multiport, slab_losses};
 use ndarray::{Array2, ArrayRef2};
 use std::collections::BTreeMap;
 
@@ -121,6 +122,21 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
         (Metric::Induction, energy(&response.induction).sqrt()),
     ]);
     drop(circuit);
+    if !scenario.sources.layers.slabs.is_empty() {
+        let emitters = Emitters::new(
+            &scenario.stack.moved_to(&design.sites),
+            &scenario.sources,
+            &response.currents(precoder),
+        );
+        let lost = slab_losses::split(&emitters, &scenario.sources.layers, balance.radiated);
+        let radiated = balance.radiated - lost.surface_waves - lost.dielectric;
+        let powers = [
+            (Metric::Efficiency, radiated),
+            (Metric::SurfaceWaveLoss, lost.surface_waves),
+            (Metric::DielectricLoss, lost.dielectric),
+        ];
+        metrics.extend(powers.map(|(metric, power)| (metric, power / balance.drawn())));
+    }
 
     if scheme.model != Model::Exact {
         let reduced = solved(&scenario.multiport(&design.sites, scheme.model), &design.loads)?;

@@ -95,8 +95,17 @@ fn hardware(
     };
     if let Some((usage, make)) = Profile::FORMS.iter().find(|(usage, _)| name_in(usage) == name) {
         let names = usage[name.len()..].trim_matches(['(', ')']).split(", ");
-        let lengths = names.map(|name| arguments.take(name, Value::length));
-        return Ok(Some(Value::Profile(make(&lengths.collect::<Checked<Vec<_>>>()?))));
+        let lengths = names
+            .filter(|name| !name.contains('='))
+            .map(|name| arguments.take(name, Value::length));
+        let mut profile = make(&lengths.collect::<Checked<Vec<_>>>()?);
+        if let Some([length, radius]) = profile.as_wire()
+            && let Some(modes) =
+                arguments.optional("modes", |value| value.whole(1, limits::WIRE_MODES))?
+        {
+            profile = Profile::wire(length, radius, modes);
+        }
+        return Ok(Some(Value::Profile(profile)));
     }
     Ok(Some(match name {
         "grid" => Value::Ports(Layout::Grid(

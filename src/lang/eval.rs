@@ -7,11 +7,11 @@ use super::value::common_unit;
 use super::{Arguments, Checked, Diagnostic, Span, Study, Unit, Value, nearest, schema, suggest};
 use crate::C64;
 use crate::linalg::portable;
+use crate::physics::SPEED_OF_LIGHT;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::f64::consts::PI;
 
-const SPEED_OF_LIGHT: f64 = 299_792_458.0;
 /// Variables that refer to variables, with the brackets inside them.
 const DEPTH: usize = 256;
 

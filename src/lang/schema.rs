@@ -83,6 +83,8 @@ pub(super) const KINDS: &[Kind] = &[
     ),
     kind("aperture", Identity::Named, &["size", "center", "min_spacing"], false),
     kind("plane", Identity::Named, &["z", "aperture", "ports", "link", "path_loss"], false),
+    kind("slab", Identity::Listed, &["z", "permittivity", "loss_tangent"], false),
+    kind("ground", Identity::Single, &["z"], false),
     kind(
         "network",
         Identity::Single,
@@ -322,10 +324,12 @@ pub(super) fn check(block: &Block, diagnostics: &mut Diagnostics) -> bool {
         }
         _ => {}
     }
-    if let Some(repeat) = block.repeat.as_ref().filter(|_| !matches!(name, "plane" | "user")) {
+    if let Some(repeat) =
+        block.repeat.as_ref().filter(|_| !matches!(name, "plane" | "slab" | "user"))
+    {
         diagnostics.push(
             Diagnostic::new(repeat.name.span, format!("`{name}` cannot be repeated"))
-                .hint("only `plane` and `user` can"),
+                .hint("only `plane`, `slab` and `user` can"),
         );
     }
     let (mut seen, mut is_usable) = (std::collections::HashSet::new(), true);

@@ -265,7 +265,12 @@ impl Value {
                 (name, lengths) => {
                     let lengths: Vec<String> =
                         lengths.into_iter().map(|x| length(x).to_string()).collect();
-                    write!(f, "{name}({})", lengths.join(", "))
+                    let modes = if let Profile::Wire { modes, .. } = profile {
+                        format!(", modes = {modes}")
+                    } else {
+                        String::new()
+                    };
+                    write!(f, "{name}({}{modes})", lengths.join(", "))
                 }
             },
             Self::Ports(Layout::Grid([nx, ny], step)) => {

@@ -5,28 +5,30 @@ use crate::C64;
 use crate::lang::{Arguments, Checked, Diagnostic, Layout, Unit, Value};
 use crate::limits;
 use crate::linalg::{I, energy};
+use crate::physics::assembly::Assembler;
 use crate::physics::holographic::MODE_REACH;
+use crate::physics::sources::Sources;
 use crate::physics::wavenumber::{
-    Modes, Scattering, Spectrum, UniformStack, axial_split, lorentz_response,
+    Modes, Scattering, Spectrum, UniformStack, axial_split, cell_average, lorentz_response,
 };
-use crate::physics::{Kernel, Loads, Model, Multiport, Profile};
+use crate::physics::{Kernel, Loads, Model, Profile, layers};
 use ndarray::s;
 
 pub(super) const USAGES: &[&str] = &[
-    "kernel(dx, dy, h)",
+    "kernel(dx, dy, h, from = the feed's z)",
     "point_kernel(dx, dy, h)",
-    "self_resistance()",
+    "self_resistance(from = the feed's z)",
     "block_norm(to, from)",
     "axial_propagating(h)",
     "axial_evanescent(h)",
     "lorentz(reactance)",
-    "spectrum(kx, ky, h)",
-    "cell_spectrum(kx, ky, h)",
+    "spectrum(kx, ky, h, from = the feed's z)",
+    "cell_spectrum(kx, ky, h, from = the feed's z)",
     "taper(kx, ky)",
     "line_impedance(kx, ky)",
     "mode_count(reach = 2.5)",
     "codeword(ix, iy, x, y)",
-    "lattice_sum(dx, dy, h, reach = 2.5)",
+    "lattice_sum(dx, dy, h, reach = 2.5, from = the feed's z)",
     "transmission(angle, azimuth = 0, reactance = resonant, resistance = 0, higher_orders = true)",
     "reflection(angle, azimuth = 0, reactance = resonant, resistance = 0, higher_orders = true)",
 ];
@@ -39,19 +41,45 @@ fn lengths<const N: usize>(arguments: &mut Arguments, names: [&str; N]) -> Check
     Ok(values)
 }
 
+/// The height `h` above `from`, and `from`. Only layers tell one start from another.
+fn heights(placed: &Placed, arguments: &mut Arguments, h: f64) -> Checked<[f64; 2]> {
+    let from = arguments.optional("from", Value::length)?.unwrap_or(placed.stack.planes[0].z);
+    let is_hidden = |z: f64| placed.layers.ground.is_some_and(|ground| ground.clearance(z) < 0.0);
+    let is_distant =
+        |z: f64| placed.layers.slabs.iter().any(|slab| slab.distance(z) > limits::LAYERED_HEIGHT);
+    if [from + h, from].into_iter().any(|z| is_hidden(z) || is_distant(z)) {
+        let message = format!(
+            "this height is behind the ground, or more than the limit of {}λ from a slab",
+            limits::LAYERED_HEIGHT
+        );
+        return Err(Diagnostic::new(arguments.span, message)
+            .hint("keep `from` and `from + h` near the stack"));
+    }
+    Ok([from + h, from])
+}
+
 /// A singular point gives NaN, which the curve turns into a gap.
 pub(super) fn call(placed: &Placed, name: &str, arguments: &mut Arguments) -> Checked<Value> {
     let (stack, element) = (&placed.stack, placed.stack.element);
+    let sources = Sources { layers: placed.layers.clone(), ..Sources::default() };
     let number = match name {
-        "kernel" | "point_kernel" => {
+        "kernel" => {
             let [dx, dy, h] = lengths(arguments, ["dx", "dy", "h"])?;
-            Kernel::new(
-                if name == "kernel" { element.profile } else { Profile::Point },
-                element.polarization,
-            )
-            .mutual(dx, dy, h)
+            let (kernel, heights) =
+                (sources.kernel(&element, Model::Exact), heights(placed, arguments, h)?);
+            let coupling =
+                if kernel.is_layered() { kernel.between(heights) } else { kernel.across(h) };
+            coupling.at::<false>(kernel.rotation.enter([dx, dy]))[0]
         }
-        "self_resistance" => Kernel::new(element.profile, 0.0).self_resistance().into(),
+        "point_kernel" => {
+            let [dx, dy, h] = lengths(arguments, ["dx", "dy", "h"])?;
+            Kernel::new(Profile::Point, element.polarization).mutual(dx, dy, h)
+        }
+        "self_resistance" => {
+            let (kernel, [z, _]) =
+                (sources.kernel(&element, Model::Exact), heights(placed, arguments, 0.0)?);
+            (kernel.self_resistance() + kernel.own_change(z).unwrap_or_default().re).into()
+        }
         "block_norm" => {
             let mut plane = |name| {
                 arguments
@@ -59,9 +87,14 @@ pub(super) fn call(placed: &Placed, name: &str, arguments: &mut Arguments) -> Ch
                     .map(|plane| stack.spans()[plane].clone())
             };
             let (to, from) = (plane("to")?, plane("from")?);
-            energy(Multiport::new(stack, &[], Model::Exact).impedance.slice(s![to, from]))
-                .sqrt()
-                .into()
+            energy(
+                Assembler::new(stack, &[], &sources, Model::Exact, &[])
+                    .assemble(&stack.sites())
+                    .impedance
+                    .slice(s![to, from]),
+            )
+            .sqrt()
+            .into()
         }
         "axial_propagating" | "axial_evanescent" => {
             axial_split(arguments.take("h", Value::length)?)
@@ -111,15 +144,26 @@ fn modal(placed: &Placed, name: &str, arguments: &mut Arguments) -> Checked<Opti
         }
         Ok(Modes::new(&aperture, reach))
     };
+    let propagation = |arguments: &mut Arguments, h: f64| {
+        let line = layers::Line::new(&placed.layers, heights(placed, arguments, h)?);
+        Checked::Ok(move |k| {
+            if placed.layers.is_empty() {
+                spectrum.propagated(k, h)
+            } else {
+                spectrum.layered(k, &line)
+            }
+        })
+    };
     Ok(match name {
-        "spectrum" => {
-            spectrum.propagated(wavevector(arguments)?, arguments.take("h", Value::length)?)
+        "spectrum" | "cell_spectrum" => {
+            let (k, h) = (wavevector(arguments)?, arguments.take("h", Value::length)?);
+            let propagated = propagation(arguments, h)?;
+            if name == "spectrum" {
+                propagated(k)
+            } else {
+                Some(cell_average(k, aperture.size.map(f64::recip), propagated))
+            }
         }
-        "cell_spectrum" => Some(spectrum.cell_averaged(
-            wavevector(arguments)?,
-            aperture.size.map(f64::recip),
-            arguments.take("h", Value::length)?,
-        )),
         "taper" => Some(spectrum.taper(wavevector(arguments)?).into()),
         "line_impedance" => spectrum
             .line(wavevector(arguments)?)
@@ -137,7 +181,7 @@ fn modal(placed: &Placed, name: &str, arguments: &mut Arguments) -> Checked<Opti
         }
         _ => {
             let [dx, dy, h] = lengths(arguments, ["dx", "dy", "h"])?;
-            Some(modes(arguments)?.lattice_sum(&spectrum, [dx, dy], h))
+            Some(modes(arguments)?.sum_of(&spectrum, [dx, dy], &propagation(arguments, h)?))
         }
     })
 }
@@ -194,6 +238,12 @@ fn scatter(placed: &Placed, arguments: &mut Arguments) -> Checked<Option<Scatter
     };
     let k = [azimuth.cos(), azimuth.sin()].map(|part| part * angle.sin());
     match arguments.optional("higher_orders", Value::flag)? {
+        orders
+            if !placed.layers.is_empty()
+                && (orders == Some(false) || stack.floquet_orders().is_some()) =>
+        {
+            Ok(stack.scatter_among(&placed.layers, k, orders != Some(false)))
+        }
         Some(false) => Ok(stack.scatter_one_mode(k)),
         _ if stack.floquet_orders().is_some() => Ok(stack.scatter(k)),
         _ => Err(Diagnostic::new(

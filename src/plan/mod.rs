@@ -7,6 +7,7 @@ mod draw;
 mod formulas;
 mod grid;
 mod hops;
+mod layers;
 mod link;
 mod measured;
 mod network;
@@ -27,6 +28,7 @@ mod unused;
 mod users;
 mod variables;
 mod vocabulary;
+mod wires;
 
 pub(crate) use curves::Curve;
 pub(crate) use draw::Setup;
@@ -36,7 +38,7 @@ pub(crate) use sweeps::{Slot, Sweep};
 use crate::design::fault::Fault;
 use crate::lang::ast::Block;
 use crate::lang::{
-    Diagnostic, Diagnostics, Override, Reader, Rejection, Scope, Source, Span, Study, Used,
+    Diagnostic, Diagnostics, Override, Reader, Rejection, Scope, Source, Span, Study, Used, Value,
 };
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
@@ -183,6 +185,23 @@ impl<'s> Lowering<'s> {
 
     fn report(&mut self, span: Option<Span>, fault: Fault) {
         self.diagnostics.push(Diagnostic::new(span, fault.message).hint(fault.hint));
+    }
+
+    /// Each copy of a block that may be repeated, with its index.
+    fn copies(
+        &mut self,
+        scope: &Scope,
+        block: &Block,
+        limit: usize,
+    ) -> Vec<Option<(String, Value)>> {
+        let Some(repeat) = &block.repeat else { return vec![None] };
+        let values =
+            self.diagnostics.keep(scope.convert(&repeat.value, Value::items)).unwrap_or_default();
+        values
+            .iter()
+            .take(limit + 1)
+            .map(|value| Some((repeat.name.text.clone(), value.clone())))
+            .collect()
     }
 
     /// Reads the one block of a kind, which may be absent.

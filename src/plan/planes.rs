@@ -1,6 +1,6 @@
 //! Reads the element, the apertures and the planes, and checks their geometry.
 
-use super::{Lowering, link};
+use super::{Lowering, layers, link, wires};
 
 use crate::design::check;
 use crate::design::fault::Subject;
@@ -8,6 +8,7 @@ use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Span, Unit, Value};
 use crate::limits;
 use crate::physics::geometry::{Placement, SLACK};
+use crate::physics::layers::Layers;
 use crate::physics::{Aperture, Element, Plane, Profile, Site, Stack};
 use crate::record::DesignRecord;
 
@@ -22,6 +23,9 @@ pub(super) struct Placed {
     pub heights: Vec<String>,
     pub layouts: Vec<Layout>,
     pub link: Option<link::Planned>,
+    pub layers: Layers,
+    /// Whether the study, or its saved design, says how many modes a wire has.
+    pub has_modes: bool,
     /// Each plane's `z` and `ports`.
     spans: Vec<[Option<Span>; 2]>,
 }
@@ -71,12 +75,7 @@ fn read_element(mut reader: Reader, saved: Option<Element>) -> Element {
 fn read_aperture(mut reader: Reader, element: &Element, layout: &Layout) -> (Aperture, Vec<Site>) {
     let default = Aperture::default();
     let pair = |pair: [f64; 2]| Value::pair(pair, Unit::Length);
-    // The rule for wires measures between their nearest points, not their middles.
-    let spacing = if element.profile.radiator().footprint().length > 0.0 {
-        0.05
-    } else {
-        default.min_spacing
-    };
+
     let center = reader.get("center", pair(default.center), |value| value.tuple(Value::length));
     let sites = layout.sites(center);
     let reach = Placement::new(&default, element).reach;
@@ -88,25 +87,11 @@ fn read_aperture(mut reader: Reader, element: &Element, layout: &Layout) -> (Ape
         (default.size[axis] + (4.0 * excess).ceil() / 2.0).min(limits::LENGTH)
     });
     let size = reader.get("size", pair(usual), Value::extent);
-    let min_spacing = reader.quantity("min_spacing", spacing, Unit::Length, [1e-6, limits::LENGTH]);
+    let spacing = wires::usual_spacing(element, &sites).unwrap_or(default.min_spacing);
+    let least = if element.profile.radiator().footprint().may_touch { 0.0 } else { 1e-6 };
+    let min_spacing =
+        reader.quantity("min_spacing", spacing, Unit::Length, [least, limits::LENGTH]);
     (Aperture { size, center, min_spacing }, sites)
-}
-
-/// Each copy of a block that may be repeated, with its index.
-pub(super) fn copies(
-    lowering: &mut Lowering,
-    scope: &Scope,
-    block: &Block,
-    limit: usize,
-) -> Vec<Option<(String, Value)>> {
-    let Some(repeat) = &block.repeat else { return vec![None] };
-    let values =
-        lowering.diagnostics.keep(scope.convert(&repeat.value, Value::items)).unwrap_or_default();
-    values
-        .iter()
-        .take(limit + 1)
-        .map(|value| Some((repeat.name.text.clone(), value.clone())))
-        .collect()
 }
 
 /// The element and the planes, if they are sound.
@@ -116,17 +101,25 @@ pub(super) fn read(
     saved: Option<&DesignRecord>,
 ) -> Option<Placed> {
     let (study, errors) = (lowering.study, lowering.diagnostics.errors());
-    let element = read_element(lowering.single(scope, "element"), saved.map(DesignRecord::element));
+    let mut element =
+        read_element(lowering.single(scope, "element"), saved.map(DesignRecord::element));
+    let has_modes = matches!(element.profile, Profile::Wire { .. })
+        || saved.is_some_and(|saved| saved.element().profile == element.profile);
+    if let Profile::Wire { length, radius, modes: 1 } = element.profile {
+        element.profile = Profile::Dipole { length, radius };
+    }
     let mut placed = Placed {
         stack: Stack { element, planes: Vec::new() },
         names: Vec::new(),
         heights: Vec::new(),
         layouts: Vec::new(),
         link: None,
+        layers: Layers::default(),
+        has_modes,
         spans: Vec::new(),
     };
     for block in study.all("plane") {
-        for index in copies(lowering, scope, block, limits::PLANES) {
+        for index in lowering.copies(scope, block, limits::PLANES) {
             let name = index.as_ref().map_or(block.label_text().to_owned(), |(_, value)| {
                 format!("{} {value}", block.label_text())
             });
@@ -166,6 +159,9 @@ pub(super) fn read(
         };
         lowering.report(span, fault);
     }
+    let saved_layers =
+        saved.and_then(|saved| saved.sources.as_ref()).map(|sources| &sources.layers);
+    placed.layers = layers::read(lowering, scope, &placed.stack, saved_layers);
     if let Some(distance) =
         (element.profile == Profile::Point).then(|| closest_ports(&placed.stack)).flatten()
     {

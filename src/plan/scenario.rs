@@ -1,10 +1,10 @@
 //! Reads the scenario at one sweep point.
 
-use super::draw::{Draw, Setup};
-use super::{Lowering, budget, measured, network, planes, saved, states, users};
-use crate::design::check;
+use super::draw::{Draw, Place, Setup};
+use super::{Lowering, budget, measured, network, planes, saved, states, users, wires};
 use crate::design::fault::{Fault, Subject};
 use crate::design::{Scenario, Tolerance};
+use crate::design::{check, layer_faults};
 
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
 use crate::physics::{Model, Pattern, Plane, Stack};
@@ -52,10 +52,11 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     if let Some(saved) = saved.as_mut().filter(|_| lowering.diagnostics.errors() == errors) {
         saved.complete(lowering, imported.as_ref());
     }
-    let sources =
+    let mut sources =
         imported.clone().or_else(|| saved.as_ref()?.design.sources.clone()).unwrap_or_default();
+    sources.layers = placed.as_ref().map(|placed| placed.layers.clone()).unwrap_or_default();
     let self_impedance =
-        stack.map_or(1.0.into(), |stack| sources.typical_atom(stack, Model::Exact));
+        &|| stack.map_or(1.0.into(), |stack| sources.typical_atom(stack, Model::Exact));
     let scale = states::Scale { frequency, resistance: radiation_resistance, self_impedance };
     let network = network::read(lowering, scope, stack.map(Stack::atoms), saved.as_ref(), scale);
     let users = users::read(lowering, scope, stack, budget.noise.is_some());
@@ -86,6 +87,15 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         saved.adopt(lowering, &users, placed.link.is_some(), &mut scenario);
     }
     measured::adopt(lowering, scope, imported, saved.as_ref(), &users, &mut scenario);
+    scenario.sources.layers = placed.layers;
+    if !placed.has_modes && scenario.sources.impedance.measured().is_none() {
+        let doubt = wires::doubt_of_one_mode(
+            &scenario.stack,
+            &scenario.sources.layers,
+            lowering.single(scope, "element").span("profile"),
+        );
+        doubt.into_iter().for_each(|doubt| lowering.diagnostics.push(doubt));
+    }
     let draw =
         Draw { users, random_planes, link: placed.link, saved: saved.map(|saved| saved.design) };
     let mut faults = check::network_faults(&scenario);
@@ -100,12 +110,21 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         .scenario(&scenario, seed, 0)
         .map_err(|message| Diagnostic::new(user_spans.first().copied().flatten(), message));
     let first = lowering.diagnostics.keep(first)?;
+    for (index, user) in draw.users.iter().enumerate() {
+        if let Place::Drawn { heights, .. } = user.place {
+            faults.extend(layer_faults::of_user(&scenario.sources.layers, index, heights));
+        }
+    }
     faults.extend(check::user_faults(&first));
     // Other drops may have a stronger link than this one.
     faults.extend(check::link_fault(&first, if draw.fades() { 3.0 } else { 1.0 }));
     for fault in faults {
         let span = match fault.subject {
-            Subject::User(k) => user_spans.get(k).or(user_spans.first()).copied().flatten(),
+            Subject::User(k) => {
+                user_spans.get(k).or(user_spans.first()).copied().flatten().or(["ground", "slab"]
+                    .iter()
+                    .find_map(|kind| Some(lowering.study.all(kind).next()?.span())))
+            }
             Subject::Weights => user_spans.first().copied().flatten(),
             Subject::Link => draw.link.and_then(|link| link.span),
             Subject::Pattern => lowering.single(scope, "network").span("pattern"),

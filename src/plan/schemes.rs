@@ -214,7 +214,13 @@ pub(super) fn read(
             }
             Subject::States => Some(lowering.single(scope, "network").span("states")),
             Subject::Link => Some(setup.draw.link.and_then(|link| link.span)),
-            Subject::Channel => Some(setup.draw.shortest_file().and_then(|(_, span)| span)),
+            Subject::Channel => Some(
+                setup.draw.shortest_file().and_then(|(_, span)| span).or(setup
+                    .draw
+                    .users
+                    .first()
+                    .and_then(|user| user.reception.span)),
+            ),
             Subject::Displacement => Some(lowering.single(scope, "tolerance").span("positions")),
             _ => None,
         };
@@ -236,7 +242,7 @@ pub(super) fn read(
             fault.hint += &format!(", in a block `scheme {name} {{ … }}`");
         }
         fault.message = format!("scheme {name}: {}", fault.message);
-        let span = span(lowering, key);
+        let span = span(lowering, key).or(pattern_span.filter(|_| key == "pattern"));
         lowering.report(span, fault);
     }
     let has_links = job.scenario.network.pattern.dimension(&sheets) > job.scenario.stack.atoms();
@@ -296,7 +302,9 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
     // The projection needs the feed's modes, and the kernel from them to the sheets.
     let cannot_project = model == Model::IdealMask
         || setup.is_some_and(|setup| {
-            !setup.scenario.stack.element.profile.is_modal() || setup.link_plane().is_some()
+            !setup.scenario.stack.element.profile.is_modal()
+                || setup.link_plane().is_some()
+                || !setup.scenario.sources.layers.is_empty()
         });
     let starts =
         [("projection", Start::Projection), ("placed", Start::Placed), ("random", Start::Random)];

@@ -13,12 +13,12 @@ const ROUNDING: f64 = 2e-3;
 
 /// What turns a table into impedances in our units.
 #[derive(Clone, Copy)]
-pub(super) struct Scale {
+pub(super) struct Scale<'s> {
     pub frequency: Option<f64>,
     /// R_r in ohms.
     pub resistance: f64,
     /// Of an atom.
-    pub self_impedance: C64,
+    pub self_impedance: &'s dyn Fn() -> C64,
 }
 
 pub(super) fn read(value: &Value, scale: Scale) -> Converted<States> {
@@ -101,7 +101,7 @@ fn of_table(csv: &Csv, scale: Scale) -> Result<States, FileError> {
     let reference = reading
         .reference
         .unwrap_or(Some(50.0.into()))
-        .map_or(scale.self_impedance, |ohms| ours(ohms) / scale.resistance);
+        .map_or_else(scale.self_impedance, |ohms| ours(ohms) / scale.resistance);
     let state = |(control, rows): (&&str, &Vec<&CellRow>)| {
         let stored = Vec::from_iter(rows.iter().map(|row| row.hertz.unwrap_or(0.0)));
         let ([low, high], share) =

@@ -214,7 +214,8 @@ fn expand<'s>(
 
 /// The axes that act anywhere but on the hardware and its search.
 fn conditions(variables: &Variables) -> Vec<usize> {
-    const DESIGN: [&str; 5] = ["aperture", "plane", "network", "scheme", "solver"];
+    const DESIGN: [&str; 7] =
+        ["aperture", "plane", "slab", "ground", "network", "scheme", "solver"];
     let blocks = variables.study.blocks.iter().filter(|block| schema::is_scenario(block));
     let settings = blocks.flat_map(|block| {
         let is_task = !DESIGN.contains(&block.kind.text.as_str());

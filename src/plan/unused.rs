@@ -171,6 +171,10 @@ pub(super) fn warn_of_absent_metrics(
                 }),
                 "`bits` or `states` in `network`",
             ),
+            SurfaceWaveLoss | DielectricLoss => (
+                cases().any(|(setup, _)| !setup.scenario.sources.layers.slabs.is_empty()),
+                "a `slab`",
+            ),
             NoiseError => (
                 cases().any(|(setup, _)| {
                     setup.scenario.sources.impedance.measured().is_some_and(|own| own.noise > 0.0)

@@ -68,7 +68,7 @@ fn read_listed(
     }
     let (mut listed, mut count) = (Vec::new(), 0);
     for &block in &blocks {
-        for index in super::planes::copies(lowering, scope, block, limits::USERS) {
+        for index in lowering.copies(scope, block, limits::USERS) {
             if count == limits::USERS {
                 lowering.diagnostics.push(Diagnostic::limit(
                     block.span(),

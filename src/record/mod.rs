@@ -114,9 +114,7 @@ impl ElementRecord {
     }
 
     fn profile(&self) -> serde_json::Result<Profile> {
-        let is_profile = |name: &str| {
-            Profile::FORMS.iter().any(|(usage, _)| usage.starts_with(&format!("{name}(")))
-        };
+        let is_profile = |name: &str| Profile::STORED.contains(&name);
         match self.shape.iter().find(|(name, lengths)| is_profile(name) && !lengths.is_null()) {
             Some((name, lengths)) => serde_json::from_value(serde_json::json!({ name: lengths })),
             None if self.sigma == 0.0 => Ok(Profile::Point),
@@ -233,7 +231,11 @@ impl DesignRecord {
             "its frequency or its radiation resistance is not positive",
         )?;
         require(
-            planes.iter().all(|plane| plane.aperture.min_spacing > 0.0),
+            planes.iter().all(|plane| {
+                plane.aperture.min_spacing > 0.0
+                    || plane.aperture.min_spacing == 0.0
+                        && self.element().profile.as_wire().is_some()
+            }),
             "an aperture has no spacing",
         )
     }

@@ -215,7 +215,7 @@ impl LoadsRecord {
             Some(network(domain, self.quality(&whole, domain, fixed)?, fixed.cloned(), true))
         });
         let makes_the_design = |network: &Network| {
-            let made = given_loads(&given, network);
+            let made = given_loads(network.given.as_ref().unwrap_or(&given), network);
             let is_built = |saved: &Arc<SavedLoads>| {
                 saved.components.is_empty()
                     || built(&saved.components, saved.domain, None, given.size()).is_some()

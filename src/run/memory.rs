@@ -2,7 +2,7 @@
 
 use crate::design::check::{dictionary_size, mode_count};
 use crate::design::{Domain, Method, Mobility, PROJECTION_PITCH, Start, Termination};
-use crate::physics::Model;
+
 use crate::plan::Plan;
 use std::path::Path;
 
@@ -53,10 +53,13 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
     let (stack, scheme, network) = (&setup.scenario.stack, choice.scheme, &setup.scenario.network);
     let (ports, atoms) = ((stack.feed_ports() + stack.atoms()) as f64, stack.atoms() as f64);
     // Z and its factors; pivoting and inverted networks keep more copies.
-    let pivots = scheme.model != Model::Exact
+    let pivots = !scheme.model.is_whole()
         || network.domain == Domain::Susceptance
         || cfg!(feature = "lapack");
-    let matrices = COMPLEX * ports * ports * if pivots { 7.0 } else { 3.0 };
+    let modes = stack.element.profile.modes() as f64;
+    let copies =
+        if pivots { 7.0 } else { 3.0 } + if modes > 1.0 { 6.0 * modes * modes } else { 0.0 };
+    let matrices = COMPLEX * ports * ports * copies;
     let knobs = match scheme.loads {
         _ if scheme.anchor => atoms * atoms / 2.0,
         Termination::Optimized => choice.pattern(setup).dimension(&stack.sheet_sizes()) as f64,

@@ -21,12 +21,14 @@ const LOSSES: &[&str] =
 #[rustfmt::skip]
 const CHOICES: &[(&str, &[&str])] = &[
     ("study", &["frequency = 28 GHz, drops = 2", "frequency = 3 GHz, drops = 2, seed = 7, pictures = false"]),
-    ("element", &["", "", "profile = point", "profile = dipole(0.3λ, 0.001λ)", "profile = gaussian(0.2λ)"]),
+    ("element", &["", "", "profile = point", "profile = dipole(0.3λ, 0.001λ)", "profile = gaussian(0.2λ)", "profile = dipole(0.4λ, 0.001λ, modes = 3)", "profile = dipole(λ/2, 0.001λ, modes = 1)"]),
     ("element", &["", "", "loss = 0", "loss = 2, reactance = -50", "polarization = 30 deg, radiation_resistance = 70 ohm"]),
     ("aperture a", &["size = 2.5λ", "size = (3λ, 2λ), center = (0.3λ, 0), min_spacing = 0.2λ"]),
     ("plane feed", &["ports = grid(1, 1)", "ports = central(3), aperture = a", "ports = random(2), aperture = a", "ports = grid(2, 1), aperture = a"]),
     ("plane s[l in 1..depth]", &["ports = grid(1, 1)", "ports = grid(2, 2), aperture = a", "z = l * 0.3λ, ports = central(3)", "z = λ/2 + l * 0.02λ, ports = random(2)"]),
     ("plane far", &["", "", "", "", "z = 40λ, ports = grid(2, 1), link = rayleigh, path_loss = 60 dB", "z = 40λ, ports = grid(1, 1), link = rician(0 dB)", "z = 9λ, ports = grid(2, 2), link = rayleigh(correlation = none), path_loss = 70 dB"]),
+    ("slab", &["", "", "", "", "", "", "z = 0.5λ..0.56λ, permittivity = 3.55, loss_tangent = 0.01", "z = -0.2λ..-0.05λ, permittivity = 10"]),
+    ("ground", &["", "", "", "", "", "", "", "", "z = -λ/4", "z = 1.1λ"]),
     ("network", &["", "pattern = diagonal", "pattern = stackwide", "pattern = vertical", "pattern = tree", "pattern = group(2)"]),
     ("network", &["", "", "sparse_in = susceptance"]),
     ("network", &["", "", "", "range = -6..5", "range = 0..4", "range = 0..4, bits = 1", "range = -2..-1, bits = 3"]),
@@ -46,7 +48,7 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("scheme x", &["", "", "", "", "", "", "precoder = mrt", "precoder = zf", "precoder = rzf", "precoder = power_only"]),
     ("scheme x", &["", "", "", "feed = movable", "feed = fluid(λ/2), start = random", "feed = movable, start = placed"]),
     ("scheme x", &["", "", "atoms = movable", "atoms = fluid(λ/4)"]),
-    ("scheme x", &["", "", "", "", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
+    ("scheme x", &["", "", "", "", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = free_space", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
     ("scheme x", &["", "", "power = norm", "pattern = diagonal", "anchor = true", "bound = true"]),
     ("tolerance", &["", "loads = 5%, trials = 3", "loads = 5%, positions = 0.01λ, trials = 3"]),
     ("touchstone", &["", "", "", "", "", "", "", "", "", "", "file = \"z.ts\", max_defect = 0.01", "file = \"z.ts\", uncertainty = 0.003, max_activity = 0.1, max_asymmetry = 0, order = rows, time = physics, interpolate = true"]),
@@ -92,13 +94,18 @@ fn assert_power_balances(job: &Job) {
     let heat = job.scenario.stack.element.loss * currents.iter().map(C64::norm_sqr).sum::<f64>();
     let (radiated, in_network) =
         (taken(&multiport.impedance) - heat, taken(&design.loads.matrix()));
+    let emitted: f64 = [Metric::Efficiency, Metric::SurfaceWaveLoss, Metric::DielectricLoss]
+        .iter()
+        .filter_map(|share| outcome.metrics.get(share))
+        .sum();
     let drawn = outcome.metrics[&Metric::PowerUsed] * job.scenario.budget.power;
     assert!(
         ((radiated + heat + in_network) / drawn - 1.0).abs() < 1e-6
             && drawn <= job.scenario.budget.power * (1.0 + 1e-9)
     );
     assert!(
-        (radiated / drawn - outcome.metrics[&Metric::Efficiency]).abs() < 1e-6
+        (radiated / drawn - emitted).abs() < 1e-6
+            && outcome.metrics[&Metric::Efficiency] > 0.0
             && radiated > 0.0
             && in_network > -1e-6 * drawn
     );
@@ -187,17 +194,33 @@ fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
 
 #[test]
 fn a_combination_is_refused_with_a_reason_or_runs_and_is_sound() {
-    let cases = std::env::var("SFM_COMBINATIONS").map_or(400, |cases| cases.parse().unwrap());
-    let chosen: Vec<_> = CHOICES.iter().map(|(_, choices)| select(*choices)).collect();
-    let ran = std::cell::Cell::new(0);
+    let cases = std::env::var("SFM_COMBINATIONS").map_or(200, |cases| cases.parse().unwrap());
+    // Most draws are refused. Those are tried again without some of their choices, each of which goes in one round.
+    let chosen: Vec<_> =
+        CHOICES.iter().map(|(_, choices)| (select(*choices), 1..10usize)).collect();
+    let (ran, refused) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
     let mut runner = proptest::test_runner::TestRunner::new(seeded(cases));
     let result =
         runner.run(&(0..3usize, chosen, prop::bool::weighted(0.25)), |(depth, chosen, reports)| {
-            ran.update(|count| count + u32::from(runs(depth, &chosen, reports)));
+            let in_round = |round: usize| {
+                let kept = |((_, all), (own, last)): (
+                    &(&str, &[&'static str]),
+                    &(&'static str, usize),
+                )| {
+                    if round >= *last && all.contains(&"") { "" } else { *own }
+                };
+                Vec::from_iter(CHOICES.iter().zip(&chosen).map(kept))
+            };
+            let round = (0..9).find(|&round| runs(depth, &in_round(round), reports));
+            ran.update(|count| count + u32::from(round.is_some()));
+            refused.update(|count| count + u32::from(round != Some(0)));
             Ok(())
         });
     result.unwrap();
-    assert!((cases / 6..cases).contains(&ran.get()), "{} of {cases} ran", ran.get());
+    assert!(
+        ran.get() > cases / 2 && refused.get() > cases / 2,
+        "of {cases}, {ran:?} ran and {refused:?} were refused at first"
+    );
 }
 
 #[test]

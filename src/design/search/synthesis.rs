@@ -6,14 +6,14 @@ use crate::design::bounds::single_link::SingleLink;
 use crate::design::wmmse::Effort;
 use crate::design::{Domain, PowerModel};
 use crate::linalg::I;
-use crate::physics::Model;
+
 use ndarray::s;
 
 /// For one port and one user on a pattern that connects all atoms: the global optimum at the
 /// ports of `near`, realized on a spanning tree of the pattern.
 pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Option<Point> {
     let job = evaluator.job;
-    if job.scheme.model != Model::Exact
+    if !job.scheme.model.is_whole()
         || near.values.is_empty()
         || (near.precoder.len(), job.scenario.users.len()) != (1, 1)
     {

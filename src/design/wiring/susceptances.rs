@@ -5,6 +5,7 @@ use super::{LoadWeights, OPEN, Realization, Wiring};
 use crate::C64;
 use crate::linalg::{I, inverse, product};
 use crate::physics::Loads;
+use crate::physics::pattern::clusters;
 use ndarray::{Array2, Axis};
 
 /// A greater impedance would take more than nine of a double's digits. A lone atom is then open.
@@ -139,24 +140,4 @@ fn invert(mut admittance: Array2<C64>) -> Option<Array2<C64>> {
     let mut impedance = LEAKS.iter().find_map(finite)?;
     open.iter().for_each(|&atom| impedance[[atom, atom]] = OPEN);
     Some(impedance)
-}
-
-/// The connected sets of atoms, each ascending.
-fn clusters(size: usize, places: &[(usize, usize)]) -> Vec<Vec<usize>> {
-    let mut parent: Vec<usize> = (0..size).collect();
-    let root = |parent: &mut Vec<usize>, mut atom: usize| {
-        while parent[atom] != atom {
-            parent[atom] = parent[parent[atom]];
-            atom = parent[atom];
-        }
-        atom
-    };
-    for &(row, column) in places {
-        let (a, b) = (root(&mut parent, row), root(&mut parent, column));
-        parent[a.max(b)] = a.min(b);
-    }
-    let mut sets = vec![Vec::new(); size];
-    (0..size).for_each(|atom| sets[root(&mut parent, atom)].push(atom));
-    sets.retain(|set| !set.is_empty());
-    sets
 }

@@ -146,7 +146,7 @@ pub(super) fn doubt(z: &ArrayRef2<C64>, request: &Request, stack: &Stack) -> Opt
         // Rows and columns of a square grid differ by rounding alone, and the first is the usual one.
         let best = scatters
             .min_by_key(|(scatter, _)| rounded(*scatter))
-            .filter(|(best, _)| own_scatter > 2.0 * best + 0.05);
+            .filter(|(best, _)| own_scatter > 2.5 * best + 0.005);
         if best.is_none() && own_scatter > 0.7 && pairs.len() >= 28 {
             let message = format!(
                 "the couplings in {} do not follow the ports' positions, in any `order`",

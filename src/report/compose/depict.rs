@@ -3,9 +3,11 @@
 use crate::C64;
 use crate::design::{Design, Job, Scenario};
 use crate::linalg::{energy, inner, product};
-use crate::physics::{Response, Site, near_field, radiation_pattern};
+use crate::physics::emitters::Emitters;
+use crate::physics::layers::Layers;
+use crate::physics::{Response, Site, far_field, near_field};
 use crate::plan::Setup;
-use crate::report::picture::{Beam, Cut, DesignPicture, Link, Plane, Port};
+use crate::report::picture::{Beam, Cut, DesignPicture, Layer, Link, Plane, Port};
 use std::collections::HashMap;
 
 /// Samples of each direction sine in a beam map.
@@ -93,13 +95,15 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
             seen.max(scenario.sources.link.map_or(0, |link| link.plane)).min(spans.len() - 1);
         (first, centre(user)[2] >= stack.planes[first].z)
     };
-    let mut patterns = HashMap::new();
+    let (mut patterns, emitters) =
+        (HashMap::new(), Emitters::new(&stack, &scenario.sources, &currents));
     let beam = |(k, user): (usize, usize)| {
         let (first, upward) = view(user);
         let pattern = &patterns.entry((first, upward)).or_insert_with(|| {
-            let mut seen = currents.clone();
-            seen.slice_mut(ndarray::s![..spans[first].start, ..]).fill(Default::default());
-            radiation_pattern(&stack, &seen, &directions(if upward { 1.0 } else { -1.0 }))
+            far_field::pattern(
+                &emitters.starting_at(first),
+                &directions(if upward { 1.0 } else { -1.0 }),
+            )
         })[k];
         let (at, from) = (centre(user), &stack.planes[first]);
         let [x, y] = [0, 1].map(|axis| at[axis] - from.aperture.center[axis]);
@@ -119,11 +123,20 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
     let beams = receivers.of_streams().into_iter().enumerate().filter(|_| !is_mask).map(beam);
     Some(DesignPicture {
         planes: planes.collect(),
+        layers: layers(&scenario.sources.layers),
         links: links.collect(),
         users: (0..receivers.weights.len()).map(centre).collect(),
         beams: beams.collect(),
         ..DesignPicture::default()
     })
+}
+
+fn layers(layers: &Layers) -> Vec<Layer> {
+    let slabs =
+        layers.slabs.iter().map(|slab| Layer { z: slab.z, permittivity: Some(slab.permittivity) });
+    slabs
+        .chain(layers.ground.map(|ground| Layer { z: [ground.z; 2], permittivity: None }))
+        .collect()
 }
 
 /// Of (M − Z*)/(M + Z) at each atom, where M is its own load and Z its self-impedance.
@@ -151,13 +164,16 @@ pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
         (0..CUT_SIDE).map(move |i| centre[axis] + length * (i as f64 / (CUT_SIDE - 1) as f64 - 0.5))
     };
     let sites: Vec<Site> = samples(0).map(|x| [x, y]).collect();
-    let field =
-        if job.scheme.is_textbook() { near_field::of_mask } else { near_field::of_elements };
+    let emitters = Emitters::new(&stack, &job.scenario.sources, &currents);
+    let field = |z| match job.scheme.is_textbook() {
+        true => near_field::of_mask(&stack, &currents, z, &sites),
+        false => near_field::of_elements(&emitters, z, &sites),
+    };
     let (mut intensities, mut reference) = (Vec::new(), f64::MIN_POSITIVE);
     let placement = stack.placement(0);
     for z in samples(1) {
         let near = Vec::from_iter(ports.iter().filter(|port| (port[2] - z).abs() < CLEARANCE));
-        for (&site, intensity) in sites.iter().zip(field(&stack, &currents, z, &sites)) {
+        for (&site, intensity) in sites.iter().zip(field(z)) {
             let is_clear = |port: &&[f64; 3]| {
                 let [along, across] = placement.gap(site, [port[0], port[1]]);
                 along.hypot(across).hypot(z - port[2]) >= CLEARANCE

@@ -136,11 +136,17 @@ fn power_budget(results: &Results, picture: &Picture) -> document::Drawing {
         ("Feed loss", Metric::FeedLoss),
         ("Sheet loss", Metric::SheetLoss),
         ("Network loss", Metric::NetworkLoss),
+        ("Surface waves", Metric::SurfaceWaveLoss),
+        ("Dielectric loss", Metric::DielectricLoss),
     ];
-    let series = parts.map(|(name, metric)| {
+    let is_there = |(_, metric): &(&str, Metric)| {
+        *metric <= Metric::NetworkLoss
+            || rows.iter().any(|(_, row)| row.metrics.contains_key(metric))
+    };
+    let series = parts.into_iter().filter(is_there).map(|(name, metric)| {
         let points = rows.iter().enumerate().map(|(x, (_, row))| Point {
             x: x as f64,
-            y: 100.0 * row.metrics[&metric],
+            y: 100.0 * row.metrics.get(&metric).unwrap_or(&0.0),
             error: 0.0,
         });
         Series { name: name.into(), points: points.collect(), ..Series::default() }
@@ -153,7 +159,7 @@ fn power_budget(results: &Results, picture: &Picture) -> document::Drawing {
             ),
         },
         y: Axis { label: "Share of the power drawn (%)".into(), scale: Scale::Linear },
-        series: series.into(),
+        series: series.collect(),
         kind: Kind::StackedBars,
         width: super::width(picture.width),
         ..Chart::default()

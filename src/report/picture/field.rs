@@ -4,7 +4,7 @@ use super::contour::fill;
 use super::panels::{ColourScale, Panels};
 use super::{ACCENT, Cut, DesignPicture};
 use crate::report::document::{Drawing, Width};
-use crate::report::draw::{Xy, drawing, extent};
+use crate::report::draw::{GREY, Xy, drawing, extent};
 
 pub(super) fn draw(picture: &DesignPicture, cut: &Cut, width: Width) -> Drawing {
     let scale = ColourScale { top: 0.0, step: 3.0, steps: 12 };
@@ -18,6 +18,14 @@ pub(super) fn draw(picture: &DesignPicture, cut: &Cut, width: Width) -> Drawing 
         let corners = [(0.0, 0.0), (last, 0.0), (last, last), (0.0, last)];
         canvas.fill(&corners.each_ref().map(place), scale.colour(0));
         fill(canvas, &cut.levels, cut.side, &scale, place);
+        let is_shown = |z: &f64| (z - cut.centre[1]).abs() <= cut.length / 2.0;
+        for z in picture.layers.iter().flat_map(|layer| layer.z).filter(is_shown) {
+            canvas.line(
+                &[-0.5, 0.5].map(|side| panels.place(0, [cut.centre[0] + side * cut.length, z])),
+                GREY,
+                0.4,
+            );
+        }
         for plane in &picture.planes {
             let Some((left, right)) = extent(plane.drawable_ports().map(|port| port.position[0]))
             else {

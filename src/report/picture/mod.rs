@@ -25,6 +25,8 @@ const ACCENT: RGBColor = RGBColor(0xd5, 0x4e, 0x00);
 pub(crate) struct DesignPicture {
     /// In order of z, the feed first.
     pub planes: Vec<Plane>,
+    /// The slabs and the ground.
+    pub layers: Vec<Layer>,
     /// Any number of them: only the strongest are drawn.
     pub links: Vec<Link>,
     pub users: Vec<[f64; 3]>,
@@ -48,6 +50,14 @@ pub(crate) struct Plane {
     pub size: [f64; 2],
     pub centre: [f64; 2],
     pub ports: Vec<Port>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layer {
+    /// Its lower and its upper face.
+    pub z: [f64; 2],
+    /// `None` for the ground.
+    pub permittivity: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,7 +3,7 @@
 
 use plotters::style::{Color, RGBColor};
 
-use super::{ACCENT, DesignPicture, Drawn, Link, PORT_COLOUR, Plane};
+use super::{ACCENT, DesignPicture, Drawn, Layer, Link, PORT_COLOUR, Plane};
 use super::{bounding_square, is_finite, marker_sample, open_marker, typical_spacing};
 use crate::report::document::Width;
 use crate::report::draw::legend::{Legend, Sample};
@@ -21,6 +21,8 @@ const LABEL_SHARES: (f64, f64) = (0.29, 0.42);
 const SHEAR_SHARE: f64 = 0.26;
 
 const SHEET: RGBColor = RGBColor(0xd9, 0xe4, 0xf0);
+const SLAB: RGBColor = RGBColor(0xe3, 0xcf, 0x9a);
+const GROUND: RGBColor = RGBColor(0x8a, 0x8f, 0x96);
 const USER: Marker = Marker::solid(Shape::STAR, RGBColor(0x00, 0x7a, 0x58), 2.3);
 
 struct View {
@@ -31,7 +33,7 @@ struct View {
     shear: f64,
     /// How far a plane's back edge lies above its front edge.
     depth: f64,
-    /// The level of the middle of each plane.
+    /// The level of the middle of each plane, and then of each layer.
     levels: Vec<f64>,
 }
 
@@ -63,7 +65,15 @@ pub(super) fn draw(picture: &DesignPicture, width: Width) -> Drawn {
     let labels: Vec<[String; 2]> = planes
         .iter()
         .map(|plane| [plane.name.clone(), format!("z = {}", height(plane).replace('-', "−"))])
+        .chain(picture.layers.iter().map(label))
         .collect();
+    let heights = Vec::from_iter(
+        planes
+            .iter()
+            .map(|plane| plane.z)
+            .chain(picture.layers.iter().map(|layer| (layer.z[0] + layer.z[1]) / 2.0)),
+    );
+    let count = heights.len();
     let room = FONT.widest(list.iter().chain(labels.iter().flatten()));
     let room = room.clamp(LABEL_SHARES.0 * width.points(), LABEL_SHARES.1 * width.points());
     let list: Vec<Vec<String>> = list.iter().map(|text| FONT.wrap(text, room)).collect();
@@ -74,12 +84,15 @@ pub(super) fn draw(picture: &DesignPicture, width: Width) -> Drawn {
     let list_height = list.iter().map(Vec::len).sum::<usize>() as f64 * LINE_HEIGHT;
     let sky = if users.is_empty() { 8.0 } else { (list_height + 8.0).max(56.0) };
     let outline = width.points() - room - 11.0;
-    let usual = if planes.len() > 6 { 0.18 * outline } else { 0.24 * outline };
-    let most = (TALLEST - sky - 60.0) / planes.len().max(1) as f64 - 5.0;
+    let usual = if count > 6 { 0.18 * outline } else { 0.24 * outline };
+    let most = (TALLEST - sky - 60.0) / count.max(1) as f64 - 5.0;
     let depth = usual.min(most).max(label_lines as f64 * LINE_HEIGHT - 2.0);
-    let level = |plane| sky + depth / 2.0 + (planes.len() - 1 - plane) as f64 * (depth + 5.0);
-    let levels: Vec<f64> = (0..planes.len()).map(level).collect();
-    let bottom = levels.first().map_or(sky, |level| level + depth / 2.0) + 8.0;
+    let above = |own: usize| {
+        (0..count).filter(|&other| (heights[other], other) > (heights[own], own)).count()
+    };
+    let levels: Vec<f64> =
+        (0..count).map(|own| sky + depth / 2.0 + above(own) as f64 * (depth + 5.0)).collect();
+    let bottom = levels.iter().map(|level| level + depth / 2.0).fold(sky, f64::max) + 8.0;
     let shear = (SHEAR_SHARE * outline).min(1.5 * depth);
     let front = outline - shear;
     let view = View { square: bounding_square(planes), front, shear, depth, levels };
@@ -95,9 +108,11 @@ pub(super) fn draw(picture: &DesignPicture, width: Width) -> Drawn {
     note.extend(picture.model.map(|model| format!("Designed in the {model}.")));
     let note_top = bottom + legend.height();
     let drawing = drawing(width, note_top + note.len() as f64 * LINE_HEIGHT + 3.0, |canvas| {
-        for (index, plane) in planes.iter().enumerate() {
-            draw_plane(canvas, &view, index, plane);
-            let [name, z] = &labels[index];
+        for (index, [name, z]) in labels.iter().enumerate() {
+            match planes.get(index) {
+                Some(plane) => draw_plane(canvas, &view, index, plane),
+                None => draw_layer(canvas, &view, index, &picture.layers[index - planes.len()]),
+            }
             let middle = view.levels[index] - 4.0;
             let top = middle - (name.len() + z.len() - 1) as f64 * LINE_HEIGHT / 2.0;
             draw_label(canvas, (view.labels(), top), name, z);
@@ -107,7 +122,7 @@ pub(super) fn draw(picture: &DesignPicture, width: Width) -> Drawn {
             draw_ports(canvas, &view, index, plane);
         }
         if let Some(last) = planes.last() {
-            draw_users(canvas, &view, last, &users);
+            draw_users(canvas, &view, (planes.len() - 1, last), &users);
             draw_directions(canvas, &view, bottom - 8.0);
         }
         if let Some((title, rest)) = list.split_first() {
@@ -170,6 +185,30 @@ fn draw_plane(canvas: &Canvas, view: &View, index: usize, plane: &Plane) {
     canvas.outline(&corners, GREY, 0.5);
 }
 
+/// A layer has no edge, so it fills the view. A slab shows a front face.
+fn draw_layer(canvas: &Canvas, view: &View, index: usize, layer: &Layer) {
+    let ((centre, side), signs) =
+        (view.square, [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]);
+    let corners =
+        signs.map(|signs| view.place(index, [0, 1].map(|axis| centre[axis] + signs[axis] * side)));
+    canvas.fill(&corners, if layer.permittivity.is_some() { SLAB } else { GROUND }.mix(0.6));
+    if layer.permittivity.is_some() {
+        let [left, right] = [corners[0], corners[1]];
+        canvas
+            .fill(&[left, right, (right.0, right.1 + 2.5), (left.0, left.1 + 2.5)], SLAB.mix(1.0));
+    }
+}
+
+fn label(layer: &Layer) -> [String; 2] {
+    let [low, high] = layer.z.map(short_decimal);
+    match layer.permittivity {
+        Some(permittivity) => {
+            [format!("slab, ε = {}", short_decimal(permittivity)), format!("{low} to {high}λ")]
+        }
+        None => ["ground".into(), format!("z = {low}λ")],
+    }
+}
+
 fn draw_ports(canvas: &Canvas, view: &View, index: usize, plane: &Plane) {
     let centres = |open: bool| -> Vec<Xy> {
         let ports = plane.drawable_ports().filter(|port| port.open == open);
@@ -205,8 +244,13 @@ fn draw_links(canvas: &Canvas, view: &View, planes: &[Plane], links: &[&Link]) {
 }
 
 /// Users lie in their true directions from the last plane, at a scale of their own.
-fn draw_users(canvas: &Canvas, view: &View, last: &Plane, users: &[(usize, [f64; 3])]) {
-    let origin = view.place(view.levels.len() - 1, view.square.0);
+fn draw_users(
+    canvas: &Canvas,
+    view: &View,
+    (index, last): (usize, &Plane),
+    users: &[(usize, [f64; 3])],
+) {
+    let origin = view.place(index, view.square.0);
     let offset = |user: &[f64; 3]| {
         let (x, y) = (user[0] - view.square.0[0], user[1] - view.square.0[1]);
         (x + y * view.shear / view.front, -(user[2] - last.z) - y * view.depth / view.front)

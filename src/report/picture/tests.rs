@@ -50,6 +50,10 @@ pub(super) fn picture(sheets: usize, side: usize, streams: usize) -> DesignPictu
     };
     let beams = users.iter().map(beam).collect();
     DesignPicture {
+        layers: vec![
+            Layer { z: [0.5, 0.55], permittivity: Some(3.55) },
+            Layer { z: [-0.25; 2], permittivity: None },
+        ],
         user_unit: None,
         model: Some("textbook model").filter(|_| sheets == 2),
         planes: (0..=sheets).map(plane).collect(),
