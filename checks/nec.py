@@ -35,6 +35,7 @@ class Wires:
     radius: float
     segments: int = 11
     users: tuple[Point, ...] = USERS
+    ground: bool = False
 
     def solve(self, loads: Complex, driven: list[int]) -> tuple[Complex, Complex]:
         """Port currents and the users' fields, for one volt at each driven port in turn."""
@@ -43,7 +44,7 @@ class Wires:
         for tag, (x, y, z) in enumerate(self.ports, 1):
             ends = f"{x - half:.6f} {y:.6f} {z:.6f} {x + half:.6f} {y:.6f} {z:.6f}"
             cards.append(f"GW {tag} {self.segments} {ends} {self.radius:g}")
-        cards += ["GE 0", f"FR 0 1 0 0 {MEGAHERTZ} 0"]
+        cards += [*(["GE 1", "GN 1"] if self.ground else ["GE 0"]), f"FR 0 1 0 0 {MEGAHERTZ} 0"]
         for tag, load in enumerate(loads, 1):
             cards.append(f"LD 4 {tag} {middle} {middle} {load.real:.9g} {load.imag:.9g}")
         for port in driven:
@@ -100,16 +101,19 @@ def lattice(columns: int, rows: int, pitch: tuple[float, float], z: float) -> li
     return [(x, (j - (rows - 1) / 2) * pitch[1], z) for j in range(rows) for x in (xs[::-1] if j % 2 else xs)]
 
 
-def stack(length: float, gap: float = 0.25) -> Wires:
-    sheets = [(2, 1, 0.0), (3, 3, 0.5), (3, 3, 0.5 + gap)]
+def stack(length: float, gap: float = 0.25, height: float = 0) -> Wires:
+    """With a height, it stands that far above a perfect ground."""
+    sheets = [(2, 1, height), (3, 3, height + 0.5), (3, 3, height + 0.5 + gap)]
     pitch = (max(0.5, length + 0.1), 0.5)
-    return Wires([port for nx, ny, z in sheets for port in lattice(nx, ny, pitch, z)], length, length / 500)
+    ports = [port for nx, ny, z in sheets for port in lattice(nx, ny, pitch, z)]
+    return Wires(ports, length, length / 500, ground=height > 0)
 
 
-def designed_loads(sfm: str, wires: Wires) -> list[float]:
-    """X in units of R_r, from sfm's default search on point elements with the wires' self-reactance."""
+def designed_loads(sfm: str, wires: Wires, profile: str) -> list[float]:
+    """X in units of R_r, from sfm's default search on that profile with the wires' self-reactance."""
     own = wires.own_impedance()
-    study = [f"element {{ profile = point, loss = {LOSS}, reactance = {-own.imag / own.real} }}"]
+    study = [f"element {{ profile = {profile}, loss = {LOSS}, reactance = {-own.imag / own.real} }}"]
+    study += ["ground { z = 0 }"] * wires.ground
     for index, (z, plane) in enumerate(itertools.groupby(wires.ports, lambda port: port[2])):
         sites = ", ".join(f"({x}λ, {y}λ)" for x, y, _ in plane)
         study.append(f"plane p{index} {{ z = {z}λ, ports = at([{sites}]) }}")
@@ -128,13 +132,21 @@ def reflector() -> Wires:
     return Wires(ports, 0.1, 0.1 / 500, users=((5.0, 1.0, -2.0), (-4.0, -3.0, -6.0)))
 
 
-def loaded_case(sfm: str, wires: Wires, gap: float) -> dict[str, Any]:
-    own, reactances = wires.own_impedance(), designed_loads(sfm, wires)
+def loaded_case(sfm: str, wires: Wires, gap: float, profile: str = "point") -> dict[str, Any]:
+    own, reactances = wires.own_impedance(), designed_loads(sfm, wires, profile)
     # The feed's own loads only tune it, so that its currents are printed to five useful digits.
     loads = LOSS * own.real - 1j * np.array([own.imag] * 2 + [x * own.real for x in reactances])
     currents, fields = wires.solve(loads, [0, 1])
     solved = {"reactances": reactances, "currents": pairs(currents), "fields": pairs(fields)}
     return {**wires.describe(), "gap": gap, "loss": LOSS, "users": wires.users, **solved}
+
+
+def full_wave_case(sfm: str, gap: float, height: float) -> dict[str, Any]:
+    """Half-wave wires at 21 segments, under loads that are designed for five modes."""
+    wires = stack(0.5, gap, height)
+    wires.segments = 21
+    case = loaded_case(sfm, wires, gap, "dipole(0.5λ, 0.001λ, modes = 5)")
+    return {**case, "ground": wires.ground, "impedance": pairs(wires.impedance())}
 
 
 def pair_case(length: float, radius: float, distance: float) -> dict[str, Any]:
@@ -168,6 +180,7 @@ def main(sfm: str, root: Path) -> None:
         "short": [{**short.describe(), "impedance": pairs(short.impedance())}],
         "loaded": [loaded_case(sfm, stack(length, gap), gap) for length, gap in sizes],
         "reflecting": [loaded_case(sfm, reflector(), 0)],
+        "full_wave": [full_wave_case(sfm, *case) for case in [(0.25, 0), (0.125, 0), (0.25, 0.25)]],
         "pairs": [pair_case(length, length / 500, distance) for length, distance in scan],
         "half_wave": [pair_case(0.5, radius, 0.5) for radius in (1e-3, 1e-5, 1e-7)],
     }

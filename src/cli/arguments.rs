@@ -43,14 +43,16 @@ pub(super) enum Command {
     /// Solve a study, and write one file whose extension gives its format
     #[command(after_help = "\
 Formats:
-  .csv           one row for each job
+  .csv           one row for each job; with --network, the parts of one design
   .json, .yaml   the same with every design; a study can load a design from the JSON
   .tex           the report's tables, for booktabs
   .npz, .mat     Z, X, W, channels and positions of one design, and the metrics of all
+  .nec           one design of wires as a NEC-2 deck
   .sNp, .ts      the bare multiport as Touchstone 1 or 2, which needs no solving
 
 Examples:
   sfm export wiring.sfm wiring.mat --row 8
+  sfm export wiring.sfm parts.csv --network
   sfm export wiring.sfm stack.ts
   sfm export wiring.sfm loads.ts --network")]
     Export(Export),
@@ -224,7 +226,7 @@ pub(super) struct Export {
     /// The row of the results whose design or multiport is written, from 0 as in the JSON
     #[arg(long, value_name = "N")]
     pub row: Option<usize>,
-    /// For Touchstone: write the designed network in place of the bare multiport
+    /// Write the designed network: as Touchstone in place of the bare multiport, or as a CSV list of parts
     #[arg(long)]
     pub network: bool,
 }

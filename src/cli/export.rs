@@ -6,7 +6,7 @@ use crate::files::arrays::{mat, npz};
 use crate::files::touchstone::{Version, ports_in_extension};
 use crate::plan::{Plan, Slot};
 use crate::report::{compose, latex};
-use crate::results::export::{arrays, csv, network, tree};
+use crate::results::export::{arrays, csv, deck, network, parts, tree};
 
 pub(super) fn export(arguments: &Export) -> Done {
     let (file, solving) = (&arguments.file, &arguments.input.solving);
@@ -14,15 +14,21 @@ pub(super) fn export(arguments: &Export) -> Done {
     let is_touchstone = extension == "ts"
         || extension == "snp"
         || (extension.starts_with('s') && ports_in_extension(&extension).is_some());
-    let is_table = matches!(extension.as_str(), "csv" | "json" | "yaml" | "yml" | "tex");
-    if !(is_touchstone || is_table || matches!(extension.as_str(), "npz" | "mat")) {
+    let is_parts = extension == "csv" && arguments.network;
+    let is_table =
+        !is_parts && matches!(extension.as_str(), "csv" | "json" | "yaml" | "yml" | "tex");
+    if !(is_touchstone
+        || is_table
+        || is_parts
+        || matches!(extension.as_str(), "npz" | "mat" | "nec"))
+    {
         return Err(Failure::Input(format!(
-            "{} has no known extension; use .csv, .json, .yaml, .tex, .npz, .mat, .sNp or .ts",
+            "{} has no known extension; use .csv, .json, .yaml, .tex, .npz, .mat, .nec, .sNp or .ts",
             file.display()
         )));
     }
-    if (arguments.network && !is_touchstone) || (arguments.row.is_some() && is_table) {
-        return Err(Failure::Input("--network is for Touchstone files, and --row for those, .npz and .mat; the other formats hold every row".into()));
+    if (arguments.network && !is_touchstone && !is_parts) || (arguments.row.is_some() && is_table) {
+        return Err(Failure::Input("--network is for Touchstone and .csv files, and --row for those, .nec, .npz and .mat; the other formats hold every row".into()));
     }
     let plan = solving.plan(&arguments.input.study)?;
     if is_table {
@@ -46,6 +52,8 @@ pub(super) fn export(arguments: &Export) -> Done {
     let slot = choose_row(&plan, arguments.row)?;
     if is_touchstone {
         return touchstone(arguments, &plan, slot, &extension);
+    } else if is_parts || extension == "nec" {
+        return hardware(arguments, &plan, slot, is_parts);
     }
     let results = solving.solve(&plan, &|other| other == slot)?;
     let Some(arrays) = arrays::of_row(&results, slot) else {
@@ -75,6 +83,22 @@ fn choose_row(plan: &Plan, row: Option<usize>) -> Result<Slot, Failure> {
 
 fn no_design(plan: &Plan, slot: Slot) -> Failure {
     Failure::Input(format!("{} has no design; choose another --row", plan.describe(slot)))
+}
+
+/// The list of parts, or else the NEC deck.
+fn hardware(arguments: &Export, plan: &Plan, slot: Slot, is_parts: bool) -> Done {
+    let (job, setup) =
+        (plan.job(slot).map_err(Failure::Run)?, plan.sweeps[slot.sweep].case(slot.cell).0);
+    if is_parts { parts::check(&job, setup) } else { deck::check(&job) }.map_err(Failure::Input)?;
+    let results = arguments.input.solving.solve(plan, &|other| other == slot)?;
+    require_success(plan, results.failures().filter(|(other, _)| *other == slot))?;
+    let (_, design) = results.design(slot).ok_or_else(|| no_design(plan, slot))?;
+    let bytes = if is_parts {
+        parts::table(&job, setup, design)
+    } else {
+        deck::write(plan, slot, design).map(String::into_bytes)
+    };
+    save(&arguments.file, &bytes.map_err(Failure::Run)?)
 }
 
 fn touchstone(arguments: &Export, plan: &Plan, slot: Slot, extension: &str) -> Done {

@@ -1,13 +1,11 @@
 //! The model against NEC2, a full-wave solver. `checks/nec.py` makes the data, and
 //! `cargo test --release --test all hardware -- --nocapture` prints the tables of `docs/validation.md`.
 
-use crate::support::{distance, project};
+use crate::support::{Folder, distance, project};
 use ndarray::{Array2, s};
 use serde::Deserialize;
 use sfm::C64;
-use sfm::physics::{
-    Aperture, Element, KAPPA, Loads, Model, Multiport, Plane, Profile, Stack, User,
-};
+use sfm::physics::{Aperture, Element, KAPPA, Loads, Multiport, Plane, Profile, Stack, User};
 
 /// In ohms, amperes and volts a metre, under NEC's e^{+jωt}.
 #[derive(Default, Deserialize)]
@@ -19,6 +17,8 @@ struct Case {
     own: C64,
     impedance: Vec<Vec<C64>>,
     gap: f64,
+    /// At z = 0.
+    ground: bool,
     loss: f64,
     users: Vec<[f64; 3]>,
     reactances: Vec<f64>,
@@ -52,9 +52,26 @@ impl Case {
         Stack { element, planes: self.ports.chunk_by(|a, b| a[2] == b[2]).map(plane).collect() }
     }
 
+    fn multiport(&self, profile: Profile, users: &[User]) -> Multiport {
+        let mut job = sfm::internals::jobs(
+            &Folder::with(if self.ground {
+                "ground { z = 0 }\nplane feed { z = 1λ }"
+            } else {
+                ""
+            })
+            .path("s.sfm"),
+        )
+        .remove(0);
+        (job.scenario.stack, job.scenario.users) = (self.stack(profile), users.to_vec());
+        sfm::internals::multiport(
+            &job,
+            &Vec::from_iter(self.ports.iter().map(|port| [port[0], port[1]])),
+        )
+    }
+
     /// The relative error of the mutual impedances, each side in units of its own R_r.
     fn mutual_error(&self, profile: Profile) -> f64 {
-        let mut ours = Multiport::new(&self.stack(profile), &[], Model::Exact).impedance;
+        let mut ours = self.multiport(profile, &[]).impedance;
         let mut theirs =
             Array2::from_shape_fn(ours.dim(), |(a, b)| self.impedance[a][b].conj() / self.own.re);
         [&mut ours, &mut theirs].into_iter().for_each(|z| z.diag_mut().fill(C64::default()));
@@ -77,8 +94,7 @@ impl Case {
         let loads = Loads::from_matrix(&Array2::from_diag(
             &self.reactances.iter().map(|&x| C64::new(0.0, x)).collect::<ndarray::Array1<_>>(),
         ));
-        let response =
-            Multiport::new(&self.stack(profile), &probes, Model::Exact).terminate(&loads).unwrap();
+        let response = self.multiport(profile, &probes).terminate(&loads).unwrap();
 
         let currents = Array2::from_shape_fn((self.ports.len(), 2), |(port, driven)| {
             self.currents[driven][port].conj()
@@ -170,4 +186,102 @@ fn nec_tends_to_the_half_wave_profile_as_the_wire_thins() {
     });
     let errors: Vec<f64> = errors.collect();
     assert!(errors.len() == 3 && errors.is_sorted_by(|a, b| a > b) && errors[2] < 0.05);
+}
+
+#[test]
+fn five_modes_give_necs_impedances_currents_and_fields_of_half_wave_wires() {
+    for case in cases("full_wave") {
+        let errors = [1, 5, 9].map(|modes| {
+            let profile = Profile::wire(case.length, case.radius, modes);
+            let mut ours = case.multiport(profile, &[]).impedance;
+            ours.diag_mut().mapv_inplace(|own| own - case.loss);
+            let theirs = Array2::from_shape_fn(ours.dim(), |(a, b)| {
+                case.impedance[a][b].conj() / case.own.re
+            });
+            let [currents, fields] = case.loaded_errors(profile);
+            [distance(&ours, &theirs), case.mutual_error(profile), currents, fields]
+                .map(|error| 100.0 * error)
+        });
+        println!(
+            "gap {}, ground {}: Z, its mutual part, currents and field for 1, 5 and 9 modes, {errors:.1?} %",
+            case.gap, case.ground
+        );
+        assert!(
+            errors[1].iter().zip([3.0, 3.0, 5.0, 5.0]).all(|(error, most)| *error < most)
+                && errors[0][1] > 10.0
+        );
+    }
+}
+
+/// The currents at the ports in the first run of a deck of wires of 21 segments.
+fn nec_currents(deck: &str, ports: usize) -> Array2<C64> {
+    let folder = Folder::new();
+    folder.write("d.nec", deck);
+    crate::support::run(
+        std::process::Command::new("nec2c")
+            .args(["-id.nec", "-od.out"])
+            .current_dir(folder.path("")),
+    )
+    .exits(0);
+    let output = folder.read("d.out");
+    let numbers = |line: &str| {
+        line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>()
+    };
+    let rows = output
+        .split("CURRENTS AND LOCATION")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .filter_map(numbers)
+        .filter(|row| row.len() == 10);
+    Array2::from_shape_vec(
+        (ports, 1),
+        rows.skip(10).step_by(21).take(ports).map(|row| C64::new(row[6], -row[7])).collect(),
+    )
+    .unwrap()
+}
+
+#[test]
+#[ignore = "needs nec2c"]
+fn nec_runs_an_exported_deck_and_finds_the_designs_currents() {
+    for more in [
+        "network { pattern = diagonal }",
+        "network { pattern = tree, quality = 80 }",
+        "network { states = [open, 0.1 + 0.5i] }\nground { z = -λ/4 }",
+    ] {
+        let folder = Folder::with(&format!(
+            "study \"λ\\nEN\" {{ frequency = 2.4 GHz }}\nelement {{ profile = dipole(λ/2, 0.001λ, modes = 5), polarization = 90 deg, reactance = 0 }}
+            plane feed {{ ports = grid(2, 1) }}\nplane s[l in 1..2] {{ ports = grid(3, 2, pitch = (λ/2, 0.6λ)) }}
+            user {{ at = (2λ, 1λ, 9λ), polarization = (0, 1, 0) }}\n{more}"
+        ));
+        folder.sfm(&["export", "s.sfm", "d.nec"]).exits(0);
+        let job = sfm::internals::jobs(&folder.path("s.sfm")).remove(0);
+        let design = sfm::design::solve(&job).unwrap().design.unwrap();
+        let currents = sfm::internals::multiport(&job, &design.sites)
+            .terminate(&design.loads)
+            .unwrap()
+            .currents(&design.precoder);
+        let ohms = folder.json(&["--designs"])["rows"][0]["design"]["radiation_resistance"]
+            .as_f64()
+            .unwrap();
+        let currents = currents * (2.0 / (ohms * job.scenario.budget.power)).sqrt();
+
+        // The deck names the lone wire that its loads are for. NEC's own is a few ohms from it.
+        let deck = folder.read("d.nec");
+        let ours: f64 =
+            deck.split("j ohm.").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
+        let excess = cases("full_wave")[0].own.im - ours;
+        let retune = |card: &str| match card.rsplit_once(' ').filter(|_| card.starts_with("LD")) {
+            Some((head, reactance)) => {
+                format!("{head} {}\n", reactance.parse::<f64>().unwrap() - excess)
+            }
+            None => format!("{card}\n"),
+        };
+        let errors = [deck.clone(), deck.lines().map(retune).collect()]
+            .map(|deck| 100.0 * distance(&currents, &nec_currents(&deck, 14)));
+        println!(
+            "deck, {more:?}: currents as written and with {excess:.1} ohm less, {errors:.1?} %"
+        );
+        assert!(errors[1] < 5.0);
+    }
 }

@@ -103,7 +103,8 @@ fn elements_that_the_kernel_does_not_describe_get_a_warning_only_in_the_wrong_or
     for z in [slots, patches] {
         let said = on(&z, &quick, "").1;
         assert!(!said.contains("warning"), "{said}");
-        assert!(on(&recounted(&z, false), &quick, "").1.contains("set `order = rows`"));
+        let said = on(&recounted(&z, false), &quick, "").1;
+        assert!(said.contains("set `order = rows`"), "{said}");
         assert!(on(&z.mapv(|z| z.conj()), &quick, "").1.contains("set `time = physics`"));
     }
 }

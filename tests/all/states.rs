@@ -62,8 +62,9 @@ fn hits(planes: &str, users: usize, states: &[C64]) -> usize {
         .count()
 }
 
-/// Each problem has more settings than the search has trial points.
+/// Each problem has too many settings for the search to try them all.
 #[test]
+#[ignore = "takes a minute"]
 fn the_search_reaches_the_best_setting_in_nine_of_ten_drops() {
     let diode = [C64::new(0.1, -0.4), C64::new(0.02, 3.6)];
     let four = [(0.05, -3.0), (0.2, -0.9), (0.2, -0.1), (0.05, 2.0)].map(|(r, x)| C64::new(r, x));

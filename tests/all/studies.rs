@@ -56,7 +56,7 @@ macro_rules! studies {
     };
 }
 
-studies!(bits cascade convergence depth dipoles imported intro kernel limits #[ignore = "takes minutes"] methods modes ports reflecting rician snr wiring);
+studies!(bits board cascade convergence depth dipoles imported intro kernel limits #[ignore = "takes minutes"] methods modes ports reflecting rician snr wiring);
 
 #[test]
 fn the_readme_shows_the_study_behind_its_figure() {

@@ -10,7 +10,7 @@ use std::io::{self, Write};
 const FIXED: [&str; 5] = ["sweep", "scheme", "drop", "fallback", "error"];
 
 /// A spreadsheet runs a cell that starts like a formula; the apostrophe keeps it text.
-fn text(cell: &str) -> String {
+pub(super) fn text(cell: &str) -> String {
     if cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']) {
         format!("'{cell}")
     } else {

@@ -2,7 +2,9 @@
 
 pub(crate) mod arrays;
 pub(crate) mod csv;
+pub(crate) mod deck;
 mod design;
 pub(crate) mod network;
+pub(crate) mod parts;
 pub(crate) mod tree;
 pub(crate) mod yaml;

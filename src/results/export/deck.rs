@@ -1,0 +1,169 @@
+//! A wire design as a NEC-2 deck (Burke and Poggio, 1981, part III), in metres, ohms and e^{+jωt}.
+
+use crate::C64;
+use crate::design::{Design, Job};
+use crate::linalg::{energy, inner, inverse, product};
+use crate::physics::{Model, SPEED_OF_LIGHT};
+use crate::plan::{Plan, Slot};
+use ndarray::Array2;
+
+const MOST_SEGMENTS: usize = 21;
+/// NEC's thin-wire kernel is good to 1 % for segments of so many radii.
+const SLENDERNESS: f64 = 8.0;
+/// Stands for an open circuit, in ohms.
+const OPEN: f64 = 1e10;
+
+/// Whether NEC can hold the job.
+pub(crate) fn check(job: &Job) -> Result<(), String> {
+    let (stack, sources) = (&job.scenario.stack, &job.scenario.sources);
+    let fault = if stack.element.profile.as_wire().is_none() {
+        "a NEC deck is made of wires; set `profile = dipole(0.47λ, 0.001λ, modes = 5)` in `element`"
+    } else if job.scheme.is_textbook() {
+        "an ideal mask has no loads for a NEC deck; choose another --row"
+    } else if !sources.layers.slabs.is_empty() || sources.link.is_some() {
+        "NEC has no dielectric slabs and no links; leave them out"
+    } else if (0..stack.planes.len()).any(|plane| stack.placement(plane).may_touch) {
+        "NEC would join wires that touch into one; leave a gap between their ends"
+    } else {
+        return Ok(());
+    };
+    Err(fault.into())
+}
+
+/// Printable ASCII that fits a card, so that no text can begin another.
+fn comment(text: &str) -> String {
+    let plain = text.replace('λ', " lambda");
+    format!(
+        "CM {}",
+        String::from_iter(
+            plain.chars().map(|c| if c.is_ascii_graphic() { c } else { ' ' }).take(76)
+        )
+        .trim_end()
+    )
+}
+
+fn card(name: &str, whole: &[usize], real: &[f64]) -> String {
+    let fields = whole
+        .iter()
+        .map(usize::to_string)
+        .chain(real.iter().map(|value| format!("{:.7e}", value + 0.0)));
+    format!("{name} {}", Vec::from_iter(fields).join(" "))
+}
+
+/// One run for each stream: its voltages at the feed, and the field at each user.
+pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, String> {
+    let (job, setup) = (plan.job(slot)?, plan.sweeps[slot.sweep].case(slot.cell).0);
+    let (scenario, stack) = (&job.scenario, job.scenario.stack.moved_to(&design.sites));
+    let (element, feed) = (stack.element, stack.feed_ports());
+    let (Some([length, radius]), Some((own_ohms, own_reactance))) =
+        (element.profile.as_wire(), element.profile.radiator().own_impedance())
+    else {
+        return check(&job).map(|()| String::new());
+    };
+    // The model's loss and tuning are in series with the port. A file's matrix has no tuning.
+    let (ohms, series) = match scenario.sources.impedance.measured() {
+        Some(_) => (setup.radiation_resistance, C64::from(element.loss)),
+        None => (own_ohms, C64::new(element.loss, element.reactance - own_reactance)),
+    };
+    let (hertz, ground) =
+        (setup.frequency.unwrap_or(SPEED_OF_LIGHT), scenario.sources.layers.ground);
+    let metres = |[x, y, z]: [f64; 3]| {
+        [x, y, ground.map_or(z, |ground| ground.clearance(z))]
+            .map(|part| part * SPEED_OF_LIGHT / hertz)
+    };
+    let segments =
+        ((length / radius / SLENDERNESS) as usize).clamp(3, MOST_SEGMENTS).saturating_sub(1) | 1;
+    let middle = segments / 2 + 1;
+
+    let mut cards = vec![
+        comment(&format!("sfm {}: {}", env!("CARGO_PKG_VERSION"), plan.title)),
+        comment(&plan.describe(slot)),
+        comment(&format!(
+            "Tags 1 to {feed} are the feed, and the atoms follow. One run for each stream."
+        )),
+        comment(&format!(
+            "The loads are for a lone wire of {own_ohms:.2} {:+.2}j ohm.",
+            -own_reactance * own_ohms
+        )),
+    ];
+    cards.extend(ground.map(|ground| {
+        comment(&format!("Heights are distances from the ground, which was at z = {}λ.", ground.z))
+    }));
+    cards.push("CE".into());
+    let (sin, cos) = element.polarization.sin_cos();
+    for (tag, [x, y, z]) in (1..).zip(stack.positions()) {
+        let [from, to] =
+            [-0.5, 0.5].map(|side| metres([x + side * length * cos, y + side * length * sin, z]));
+        cards.push(card(
+            "GW",
+            &[tag, segments],
+            &[&from[..], &to, &[radius * SPEED_OF_LIGHT / hertz]].concat(),
+        ));
+    }
+    cards.extend(if ground.is_some() {
+        vec!["GE 1".into(), "GN 1".into()]
+    } else {
+        vec!["GE 0".to_owned()]
+    });
+    cards.push(card("FR", &[0, 1, 0, 0], &[hertz / 1e6, 0.0]));
+
+    let mut loads = vec![series; design.sites.len()];
+    design.loads.open().iter().for_each(|atom| loads[feed + atom] = (OPEN / ohms).into());
+    let mut networks = Vec::new();
+    for (atoms, block) in design.loads.blocks() {
+        if let [atom] = atoms[..] {
+            loads[feed + atom] += block[[0, 0]];
+            continue;
+        }
+        // M may have no inverse, so the network borrows a reactance that the loads give back.
+        let shifted = |shift: C64| {
+            Some((shift, inverse(&(&block + Array2::from_diag_elem(atoms.len(), shift)))?))
+        };
+        let choices =
+            [0.0, 1.0, -1.0].into_iter().filter_map(|reactance| shifted(C64::new(0.0, reactance)));
+        let (shift, admittance) = choices
+            .min_by_key(|(_, admittance)| (energy(admittance) / 1e8) as u64)
+            .ok_or("the network has no admittances")?;
+        atoms.iter().for_each(|atom| loads[feed + atom] -= shift);
+        for (a, b) in (1..atoms.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            // Cards at one port are in parallel, so each atom's own admittance stands on one of them.
+            let own = |atom: usize, is_first: bool| {
+                if is_first { admittance[[atom, atom]] } else { C64::ZERO }
+            };
+            let siemens = [own(a, b == 1), admittance[[a, b]], own(b, a == 0)]
+                .map(|y| [y.re / ohms, -y.im / ohms]);
+            networks.push(card(
+                "NT",
+                &[feed + atoms[a] + 1, middle, feed + atoms[b] + 1, middle],
+                siemens.as_flattened(),
+            ));
+        }
+    }
+    cards.extend((1..).zip(loads).map(|(tag, load)| {
+        card("LD", &[4, tag, middle, middle], &[load.re * ohms, -load.im * ohms])
+    }));
+    cards.extend(networks);
+
+    // Peak voltages that draw one watt over all streams.
+    let response = scenario
+        .multiport(&design.sites, Model::Exact)
+        .terminate(&design.loads)
+        .ok_or("the design is singular")?;
+    let voltages = product(&response.input_impedance, &design.precoder);
+    let (volts, whole) =
+        ((2.0 * ohms / inner(&design.precoder, &voltages)).sqrt(), energy(&voltages));
+    for stream in voltages.columns().into_iter().filter(|stream| energy(stream) > 1e-12 * whole) {
+        // NEC reads a source of 0 V as one of 1 V, and a port with none is shorted anyway.
+        let driven = (1..).zip(stream).filter(|(_, voltage)| voltage.norm_sqr() > 1e-24 * whole);
+        cards.extend(driven.map(|(tag, voltage)| {
+            card("EX", &[0, tag, middle, 0], &[voltage.re * volts, -voltage.im * volts])
+        }));
+        cards.extend(
+            scenario
+                .users
+                .iter()
+                .map(|user| card("NE", &[0, 1, 1, 1], &[metres(user.position), [0.0; 3]].concat())),
+        );
+    }
+    Ok(cards.join("\n") + "\nEN\n")
+}

@@ -1,0 +1,91 @@
+//! The list of what to build.
+
+use crate::support::{Folder, SMALL, distance, matrix, solved};
+use ndarray::Array2;
+use sfm::C64;
+use std::collections::HashMap;
+
+fn parts(folder: &Folder) -> Vec<HashMap<String, String>> {
+    folder.sfm(&["export", "s.sfm", "parts.csv", "--network"]).exits(0);
+    csv::Reader::from_path(folder.path("parts.csv"))
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
+}
+
+#[test]
+fn the_listed_capacitors_and_inductors_make_the_designs_network() {
+    for network in [
+        "diagonal",
+        "tree",
+        "full_layer, range = -6..5, quality = 40",
+        "vertical, sparse_in = susceptance, quality = 40",
+    ] {
+        let study = SMALL.replace("pattern = wiring", &format!("pattern = {network}"));
+        let folder = Folder::with(
+            &(study
+                + "study { frequency = 2 GHz, drops = 1 }\nelement { radiation_resistance = 70 ohm }"),
+        );
+        let (rows, omega) = (parts(&folder), std::f64::consts::TAU * 2e9);
+        let is_shared = rows.iter().any(|row| row["part"] == "shared");
+        let mut sum = Array2::<C64>::zeros((8, 8));
+        for row in rows.iter().filter(|row| row["part"] != "feed") {
+            let number = |column: &str| row.get(column)?.parse::<f64>().ok();
+            let reactance = number("inductance (nH)").map_or_else(
+                || -1e12 / omega / number("capacitance (pF)").unwrap(),
+                |nano| omega * nano / 1e9,
+            );
+            let own = C64::new(number("resistance (ohm)").unwrap(), -reactance) / 70.0;
+            let (value, a) =
+                (if is_shared { own } else { own.inv() }, number("number").unwrap() as usize - 1);
+            sum[[a, a]] += value;
+            if let Some(b) = number("to").map(|to| to as usize - 1) {
+                (sum[[b, b]], sum[[a, b]], sum[[b, a]]) = (sum[[b, b]] + value, -value, -value);
+            }
+        }
+        let design = folder.json(&["--designs"])["rows"][0]["design"].take();
+        let mut expected = matrix::<f64>(&design["reactance"]).mapv(|x| C64::new(0.0, x));
+        if design["resistance"].is_array() {
+            expected += &matrix::<f64>(&design["resistance"]).mapv(C64::from);
+        }
+        assert!(
+            distance(&if is_shared { sum } else { solved(sum, Array2::eye(8)) }, &expected) < 1e-5,
+            "{network}"
+        );
+        assert_eq!((&*rows[2]["z (mm)"], &*rows[2]["plane"]), ("74.9481145", "sheet 1"));
+    }
+}
+
+#[test]
+fn each_atom_is_listed_with_its_state_and_a_control_that_stays_text() {
+    let folder = Folder::with(
+        &SMALL.replace("pattern = wiring", "states = csv(\"cell.csv\"), resistance = 0.1"),
+    );
+    folder.write("s.sfm", folder.read("s.sfm") + "scheme both { loads = random }");
+    folder.write("cell.csv", "bias (V),R (ohm),X (ohm)\n-5,5,120\n=cmd(),1,-18\n");
+    let (rows, design) = (parts(&folder), folder.json(&["--designs"])["rows"][0]["design"].take());
+    for (atom, row) in rows[2..].iter().enumerate() {
+        let expected = if design["reactance"][atom][atom] == 0.36 {
+            ["2", "'=cmd()", "capacitor"]
+        } else {
+            ["1", "-5", "inductor"]
+        };
+        assert_eq!(
+            ["state", "control: bias (V)", "component"].map(|column| &*row[column]),
+            expected
+        );
+    }
+    assert!(
+        rows.iter().any(|row| row["state"] == "1") && rows.iter().any(|row| row["state"] == "2")
+    );
+}
+
+#[test]
+fn what_cannot_be_built_as_asked_is_refused() {
+    let folder = Folder::with(SMALL);
+    folder.sfm(&["export", "s.sfm", "parts.csv", "--network"]).exits(2).says("frequency");
+    folder.sfm(&["export", "s.sfm", "deck.nec"]).exits(2).says("made of wires");
+    folder.write("s.sfm", format!("{SMALL}element {{ profile = dipole(0.2λ, 0.001λ) }}\nslab {{ z = 1λ..2λ, permittivity = 2 }}"));
+    folder.sfm(&["export", "s.sfm", "deck.nec"]).exits(2).says("no dielectric slabs");
+}
