@@ -128,11 +128,37 @@ fn fading() {
     drop(std::fs::remove_file(study));
 }
 
+/// The same default designs among slabs, beside their time in free space. The tables are filled by then.
+fn slabs() {
+    println!("\n2 sheets of 5×5 on slabs, 4 drops: time over that in free space.");
+    let study = std::env::temp_dir().join(format!("sfm-bench-{}.sfm", std::process::id()));
+    for (name, settings) in [
+        ("fixed ports", ""),
+        ("moving ports", "scheme s { feed = movable, atoms = movable, start = placed }"),
+        ("wires of 5 modes", "element { profile = dipole(0.4λ, 0.001λ, modes = 5) }"),
+    ] {
+        // Other users each time, since their fields are tabulated too.
+        let mut seeds = 0..;
+        let slab = "slab[l in 1..2] { z = l * λ/2..l * λ/2 + 0.05λ, permittivity = 3.55, loss_tangent = 0.0027 }";
+        let [free, layered] = ["", slab].map(|slab| {
+            time(|| {
+                let seed = seeds.next().unwrap_or(0);
+                let stack = "plane feed {}\nplane sheet[l in 1..2] { z = l * λ/2 }\nsolver { tolerance = 0 }";
+                std::fs::write(&study, format!("study {{ drops = 4, seed = {seed} }}\n{stack}\n{slab}\n{settings}")).expect("the study is written");
+                internals::jobs(&study).iter().for_each(|job| drop(black_box(solve(job))));
+            })
+        });
+        println!("{name:<34} {:>12.2}", layered / free);
+    }
+    drop(std::fs::remove_file(study));
+}
+
 fn main() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
     pool.install(|| {
         stages();
         designs();
         fading();
+        slabs();
     });
 }
