@@ -47,6 +47,11 @@ pub(crate) const SWEPT_PORTS: usize = 20_000_000;
 pub(crate) const SUMMED_MODES: usize = 4_000_000;
 /// The draws of a tolerance analysis.
 pub(crate) const TRIALS: usize = 100_000;
+pub(crate) const SUBCARRIERS: usize = 256;
+/// The load settings of one estimate.
+pub(crate) const PILOTS: usize = 10_000;
+/// The ports times the plane waves that make a fading's covariance.
+pub(crate) const COVARIANCE_ENTRIES: usize = 30_000_000;
 /// The states of a load.
 pub(crate) const STATES: usize = 4096;
 /// The paths of one channel.

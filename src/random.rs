@@ -14,6 +14,11 @@ pub(crate) enum Purpose {
     Loads,
     Noise,
     Jumps,
+    /// The loads under which pilots are sent, and the noise on those.
+    Settings,
+    Pilots,
+    /// The places over which a line of sight is averaged.
+    Region,
     /// The ports of the plane with this index.
     Ports(usize),
     /// One part of the fading of one user, or of the link if `user` is `None`.
@@ -39,6 +44,9 @@ impl Random {
             Purpose::Loads => 4,
             Purpose::Noise => 5,
             Purpose::Jumps => 6,
+            Purpose::Settings => 7,
+            Purpose::Pilots => 8,
+            Purpose::Region => 9,
             Purpose::Ports(plane) => 16 + plane as u64,
             Purpose::Fading { user, part } => {
                 (user.map_or(1, |user| 2 + u64::from(user)) << 32) + u64::from(part)

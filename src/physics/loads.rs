@@ -107,6 +107,14 @@ impl Loads {
         (0..self.size).filter(|atom| self.open.binary_search(atom).is_err()).collect()
     }
 
+    /// An atom's own entry.
+    pub(crate) fn own(&self, atom: usize) -> C64 {
+        self.entries[self.column_span(atom)]
+            .first()
+            .filter(|entry| entry.row == entry.column)
+            .map_or(C64::ZERO, |entry| entry.impedance)
+    }
+
     /// Each set of live atoms that links connect, with its block of M.
     pub(crate) fn blocks(&self) -> Vec<(Vec<usize>, Array2<C64>)> {
         let places = Vec::from_iter(

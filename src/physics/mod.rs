@@ -4,6 +4,7 @@
 //! runs as e^{-iωt}, so a positive reactance is capacitive.
 
 pub(crate) mod assembly;
+pub(crate) mod band;
 pub(crate) mod circuit;
 
 mod element;

@@ -1,5 +1,6 @@
 //! The one way from sources to Z and the channels, and from a gradient by those back to positions.
 
+mod detuned;
 mod modes;
 mod sampler;
 
@@ -8,6 +9,7 @@ use super::emitters::Emitters;
 use super::sources::{Channel, Field, Port, Sources};
 use super::{Kernel, Model, Multiport, Site, Stack, User};
 use crate::C64;
+use detuned::Detuned;
 use modes::Reducer;
 use ndarray::{Array2, ArrayRef2};
 use sampler::Sampler;
@@ -19,6 +21,8 @@ pub(crate) struct Assembler(Unknowns);
 enum Unknowns {
     Ports(Box<Sampler>),
     Modes(Box<Reducer>),
+    /// Either, at another frequency.
+    Detuned(Box<Detuned>),
 }
 
 impl Multiport {
@@ -38,6 +42,21 @@ fn has_modes(stack: &Stack, sources: &Sources, model: Model) -> bool {
 impl Assembler {
     /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
     pub(crate) fn new(
+        stack: &Stack,
+        users: &[User],
+        sources: &Sources,
+        model: Model,
+        open: &[usize],
+    ) -> Self {
+        match sources.detuning {
+            Some(detuning) => Self(Unknowns::Detuned(Box::new(Detuned::new(
+                stack, users, sources, model, open, detuning,
+            )))),
+            None => Self::narrowband(stack, users, sources, model, open),
+        }
+    }
+
+    fn narrowband(
         stack: &Stack,
         users: &[User],
         sources: &Sources,
@@ -71,6 +90,7 @@ impl Assembler {
         match &self.0 {
             Unknowns::Ports(sampler) => sampler.assemble(sites),
             Unknowns::Modes(reducer) => reducer.assemble(sites),
+            Unknowns::Detuned(detuned) => detuned.assemble(sites),
         }
     }
 
@@ -78,7 +98,7 @@ impl Assembler {
     pub(crate) fn update(&self, multiport: &mut Multiport, sites: &[Site], moving: &[bool]) {
         match &self.0 {
             Unknowns::Ports(sampler) => sampler.update(multiport, sites, moving),
-            Unknowns::Modes(reducer) => *multiport = reducer.assemble(sites),
+            _ => *multiport = self.assemble(sites),
         }
     }
 
@@ -92,6 +112,7 @@ impl Assembler {
         match &self.0 {
             Unknowns::Ports(sampler) => sampler.pull_back(sites, moving, sensitivity),
             Unknowns::Modes(reducer) => reducer.pull_back(sites, moving, sensitivity),
+            Unknowns::Detuned(detuned) => detuned.pull_back(sites, moving, sensitivity),
         }
     }
 }
@@ -120,7 +141,14 @@ fn field(
 impl Emitters {
     /// What radiates when the ports of `stack` carry `currents`, which has a row for each.
     pub(crate) fn new(stack: &Stack, sources: &Sources, currents: &ArrayRef2<C64>) -> Self {
-        if has_modes(stack, sources, Model::Exact) {
+        if let Some(detuning) = sources.detuning {
+            let (stack, scale) = detuned::stack(stack, sources, Model::Exact, detuning);
+            return Self::new(
+                &stack,
+                &Sources { detuning: None, ..sources.clone() },
+                &(currents * scale.sqrt()),
+            );
+        } else if has_modes(stack, sources, Model::Exact) {
             return Reducer::new(stack, &[], sources, Model::Exact, &[])
                 .emitters(&stack.sites(), currents);
         }

@@ -6,13 +6,13 @@ use crate::linalg::{Bordered, product, relative_error};
 use crate::physics::{Loads, Multiport};
 use ndarray::{Array2, ArrayRef2, ArrayView2, s};
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub(super) struct Chain {
     /// The atoms of each sheet.
     sheets: Vec<Range<usize>>,
     /// From each sheet to the next, and back. A mask's atoms do not move, so these are read once.
-    hops: Vec<[Rc<Array2<C64>>; 2]>,
+    hops: Vec<[Arc<Array2<C64>>; 2]>,
     /// The e^{iφ} of each atom.
     factors: Vec<C64>,
     /// What leaves each atom.
@@ -25,13 +25,13 @@ impl Chain {
     pub(super) fn new(multiport: &Multiport) -> Self {
         let (feed, planes) = (multiport.feed_ports, &multiport.planes[1..]);
         // Equal hops share their memory, and so stay in the processor's cache.
-        let mut known: Vec<Rc<Array2<C64>>> = Vec::new();
+        let mut known: Vec<Arc<Array2<C64>>> = Vec::new();
         let mut share = |hop: ArrayView2<C64>| {
-            let is_equal = |other: &&Rc<Array2<C64>>| {
+            let is_equal = |other: &&Arc<Array2<C64>>| {
                 other.dim() == hop.dim() && relative_error(other, &hop) < 1e-13
             };
             known.iter().find(is_equal).cloned().unwrap_or_else(|| {
-                known.push(Rc::new(hop.as_standard_layout().into_owned()));
+                known.push(Arc::new(hop.as_standard_layout().into_owned()));
                 known[known.len() - 1].clone()
             })
         };

@@ -14,7 +14,7 @@ use crate::linalg::{Bordered, Symmetric};
 use ndarray::{Array2, ArrayRef2, Axis, concatenate, s};
 
 /// One way to solve with Z_ss + M. [`Circuit::new`] chooses among them.
-trait System {
+trait System: Send {
     /// Terminates the stack on the networks `loads` in series; `false` if that is singular.
     fn solve(&mut self, multiport: &Multiport, loads: &[&Loads]) -> bool;
 

@@ -51,6 +51,10 @@ impl Radiator for Gaussian {
         hankel::spectral(self.sigma, 0.0, 0.0)[0].re
     }
 
+    fn own_reactance(&self) -> Option<f64> {
+        Some(hankel::spectral(self.sigma, 0.0, 0.0)[0].im)
+    }
+
     fn taper(&self) -> Option<f64> {
         Some(self.sigma)
     }

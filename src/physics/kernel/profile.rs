@@ -67,6 +67,20 @@ impl Profile {
         }
     }
 
+    /// With every length `ratio` times as great.
+    pub(crate) fn scaled(self, ratio: f64) -> Self {
+        match self {
+            Self::Point => self,
+            Self::Gaussian { sigma } => Self::Gaussian { sigma: sigma * ratio },
+            Self::Dipole { length, radius } => {
+                Self::Dipole { length: length * ratio, radius: radius * ratio }
+            }
+            Self::Wire { length, radius, modes } => {
+                Self::wire(length * ratio, radius * ratio, modes)
+            }
+        }
+    }
+
     /// The unknowns of its current.
     pub(crate) fn modes(self) -> usize {
         if let Self::Wire { modes, .. } = self { modes } else { 1 }

@@ -69,6 +69,11 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// The reactance of its own current, which a point lacks.
+    fn own_reactance(&self) -> Option<f64> {
+        Some(self.own_impedance()?.1)
+    }
+
     /// σ, if its spectrum is that of a point under a Gaussian taper.
     fn taper(&self) -> Option<f64> {
         None
@@ -113,17 +118,17 @@ pub(crate) enum Coupling {
     /// Inlined into the loops that fill Z.
     Tabulated(Arc<Table>),
     /// The value and its two derivatives.
-    Computed(Box<dyn Fn([f64; 2]) -> [C64; 3]>),
+    Computed(Box<dyn Fn([f64; 2]) -> [C64; 3] + Send>),
 }
 
 impl Coupling {
-    pub(crate) fn computed(at: impl Fn([f64; 2]) -> [C64; 3] + 'static) -> Self {
+    pub(crate) fn computed(at: impl Fn([f64; 2]) -> [C64; 3] + Send + 'static) -> Self {
         Self::Computed(Box::new(at))
     }
 
     /// For an `at` that is slow. On a lattice, and among a wire's modes, few offsets differ. They are rounded
     /// first, so that no value depends on which came before.
-    pub(super) fn remembered(at: impl Fn([f64; 2]) -> [C64; 3] + 'static) -> Self {
+    pub(super) fn remembered(at: impl Fn([f64; 2]) -> [C64; 3] + Send + 'static) -> Self {
         const STEPS: f64 = (1u64 << 44) as f64;
         const MOST: usize = 1 << 18;
         let known = RefCell::new(HashMap::new());

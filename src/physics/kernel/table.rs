@@ -36,7 +36,7 @@ pub(crate) struct Table {
 impl Table {
     /// The table for the axial offset `h`, rounded so that equal gaps share one whatever their last bits.
     pub(super) fn shared(sigma: f64, h: f64) -> Arc<Self> {
-        static STORE: Store<Table> = Store::new(256);
+        static STORE: Store<Table> = Store::new(2048);
         let h = (h.abs() * 1e13).round() / 1e13;
         STORE.get([sigma, h], || Self::new(sigma, h, REACH, None))
     }
@@ -48,7 +48,7 @@ impl Table {
         heights: [f64; 2],
         addition: impl FnOnce() -> Addition,
     ) -> Arc<Self> {
-        static STORE: Store<Table> = Store::new(1024);
+        static STORE: Store<Table> = Store::new(2048);
         let key = [sigma].into_iter().chain(heights).chain(layers.key());
         STORE.get(key, || {
             Self::new(

@@ -87,6 +87,18 @@ impl Layers {
         }
     }
 
+    /// With every length `ratio` times as great.
+    pub(crate) fn scaled(&self, ratio: f64) -> Self {
+        Self {
+            slabs: self
+                .slabs
+                .iter()
+                .map(|slab| Slab { z: slab.z.map(|z| z * ratio), ..*slab })
+                .collect(),
+            ground: self.ground.map(|ground| Ground { z: ground.z * ratio, ..ground }),
+        }
+    }
+
     /// The heights at which the medium changes.
     pub(crate) fn faces(&self) -> impl Iterator<Item = f64> + Clone + '_ {
         self.slabs.iter().flat_map(|slab| slab.z).chain(self.ground.map(|ground| ground.z))

@@ -43,7 +43,7 @@ pub(crate) struct Port {
 }
 
 /// The channel from a port, and its derivatives by the port's x and y.
-pub(crate) type Field = Box<dyn Fn(Port) -> [C64; 3]>;
+pub(crate) type Field = Box<dyn Fn(Port) -> [C64; 3] + Send>;
 
 fn listed(values: Vec<C64>) -> Field {
     Box::new(move |port| [values[port.index], C64::ZERO, C64::ZERO])
@@ -128,6 +128,40 @@ impl Channel {
         }
     }
 
+    /// With each channel that has no parts replaced by what `leaf` makes of it.
+    pub(crate) fn rewritten(&self, leaf: &dyn Fn(&Self) -> Self) -> Self {
+        match self {
+            Self::Sum(terms) => Self::Sum(
+                terms.iter().map(|(factor, term)| (*factor, term.rewritten(leaf))).collect(),
+            ),
+            Self::FromPlane(plane, channel) => {
+                Self::FromPlane(*plane, Box::new(channel.rewritten(leaf)))
+            }
+            Self::BelowPlane(plane, channel) => {
+                Self::BelowPlane(*plane, Box::new(channel.rewritten(leaf)))
+            }
+            _ => leaf(self),
+        }
+    }
+
+    /// Its fading, if it has one.
+    pub(crate) fn scattering(&self) -> Option<Scattering> {
+        match self {
+            Self::Fading { fading, .. } => Some(fading.scattering),
+            Self::Sum(terms) => terms.iter().find_map(|(_, term)| term.scattering()),
+            Self::FromPlane(_, channel) | Self::BelowPlane(_, channel) => channel.scattering(),
+            _ => None,
+        }
+    }
+
+    /// The rest, if there is any.
+    pub(crate) fn without_fading(&self) -> Option<Self> {
+        let fades = |channel: &Self| matches!(channel, Self::Fading { .. });
+        (!self.all(&fades)).then(|| {
+            self.rewritten(&|leaf| if fades(leaf) { Self::Sum(Vec::new()) } else { leaf.clone() })
+        })
+    }
+
     fn all(&self, holds: &impl Fn(&Self) -> bool) -> bool {
         match self {
             Self::Sum(terms) => terms.iter().all(|(_, term)| term.all(holds)),
@@ -148,6 +182,10 @@ impl Channel {
     /// Whether it is of one geometry, so that ports cannot even be drawn.
     pub(crate) fn is_listed(&self) -> bool {
         !self.all(&|channel| !matches!(channel, Self::Listed(_) | Self::Measured(_)))
+    }
+
+    pub(crate) fn is_from_file(&self) -> bool {
+        self.is_listed() || !self.all(&|channel| !matches!(channel, Self::Traced(_)))
     }
 
     /// If its antenna is a port of a measured matrix, that channel from every plane.

@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 /// The cells of equal solid angle that stand in for infinitely many paths, along and around the x axis.
 /// One path in each gives the exact covariance at any distance, and a nearly Gaussian field.
 const CELLS: [usize; 2] = [32, 24];
+/// The delays of a channel that has no paths.
+const TAPS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -40,6 +42,9 @@ pub(crate) struct Fading {
     /// Whose it is; `None` for the link.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub user: Option<u16>,
+    /// The turns by which a path of the mean delay is later than at the centre frequency.
+    #[serde(skip)]
+    pub lag: f64,
 }
 
 /// The two ends of a path have streams of their own.
@@ -59,6 +64,14 @@ impl Fading {
     fn random(&self, end: End, [a, b]: [usize; 2]) -> Random {
         let part = (a << 16 | b << 1) as u32 + u32::from(end == End::Far);
         Random::new(self.seed, self.drop, Purpose::Fading { user: self.user, part })
+    }
+
+    /// The phase of each next path's delay. Delays are exponential, and have a stream of their own.
+    fn delays(&self, [a, b]: [usize; 2]) -> (Random, impl Fn(&mut Random) -> C64 + use<>) {
+        let lag = self.lag;
+        (self.random(End::Near, [a | 1 << 15, b]), move |random: &mut Random| {
+            phasor(-lag * libm::log(1.0 - random.uniform(0.0, 1.0)))
+        })
     }
 
     pub(super) fn is_sound(&self) -> bool {
@@ -100,7 +113,12 @@ impl Fading {
                 [0, 1, 2].map(|axis| parts[0] * across[0][axis] + parts[1] * across[1][axis]);
             (Wave { direction: [x, radius * turn.re, radius * turn.im], field }, gain)
         };
-        order.into_iter().map(wave).collect()
+        let mut waves = Vec::from_iter(order.into_iter().map(wave));
+        if end == End::Near && self.lag != 0.0 {
+            let (mut random, delay) = self.delays(of);
+            waves.iter_mut().for_each(|(_, gain)| *gain *= delay(&mut random));
+        }
+        waves
     }
 
     /// One end as ports with this `far_field` meet it, with each path turned by its `shift`. Only [`Scattering::Sinc`]
@@ -140,7 +158,18 @@ impl Fading {
     /// The values of [`Scattering::Independent`].
     pub(super) fn independent(&self, of: [usize; 2], count: usize) -> Vec<C64> {
         let mut random = self.random(End::Near, of);
-        (0..count).map(|_| gaussian(&mut random)).collect()
+        let values = (0..count).map(|_| gaussian(&mut random));
+        if self.lag == 0.0 {
+            return values.collect();
+        }
+        // Each value is parted into independent taps that add up to it.
+        let (mut random, delay) = self.delays(of);
+        let delayed = |value: C64| {
+            let taps = [(); TAPS].map(|()| gaussian(&mut random) / (TAPS as f64).sqrt());
+            let rest = (value - taps.iter().sum::<C64>()) / TAPS as f64;
+            taps.iter().map(|tap| (tap + rest) * delay(&mut random)).sum()
+        };
+        values.map(delayed).collect()
     }
 }
 
@@ -150,7 +179,8 @@ mod tests {
 
     #[test]
     fn both_ends_have_one_path_in_each_cell_and_are_independent() {
-        let fading = Fading { scattering: Scattering::Rayleigh, seed: 1, drop: 0, user: None };
+        let fading =
+            Fading { scattering: Scattering::Rayleigh, seed: 1, drop: 0, user: None, lag: 0.0 };
         let [near, far] = [End::Near, End::Far].map(|end| {
             Vec::from_iter(fading.waves(end, 1.0, [0; 2]).iter().map(|(wave, _)| wave.direction[0]))
         });

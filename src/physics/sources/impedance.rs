@@ -35,12 +35,28 @@ pub(crate) struct Measured {
     /// What was added to each self-resistance to cover that.
     #[serde(default)]
     pub lift: f64,
+    /// The same file at the other frequencies of a band.
+    #[serde(default)]
+    pub subcarriers: Vec<Subcarrier>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Subcarrier {
+    /// Its frequency over the centre's.
+    pub ratio: f64,
+    pub matrix: Arc<Measured>,
+    /// The channels of the users that are ports of the file.
+    pub users: Vec<Vec<C64>>,
 }
 
 impl Measured {
     pub(crate) fn add_resistance(&mut self, added: f64) {
         self.matrix.iter_mut().enumerate().for_each(|(port, row)| row[port] += added);
         self.lift += added;
+    }
+
+    pub(super) fn at(&self, ratio: f64) -> Option<&Subcarrier> {
+        self.subcarriers.iter().find(|own| (own.ratio - ratio).abs() < 1e-12)
     }
 
     /// For a port of the stack.
@@ -106,6 +122,10 @@ impl Impedance {
                 && measured.matrix.iter().all(|row| row.len() == size)
                 && [0, size].contains(&measured.levels.len())
                 && measured.noise >= 0.0
+                && measured.subcarriers.iter().all(|own| {
+                    Self::Measured(own.matrix.clone()).fits(feed, ports)
+                        && own.users.iter().all(|user| user.len() == ports)
+                })
         })
     }
 }

@@ -7,7 +7,7 @@ use crate::physics::kernel::Coupling;
 use crate::physics::{Kernel, Stack};
 use serde::{Deserialize, Serialize};
 use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Link {
@@ -48,7 +48,7 @@ impl Link {
             let scattered = self.scattered.map(|(fading, factor)| {
                 let factor = factor * share;
                 let ends = || {
-                    Rc::new([
+                    Arc::new([
                         fading.end(
                             kernel.far_field_at(stack.planes[to].z),
                             End::Far,

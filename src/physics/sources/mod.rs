@@ -3,6 +3,7 @@
 
 mod block;
 mod channel;
+pub(crate) mod covariance;
 mod fading;
 mod impedance;
 mod link;
@@ -11,10 +12,11 @@ mod waves;
 pub(crate) use block::Block;
 pub(crate) use channel::{Channel, Field, Port};
 pub(crate) use fading::{Fading, Scattering};
-pub(crate) use impedance::{Impedance, Measured};
+pub(crate) use impedance::{Impedance, Measured, Subcarrier};
 pub(crate) use link::Link;
 pub(crate) use waves::{Wave, Waves};
 
+use super::band::{Band, Detuning};
 use super::layers::Layers;
 use super::{Element, Kernel, Model, Stack, mask};
 use crate::C64;
@@ -29,11 +31,67 @@ pub(crate) struct Sources {
     pub channels: Vec<Channel>,
     #[serde(default, skip_serializing_if = "Layers::is_empty")]
     pub layers: Layers,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub band: Option<Band>,
+    /// Set by [`at`](Self::at), whose layers are then in the wavelength of that frequency.
+    #[serde(skip)]
+    pub detuning: Option<Detuning>,
 }
 
 impl Sources {
     pub(crate) fn channel(&self, user: usize) -> &Channel {
         self.channels.get(user).unwrap_or(&Channel::LineOfSight)
+    }
+
+    /// Each subcarrier's frequency over the centre's. A narrowband study has one.
+    pub(crate) fn ratios(&self) -> Vec<f64> {
+        self.band.map_or(vec![1.0], |band| band.ratios())
+    }
+
+    /// Whether a file that they come from holds this frequency.
+    pub(crate) fn knows(&self, ratio: f64) -> bool {
+        ratio == 1.0
+            || self.impedance.measured().is_none_or(|measured| measured.at(ratio).is_some())
+    }
+
+    /// Those of one frequency that they [know](Self::knows), with no band.
+    pub(crate) fn at(&self, ratio: f64) -> Self {
+        let Some(band) = self.band.filter(|_| ratio != 1.0) else {
+            return Self { band: None, ..self.clone() };
+        };
+        let (own, lag) = (
+            self.impedance.measured().and_then(|measured| measured.at(ratio)),
+            (ratio - 1.0) * band.delay_spread,
+        );
+        let channel = |(k, channel): (usize, &Channel)| {
+            channel.rewritten(&|leaf| match *leaf {
+                Channel::Fading { fading, upward, antenna: (index, offset) } => Channel::Fading {
+                    fading: Fading { lag, ..fading },
+                    upward,
+                    antenna: (index, offset.map(|part| part * ratio)),
+                },
+                Channel::Measured(_) if let Some(values) = own.and_then(|own| own.users.get(k)) => {
+                    Channel::Measured(values.clone())
+                }
+                _ => leaf.clone(),
+            })
+        };
+        Self {
+            impedance: own.map_or_else(
+                || self.impedance.clone(),
+                |own| Impedance::Measured(own.matrix.clone()),
+            ),
+            link: self.link.map(|link| Link {
+                scattered: link
+                    .scattered
+                    .map(|(fading, factor)| (Fading { lag, ..fading }, factor)),
+                ..link
+            }),
+            channels: self.channels.iter().enumerate().map(channel).collect(),
+            layers: self.layers.scaled(ratio),
+            band: None,
+            detuning: Some(Detuning { ratio, quality: band.quality }),
+        }
     }
 
     /// That of `element`, among the layers that `model` knows of.
@@ -95,6 +153,7 @@ impl Sources {
         let ports = stack.feed_ports() + stack.atoms();
         let mut fadings = self.link.iter().flat_map(|link| link.scattered);
         self.layers.is_sound()
+            && self.band.iter().all(Band::is_sound)
             && self.impedance.fits(stack.feed_ports(), ports)
             && self.channels.iter().all(|channel| channel.fits(ports))
             && fadings.all(|(fading, _)| fading.is_sound())
