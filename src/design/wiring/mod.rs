@@ -1,13 +1,16 @@
 //! What the loads can be: tunable values in, the impedance matrix M out, and the gradient back.
 
 mod components;
+mod dispersed;
 mod entries;
 mod fixed;
+mod lines;
 mod phases;
 mod states;
 mod susceptances;
 
-pub(crate) use fixed::{built, fixed_loads, given_loads};
+pub(crate) use fixed::{built, fixed_loads, given_loads, loads_at, random_loads};
+pub(crate) use lines::Lines;
 pub(crate) use states::{State, States};
 
 use super::{Component, Domain, Job, Network};
@@ -31,7 +34,7 @@ pub(crate) struct LoadWeights<'a> {
 }
 
 /// How one kind of network turns its values into M. [`Wiring::new`] chooses among them.
-trait Realization {
+trait Realization: Send + Sync {
     /// Writes M into the wiring's [`blank`](Wiring::blank); `false` if it has none.
     fn realize(&self, wiring: &Wiring, values: &[f64], loads: &mut Loads) -> bool;
 
@@ -76,12 +79,21 @@ pub(crate) struct Wiring {
     pub is_built: bool,
     /// Whether they are phases.
     pub is_periodic: bool,
+    /// For each place, if links have lines.
+    lines: Vec<lines::Line>,
+    /// The susceptance that those put at each atom.
+    shunts: Vec<f64>,
     realization: Box<dyn Realization>,
 }
 
 impl Wiring {
     /// `places` holds the diagonal of `size` atoms.
     pub(crate) fn new(network: &Network, size: usize, places: Vec<(usize, usize)>) -> Self {
+        Self::at(network, size, places, 1.0)
+    }
+
+    /// The same at `ratio` times the frequency at which its values are given.
+    fn at(network: &Network, size: usize, places: Vec<(usize, usize)>, ratio: f64) -> Self {
         let Network { domain, range, bits, quality, .. } = *network;
         let is_built = domain == Domain::Susceptance || range.is_some() || quality.is_some();
         let levels = range.zip(bits).map(|([low, high], bits)| {
@@ -90,14 +102,30 @@ impl Wiring {
                 .map(|i| (low * f64::from(steps - i) + high * f64::from(i)) / f64::from(steps))
                 .collect()
         });
-        let parts = Components { damping: quality.map_or(0.0, f64::recip) };
+        let lines =
+            network.lines.iter().filter(|_| domain == Domain::Susceptance && places.len() > size);
+        let lines = Vec::from_iter(
+            lines.flat_map(|lines| places.iter().map(move |&place| lines.between(place, ratio))),
+        );
+        let mut shunts = vec![0.0; size];
+        for (line, &(row, column)) in lines.iter().zip(&places) {
+            [row, column].iter().for_each(|&atom| shunts[atom] += line.shunt().im);
+        }
+        let parts = Components { damping: quality.map_or(0.0, f64::recip), lines: lines.clone() };
+        let realization: Box<dyn Realization> = match domain {
+            Domain::Susceptance => Box::new(Susceptances::new(parts, size, &places)),
+            Domain::Reactance if is_built || ratio != 1.0 => Box::new(parts),
+            Domain::Reactance => Box::new(entries::FreeEntries),
+        };
         Self {
             diagonal: (0..places.len()).filter(|&i| places[i].0 == places[i].1).collect(),
-            realization: match domain {
-                Domain::Susceptance => Box::new(Susceptances::new(parts, size, &places)),
-                Domain::Reactance if is_built => Box::new(parts),
-                Domain::Reactance => Box::new(entries::FreeEntries),
+            realization: if ratio == 1.0 {
+                realization
+            } else {
+                Box::new(dispersed::Dispersed { parts: realization, ratio })
             },
+            lines,
+            shunts,
             size,
             places,
             domain,
@@ -109,13 +137,14 @@ impl Wiring {
     }
 
     /// The job's network on `pattern`, its states, or the phases of its ideal mask.
-    pub(crate) fn of(job: &Job, pattern: &Pattern) -> Self {
+    pub(crate) fn of(job: &Job, pattern: &Pattern, ratio: f64) -> Self {
         let stack = &job.scenario.stack;
         let places = pattern.entries(&stack.sheet_sizes());
         if let Some(states) = job.states() {
             let path = states::Path::new(
                 states,
                 job.scenario.sources.typical_atom(stack, job.scheme.model),
+                ratio,
             );
             return Self {
                 range: Some([-1.0, 1.0]),
@@ -124,7 +153,7 @@ impl Wiring {
                 ..Self::new(&Network::default(), stack.atoms(), places)
             };
         } else if !job.scheme.is_textbook() {
-            return Self::new(&job.scenario.network, stack.atoms(), places);
+            return Self::at(&job.scenario.network, stack.atoms(), places, ratio);
         }
         let levels =
             |count: u32| (0..count).map(|i| TAU * f64::from(i) / f64::from(count)).collect();
@@ -148,26 +177,37 @@ impl Wiring {
     /// The values nearest to these reactances on the atoms and no links.
     pub(crate) fn unlinked(&self, reactance: impl Fn(usize) -> f64) -> Vec<f64> {
         let value = |&(row, column): &(usize, usize)| {
-            if row == column { self.realization.own_value(reactance(row)) } else { 0.0 }
+            if row == column {
+                self.realization.own_value(reactance(row)) - self.shunts[row]
+            } else {
+                0.0
+            }
         };
         self.places.iter().map(|place| self.clamp(value(place))).collect()
     }
 
-    /// The own value around which an atom of this self-reactance changes fastest.
-    pub(crate) fn centre(&self, self_reactance: f64) -> f64 {
-        self.realization.centre(self_reactance)
+    /// The value of one place around which the circuit changes fastest, and how wide that change is.
+    pub(crate) fn knob(&self, index: usize, self_reactances: &[f64]) -> (f64, f64) {
+        match self.places[index] {
+            (row, column) if row == column => {
+                (self.realization.centre(self_reactances[row]) - self.shunts[row], 1.0)
+            }
+            _ => self.lines.get(index).map_or((0.0, 1.0), |line| line.knob()),
+        }
     }
 
     /// The values that make these entries of X or B, one for each place.
-    pub(crate) fn values_of(&self, mut entries: Vec<f64>) -> Vec<f64> {
-        if self.is_built {
-            for (i, &(row, column)) in
-                self.places.iter().enumerate().filter(|(_, place)| place.0 != place.1)
-            {
-                entries[self.diagonal[row]] += entries[i];
-                entries[self.diagonal[column]] += entries[i];
-                entries[i] = -entries[i];
-            }
+    pub(crate) fn values_of(&self, entries: Vec<f64>) -> Vec<f64> {
+        if self.is_built { self.components_of(entries) } else { entries }
+    }
+
+    fn components_of(&self, mut entries: Vec<f64>) -> Vec<f64> {
+        for (i, &(row, column)) in
+            self.places.iter().enumerate().filter(|(_, place)| place.0 != place.1)
+        {
+            entries[self.diagonal[row]] += entries[i];
+            entries[self.diagonal[column]] += entries[i];
+            entries[i] = -entries[i];
         }
         entries
     }

@@ -3,6 +3,7 @@
 use super::{LoadWeights, OPEN, Realization, Wiring};
 use crate::C64;
 use crate::physics::Loads;
+use crate::physics::band::dispersion;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -19,6 +20,22 @@ pub(crate) struct State {
     pub control: String,
     /// [`OPEN`] for an open circuit.
     pub impedance: C64,
+    /// If a table gives it at other frequencies: each over the centre's, and the impedance there.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub subcarriers: Vec<(f64, C64)>,
+}
+
+impl State {
+    /// At `ratio` times the centre frequency. Without a table it is a resistor and a capacitor or an inductor.
+    pub(crate) fn at(&self, ratio: f64) -> Option<C64> {
+        let C64 { re, im } = self.impedance;
+        if ratio == 1.0 || self.impedance == OPEN {
+            return Some(self.impedance);
+        } else if self.subcarriers.is_empty() {
+            return Some(C64::new(re, im * dispersion(im, ratio)));
+        }
+        self.subcarriers.iter().find(|own| (own.0 - ratio).abs() < 1e-12).map(|own| own.1)
+    }
 }
 
 /// The states in order of the phase with which an atom reflects, joined by straight lines in the plane of
@@ -35,19 +52,19 @@ fn reflection(load: C64, own: C64) -> C64 {
 }
 
 impl Path {
-    /// For atoms whose self-impedance is about `own`.
-    pub(super) fn new(states: &States, own: C64) -> Self {
-        let mut stops = Vec::from_iter(
-            states.list.iter().map(|state| (reflection(state.impedance, own), state.impedance)),
+    /// For atoms whose self-impedance is about `own`, at `ratio` times the centre frequency. The order is the centre's.
+    pub(super) fn new(states: &States, own: C64, ratio: f64) -> Self {
+        let mut order = Vec::from_iter(
+            states.list.iter().map(|state| (reflection(state.impedance, own).arg(), state)),
         );
-        stops.sort_by(|a, b| a.0.arg().total_cmp(&b.0.arg()));
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
         let gap = |index: &usize| {
-            (stops[*index].0.arg() - stops[(index + stops.len() - 1) % stops.len()].0.arg())
-                .rem_euclid(TAU)
+            (order[*index].0 - order[(index + order.len() - 1) % order.len()].0).rem_euclid(TAU)
         };
-        let widest = (0..stops.len()).max_by(|a, b| gap(a).total_cmp(&gap(b)));
-        stops.rotate_left(widest.unwrap_or(0));
-        Self { own, stops }
+        let widest = (0..order.len()).max_by(|a, b| gap(a).total_cmp(&gap(b)));
+        order.rotate_left(widest.unwrap_or(0));
+        let impedances = order.iter().map(|(_, state)| state.at(ratio).unwrap_or(state.impedance));
+        Self { own, stops: impedances.map(|load| (reflection(load, own), load)).collect() }
     }
 
     /// The value of each state.

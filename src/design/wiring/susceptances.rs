@@ -72,12 +72,12 @@ impl Realization for Susceptances {
     }
 
     fn realize(&self, wiring: &Wiring, values: &[f64], loads: &mut Loads) -> bool {
-        let matrix = self.parts.matrix(wiring, values);
+        let (matrix, is_lossless) = (self.parts.matrix(wiring, values), self.parts.is_lossless());
         for atoms in &self.clusters {
             let Some(impedance) = invert(gather(wiring, atoms, &matrix)) else { return false };
             for (b, &atom) in atoms.iter().enumerate() {
                 let span = loads.column_span(atom);
-                let lossless = |m: C64| if self.parts.damping == 0.0 { I * m.im } else { m };
+                let lossless = |m: C64| if is_lossless { I * m.im } else { m };
                 loads.entries[span]
                     .iter_mut()
                     .enumerate()
