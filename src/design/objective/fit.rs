@@ -51,6 +51,10 @@ impl Goal for Fit {
         Some((self.value(channel, 1.0), Array2::eye(channel.ncols())))
     }
 
+    fn is_level(&self) -> bool {
+        true
+    }
+
     fn report(&self, value: f64) -> f64 {
         // Less is rounding, and 0 would have no level in dB.
         (10f64.powf(-value / 10.0) - FLOOR).max(1e-22)

@@ -123,6 +123,10 @@ impl Goal for LeastPower {
         true
     }
 
+    fn is_level(&self) -> bool {
+        true
+    }
+
     fn report(&self, value: f64) -> f64 {
         if value > UNMET / 2.0 { self.budget - value } else { f64::NAN }
     }

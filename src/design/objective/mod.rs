@@ -23,7 +23,7 @@ use ndarray::{Array2, ArrayRef2};
 use std::borrow::Cow;
 
 /// A function to maximize of the signals s_kj = g̃_kᵀ w_j and the noise. [`Objective::new`] chooses among them.
-pub(crate) trait Goal {
+pub(crate) trait Goal: Sync {
     fn value(&self, signals: &ArrayRef2<C64>, noise: f64) -> f64;
 
     /// Its value with any corner rounded to `sharpness`, and the derivatives of that by the signals, as
@@ -52,6 +52,11 @@ pub(crate) trait Goal {
 
     /// Whether it is the worst of several users, and so has corners.
     fn has_corners(&self) -> bool {
+        false
+    }
+
+    /// Whether its value is a loss in dB, so that over a band the losses are averaged and not the values.
+    fn is_level(&self) -> bool {
         false
     }
 
@@ -114,6 +119,18 @@ impl Objective {
     pub(crate) fn of_precoder(scenario: &Scenario, scheme: Scheme) -> Self {
         let objective = if scheme.objective == Aim::Fit { Aim::SumRate } else { scheme.objective };
         Self::new(scenario, Scheme { objective, ..scheme })
+    }
+
+    /// The value over a band from those of its subcarriers, and its slope by each.
+    pub(crate) fn over_band(&self, values: &[f64]) -> (f64, Vec<f64>) {
+        let count = values.len() as f64;
+        if !self.goal.is_level() || values.len() == 1 {
+            return (values.iter().sum::<f64>() / count, vec![count.recip(); values.len()]);
+        }
+        let worst = values.iter().copied().fold(f64::INFINITY, f64::min);
+        let losses = Vec::from_iter(values.iter().map(|value| 10f64.powf((worst - value) / 10.0)));
+        let sum: f64 = losses.iter().sum();
+        (worst - 10.0 * (sum / count).log10(), losses.iter().map(|loss| loss / sum).collect())
     }
 
     /// Whether a search has a say in the precoder.

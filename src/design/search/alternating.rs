@@ -96,7 +96,7 @@ fn step_loads(
         return false;
     }
     evaluator.differentiate(
-        &point.precoder,
+        &point.precoders,
         SHARPNESS,
         Wanted { values: true, precoder: false, sites: false },
         gradient,
@@ -125,7 +125,7 @@ fn step_loads(
         for ((trial, value), slope) in trial.iter_mut().zip(&point.values).zip(&gradient.values) {
             *trial = evaluator.wiring.clamp(value + length * slope);
         }
-        let score = evaluator.score(&point.sites, &trial, &point.precoder);
+        let score = evaluator.score(&point.sites, &trial, &point.precoders);
         if score >= target {
             std::mem::swap(&mut point.values, &mut trial);
             point.score = score;
@@ -144,7 +144,7 @@ fn step_positions(
         return false;
     }
     evaluator.differentiate(
-        &point.precoder,
+        &point.precoders,
         SHARPNESS,
         Wanted { values: false, precoder: false, sites: true },
         gradient,
@@ -163,7 +163,7 @@ fn step_positions(
         if !movable.all(|plane| plane.placement.push_out(&mut trial[plane.ports.clone()])) {
             return f64::NEG_INFINITY;
         }
-        let score = evaluator.score(&trial, &point.values, &point.precoder);
+        let score = evaluator.score(&trial, &point.values, &point.precoders);
         if score >= target {
             std::mem::swap(&mut point.sites, &mut trial);
             point.score = score;

@@ -34,13 +34,15 @@ pub(super) struct Freedom<'f> {
 enum Knob {
     Held(f64),
     Linear(f64),
-    /// centre + tan(angle), so that an atom can pass through open circuit.
+    /// centre + width · tan(angle), so that an atom can pass through open circuit.
     Angle {
         centre: f64,
+        width: f64,
     },
     /// The same, with the angle swinging as a sine between the ends of the tuning range.
     Bounded {
         centre: f64,
+        width: f64,
         middle: f64,
         swing: f64,
     },
@@ -51,10 +53,12 @@ impl Knob {
         match *self {
             Self::Held(_) => 0.0,
             Self::Linear(scale) => value / scale,
-            Self::Angle { centre } => (value - centre).atan(),
+            Self::Angle { centre, width } => ((value - centre) / width).atan(),
             // The ends themselves are flat, and a knob that began there would never leave.
-            Self::Bounded { centre, middle, swing } => {
-                (((value - centre).atan() - middle) / swing).clamp(-0.999_999, 0.999_999).asin()
+            Self::Bounded { centre, width, middle, swing } => {
+                ((((value - centre) / width).atan() - middle) / swing)
+                    .clamp(-0.999_999, 0.999_999)
+                    .asin()
                     * swing
             }
         }
@@ -62,16 +66,16 @@ impl Knob {
 
     /// The value and its derivative.
     fn turn(&self, x: f64) -> (f64, f64) {
-        let tangent = |angle: f64, centre: f64, rate: f64| {
+        let tangent = |angle: f64, centre: f64, width: f64, rate: f64| {
             let t = angle.tan();
-            (centre + t, (1.0 + t * t) * rate)
+            (centre + width * t, (1.0 + t * t) * width * rate)
         };
         match *self {
             Self::Held(value) => (value, 0.0),
             Self::Linear(scale) => (x * scale, scale),
-            Self::Angle { centre } => tangent(x, centre, 1.0),
-            Self::Bounded { centre, middle, swing } => {
-                tangent(middle + swing * (x / swing).sin(), centre, (x / swing).cos())
+            Self::Angle { centre, width } => tangent(x, centre, width, 1.0),
+            Self::Bounded { centre, width, middle, swing } => {
+                tangent(middle + swing * (x / swing).sin(), centre, width, (x / swing).cos())
             }
         }
     }
@@ -80,8 +84,8 @@ impl Knob {
 pub(super) struct Coordinates<'t, 'a> {
     pub evaluator: &'t mut Evaluator<'a>,
     knobs: Vec<Knob>,
-    /// Takes the precoder's coordinates to W.
-    colouring: Array2<C64>,
+    /// For each subcarrier, takes its precoder's coordinates to W.
+    colourings: Vec<Array2<C64>>,
     /// The planes that move, and the length of one unit of their coordinates.
     planes: Vec<(usize, f64)>,
     sharpness: i32,
@@ -99,9 +103,6 @@ impl<'t, 'a> Coordinates<'t, 'a> {
     ) -> Option<(Self, Vec<f64>)> {
         evaluator.visit(&point.sites, &point.values).then_some(())?;
         let knobs = knobs(evaluator, &point.values, freedom.held);
-        let power_matrix = Cholesky::new(&evaluator.objective.power_matrix(&evaluator.circuit))?;
-        let whitened = product(&power_matrix.root(), &point.precoder);
-        let whitened = &whitened * (PRECODER_NORM / energy(&whitened).sqrt());
         let planes = (0..evaluator.planes.len())
             .filter(|&plane| (freedom.moves)(evaluator.planes[plane].mobility));
         let planes: Vec<_> =
@@ -109,7 +110,17 @@ impl<'t, 'a> Coordinates<'t, 'a> {
 
         let mut x: Vec<f64> =
             knobs.iter().zip(&point.values).map(|(knob, &value)| knob.coordinate(value)).collect();
-        x.extend(whitened.iter().flat_map(|w| [w.re, w.im]));
+        // A subcarrier has only its share in the score, and so takes longer steps.
+        let (norm, mut colourings) =
+            (PRECODER_NORM / (point.precoders.len() as f64).sqrt(), Vec::new());
+        for (own, precoder) in evaluator.subcarriers.iter().zip(&point.precoders) {
+            let power_matrix = Cholesky::new(&evaluator.objective.power_matrix(&own.circuit))?;
+            let whitened = product(&power_matrix.root(), precoder);
+            x.extend(
+                (&whitened * (norm / energy(&whitened).sqrt())).iter().flat_map(|w| [w.re, w.im]),
+            );
+            colourings.push(power_matrix.unwhiten(&Array2::eye(whitened.nrows())));
+        }
         for &(plane, unit) in &planes {
             x.extend(
                 point.sites[evaluator.planes[plane].ports.clone()]
@@ -118,12 +129,11 @@ impl<'t, 'a> Coordinates<'t, 'a> {
                     .map(|u| u / unit),
             );
         }
-        let colouring = power_matrix.unwhiten(&Array2::eye(whitened.nrows()));
         Some((
             Self {
                 evaluator,
                 knobs,
-                colouring,
+                colourings,
                 planes,
                 sharpness,
                 point: point.clone(),
@@ -135,23 +145,24 @@ impl<'t, 'a> Coordinates<'t, 'a> {
 
     /// Sets `self.point` from coordinates, and leaves each knob's derivative in `slopes`.
     fn decode(&mut self, x: &[f64], slopes: &mut [f64]) {
-        let (loads, rest) = x.split_at(self.knobs.len());
-        let (precoder, mut positions) = rest.split_at(2 * self.point.precoder.len());
+        let (loads, mut rest) = x.split_at(self.knobs.len());
         for ((knob, &x), (value, slope)) in
             self.knobs.iter().zip(loads).zip(self.point.values.iter_mut().zip(slopes))
         {
             (*value, *slope) = knob.turn(x);
         }
-        let whitened =
-            ArrayView2::from_shape(self.point.precoder.dim(), bytemuck::cast_slice(precoder));
-        self.point.precoder = self
-            .evaluator
-            .objective
-            .restricted(product(&self.colouring, &whitened.expect("the precoder has this shape")));
+        for (precoder, colouring) in self.point.precoders.iter_mut().zip(&self.colourings) {
+            let own = rest.split_off(..2 * precoder.len()).expect("each entry has two coordinates");
+            let whitened = ArrayView2::from_shape(precoder.dim(), bytemuck::cast_slice(own));
+            *precoder = self
+                .evaluator
+                .objective
+                .restricted(product(colouring, &whitened.expect("the precoder has this shape")));
+        }
         for &(plane, unit) in &self.planes {
             let sites =
                 self.point.sites[self.evaluator.planes[plane].ports.clone()].as_flattened_mut();
-            let own = positions.split_off(..sites.len()).expect("each port has two coordinates");
+            let own = rest.split_off(..sites.len()).expect("each port has two coordinates");
             sites.iter_mut().zip(own).for_each(|(u, x)| *u = x * unit);
         }
     }
@@ -165,7 +176,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
             let on_plane = &self.evaluator.planes[plane];
             on_plane.placement.push_out(&mut point.sites[on_plane.ports.clone()]).then_some(())?;
         }
-        point.score = self.evaluator.score(&point.sites, &point.values, &point.precoder);
+        point.score = self.evaluator.score(&point.sites, &point.values, &point.precoders);
         if self.evaluator.objective.goal.has_corners() {
             // The climb saw a rounded corner, and left the users a little unequal.
             self.evaluator.refresh(&mut point, Effort::Block);
@@ -215,7 +226,7 @@ impl Function for Coordinates<'_, '_> {
         }
         let wanted = Wanted { values: true, precoder: true, sites: !self.planes.is_empty() };
         let score = self.evaluator.differentiate(
-            &self.point.precoder,
+            &self.point.precoders,
             self.sharpness,
             wanted,
             &mut self.gradient,
@@ -227,14 +238,19 @@ impl Function for Coordinates<'_, '_> {
             .iter_mut()
             .zip(&self.gradient.values)
             .for_each(|(slope, by_value)| *slope *= by_value);
-        let by_precoder = product(&adjoint(&self.colouring), &self.gradient.precoder);
+        let by_precoders = Vec::from_iter(
+            self.colourings
+                .iter()
+                .zip(&self.gradient.precoders)
+                .map(|(colouring, own)| product(&adjoint(colouring), own)),
+        );
         let by_positions = self.planes.iter().flat_map(|&(plane, unit)| {
             self.gradient.sites[self.evaluator.planes[plane].ports.clone()]
                 .as_flattened()
                 .iter()
                 .map(move |g| g * unit)
         });
-        let slopes = by_precoder.iter().flat_map(|g| [g.re, g.im]).chain(by_positions);
+        let slopes = by_precoders.iter().flatten().flat_map(|g| [g.re, g.im]).chain(by_positions);
         rest.iter_mut().zip(slopes).for_each(|(slot, slope)| *slot = slope);
         score - penalty
     }
@@ -254,19 +270,20 @@ fn knobs(evaluator: &Evaluator, values: &[f64], held: &[bool]) -> Vec<Knob> {
     let phase_unit =
         PHASE_UNIT * (values.len() as f64 / (evaluator.planes.len() - 1) as f64).sqrt();
     let knob = |(i, &(row, column)): (usize, &(usize, usize))| {
-        let centre = if row == column { wiring.centre(resonances[row]) } else { 0.0 };
+        let (centre, width) = wiring.knob(i, resonances);
         match wiring.range {
             _ if held.get(i) == Some(&true) => Knob::Held(values[i]),
             _ if wiring.is_periodic => Knob::Linear(phase_unit),
             Some(range) => {
-                let [low, high] = range.map(|end| (end - centre).atan());
+                let [low, high] = range.map(|end| ((end - centre) / width).atan());
                 Knob::Bounded {
                     centre,
+                    width,
                     middle: (low + high) / 2.0,
                     swing: ((high - low) / 2.0).max(1e-12),
                 }
             }
-            None if row == column || wiring.is_built => Knob::Angle { centre },
+            None if row == column || wiring.is_built => Knob::Angle { centre, width },
             None => Knob::Linear(LINK_UNIT * detuning[row] * detuning[column]),
         }
     };

@@ -1,18 +1,20 @@
 //! Evaluates one job at trial points: set ports and loads, read the score and its gradient.
 
+use super::subcarrier::Subcarrier;
+pub(crate) use super::subcarrier::Wanted;
 use crate::C64;
 use crate::design::objective::Objective;
 use crate::design::precoder::precode;
-use crate::design::wiring::{LoadWeights, Wiring, fixed_loads};
+use crate::design::wiring::{Wiring, fixed_loads, loads_at};
 use crate::design::wmmse::Effort;
 use crate::design::{Component, Design, Job, Mobility, Network, Termination};
-use crate::physics::assembly::Assembler;
-use crate::physics::circuit::Circuit;
 use crate::physics::geometry::Placement;
 
-use crate::physics::{Loads, Multiport, Site};
+use crate::physics::{Loads, Site};
 use ndarray::Array2;
+use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A point of the search, and its score: the objective's value under the scheme's model.
 #[derive(Clone)]
@@ -20,8 +22,8 @@ pub(crate) struct Point {
     pub sites: Vec<Site>,
     /// One for each place of the wiring.
     pub values: Vec<f64>,
-    /// Of any scale.
-    pub precoder: Array2<C64>,
+    /// One for each subcarrier, of any scale.
+    pub precoders: Vec<Array2<C64>>,
     pub score: f64,
 }
 
@@ -32,43 +34,30 @@ pub(crate) struct PlanePorts {
     pub placement: Placement,
 }
 
-/// Which derivatives to form.
-#[derive(Clone, Copy)]
-pub(crate) struct Wanted {
-    pub values: bool,
-    pub precoder: bool,
-    pub sites: bool,
-}
-
 #[derive(Default)]
 pub(crate) struct Gradient {
     pub values: Vec<f64>,
     /// By the real and the imaginary part of each entry.
-    pub precoder: Array2<C64>,
+    pub precoders: Vec<Array2<C64>>,
     pub sites: Vec<Site>,
 }
 
 pub(crate) struct Evaluator<'a> {
     pub job: &'a Job,
     pub objective: Objective,
-    pub wiring: Wiring,
+    /// At the centre frequency.
+    pub wiring: Arc<Wiring>,
     pub planes: Vec<PlanePorts>,
-    /// Of the ports that are not open.
-    pub multiport: Multiport,
+    pub subcarriers: Vec<Subcarrier>,
     /// The self-reactance of each atom.
     pub resonances: Vec<f64>,
-    pub circuit: Circuit,
     /// How many times the circuit has been solved.
     pub evaluations: usize,
     /// How many times it may be.
     pub limit: Option<usize>,
-    assembler: Assembler,
     /// The part of the network that the search leaves alone.
     fixed: Loads,
     fixed_components: Vec<Component>,
-    fixed_live: Loads,
-    tuned: Loads,
-    by_entry: Vec<C64>,
     /// Where the evaluator stands.
     sites: Vec<Site>,
     values: Vec<f64>,
@@ -80,13 +69,26 @@ impl<'a> Evaluator<'a> {
         let (scenario, scheme) = (&job.scenario, job.scheme);
         let stack = &scenario.stack;
         let (fixed, fixed_components) = fixed_loads(job);
-        let wiring = match job.pattern() {
-            Some(pattern) if scheme.loads == Termination::Optimized => Wiring::of(job, pattern),
-            _ => Wiring::new(&Network::default(), 0, Vec::new()),
+        let tuned = job.pattern().filter(|_| scheme.loads == Termination::Optimized);
+        let wiring_at = |ratio| {
+            Arc::new(tuned.map_or_else(
+                || Wiring::new(&Network::default(), 0, Vec::new()),
+                |pattern| Wiring::of(job, pattern, ratio),
+            ))
         };
-        let assembler = scenario.assembler(scheme.model, fixed.open());
-        let sites = stack.sites();
-        let multiport = assembler.assemble(&sites);
+        let wiring = wiring_at(1.0);
+        let subcarrier = |&ratio: &f64| match ratio {
+            1.0 => Subcarrier::new(job, wiring.clone(), &fixed),
+            // Beside tuned loads there is only R_M. Components that are singular here show in the score.
+            _ => {
+                let loads = tuned
+                    .is_none()
+                    .then(|| loads_at(job, &fixed, &fixed_components, ratio))
+                    .flatten();
+                Subcarrier::new(&job.at(ratio), wiring_at(ratio), loads.as_ref().unwrap_or(&fixed))
+            }
+        };
+        let subcarriers = scenario.sources.ratios().par_iter().map(subcarrier).collect();
         let on_plane = |(plane, ports)| {
             let atoms =
                 if scheme.loads == Termination::Open { Mobility::Fixed } else { scheme.atoms };
@@ -99,10 +101,6 @@ impl<'a> Evaluator<'a> {
         Self {
             objective: Objective::new(scenario, scheme),
             planes: stack.spans().into_iter().enumerate().map(on_plane).collect(),
-            circuit: Circuit::new(&multiport),
-            fixed_live: fixed.without_open(),
-            tuned: wiring.blank(),
-            by_entry: Vec::new(),
             values: Vec::new(),
             resonances: scenario.self_reactances(scheme.model),
             evaluations: 0,
@@ -110,11 +108,10 @@ impl<'a> Evaluator<'a> {
             solved: None,
             job,
             wiring,
-            multiport,
-            assembler,
+            subcarriers,
             fixed,
             fixed_components,
-            sites,
+            sites: stack.sites(),
         }
     }
 
@@ -141,30 +138,38 @@ impl<'a> Evaluator<'a> {
         if self.remaining() == Some(0) {
             return false;
         }
-        if sites != self.sites {
-            let moved: Vec<bool> = self
-                .planes
-                .iter()
-                .map(|t| sites[t.ports.clone()] != self.sites[t.ports.clone()])
-                .collect();
-            self.assembler.update(&mut self.multiport, sites, &moved);
-            self.sites.copy_from_slice(sites);
-        }
+        let has_moved =
+            |plane: &PlanePorts| sites[plane.ports.clone()] != self.sites[plane.ports.clone()];
+        let moved = Vec::from_iter(self.planes.iter().map(has_moved));
+        self.sites.copy_from_slice(sites);
         values.clone_into(&mut self.values);
         self.evaluations += 1;
-        let solved = self.wiring.realize(values, &mut self.tuned)
-            && self.circuit.solve(&self.multiport, &[&self.fixed_live, &self.tuned]);
+        let solved = !each(&mut self.subcarriers, |_, own| own.visit(sites, &moved, values))
+            .contains(&false);
         self.solved = Some(solved);
         solved
     }
 
     /// The score at a point, and −∞ where it has none.
-    pub(crate) fn score(&mut self, sites: &[Site], values: &[f64], precoder: &Array2<C64>) -> f64 {
-        let applied =
-            self.visit(sites, values).then(|| self.objective.applied(&self.circuit, precoder));
-        let score =
-            applied.flatten().map(|precoder| self.objective.value(&self.circuit, &precoder));
-        score.filter(|score| score.is_finite()).unwrap_or(f64::NEG_INFINITY)
+    pub(crate) fn score(
+        &mut self,
+        sites: &[Site],
+        values: &[f64],
+        precoders: &[Array2<C64>],
+    ) -> f64 {
+        if !self.visit(sites, values) {
+            return f64::NEG_INFINITY;
+        }
+        let objective = &self.objective;
+        let value = |(own, precoder): (&Subcarrier, &Array2<C64>)| {
+            let applied = objective.applied(&own.circuit, precoder)?;
+            Some(objective.value(&own.circuit, &applied))
+        };
+        let values: Option<Vec<f64>> = self.subcarriers.iter().zip(precoders).map(value).collect();
+        values
+            .map(|values| objective.over_band(&values).0)
+            .filter(|score| score.is_finite())
+            .unwrap_or(f64::NEG_INFINITY)
     }
 
     /// Whether a round that gained `gain` and ended at `score` is the last.
@@ -177,18 +182,27 @@ impl<'a> Evaluator<'a> {
         &mut self,
         sites: Vec<Site>,
         values: Vec<f64>,
-        warm: Option<&Array2<C64>>,
+        warm: Option<&[Array2<C64>]>,
         effort: Effort,
     ) -> Option<Point> {
         self.visit(&sites, &values).then_some(())?;
-        let (score, precoder) = precode(&self.objective, &self.circuit, warm, effort)?;
-        score.is_finite().then_some(Point { sites, values, precoder, score })
+        let objective = &self.objective;
+        let found = each(&mut self.subcarriers, |index, own| {
+            precode(objective, &own.circuit, warm.map(|warm| &warm[index]), effort)
+        });
+        let (scores, precoders): (Vec<f64>, _) = found.into_iter().collect::<Option<_>>()?;
+        let score = objective.over_band(&scores).0;
+        score.is_finite().then_some(Point { sites, values, precoders, score })
     }
 
     /// Runs the precoder block on `point`, which it never makes worse.
     pub(crate) fn refresh(&mut self, point: &mut Point, effort: Effort) {
-        let fresh =
-            self.precoded(point.sites.clone(), point.values.clone(), Some(&point.precoder), effort);
+        let fresh = self.precoded(
+            point.sites.clone(),
+            point.values.clone(),
+            Some(&point.precoders),
+            effort,
+        );
         if let Some(fresh) = fresh.filter(|fresh| fresh.score >= point.score) {
             *point = fresh;
         }
@@ -199,7 +213,7 @@ impl<'a> Evaluator<'a> {
         let mut values = point.values.clone();
         values[index] = value;
         let trial =
-            self.precoded(point.sites.clone(), values, Some(&point.precoder), Effort::Refine(2));
+            self.precoded(point.sites.clone(), values, Some(&point.precoders), Effort::Refine(2));
         if let Some(better) = trial.filter(|trial| trial.score > point.score + 1e-9) {
             *point = better;
         }
@@ -208,36 +222,41 @@ impl<'a> Evaluator<'a> {
     /// Fills `gradient` where the evaluator stands, and returns the score with C1 to C3 smoothed to `sharpness`.
     pub(crate) fn differentiate(
         &mut self,
-        precoder: &Array2<C64>,
+        precoders: &[Array2<C64>],
         sharpness: i32,
         wanted: Wanted,
         gradient: &mut Gradient,
     ) -> f64 {
-        let Some((score, slopes)) = self.objective.slopes(&self.circuit, precoder, sharpness)
-        else {
-            *gradient = Gradient {
-                values: vec![0.0; self.values.len()],
-                precoder: Array2::zeros(precoder.dim()),
-                sites: vec![[0.0; 2]; self.sites.len()],
-            };
+        let moving =
+            Vec::from_iter(self.planes.iter().map(|on_plane| on_plane.mobility != Mobility::Fixed));
+        let (objective, values, place) =
+            (&self.objective, &self.values, (&self.sites[..], &moving[..]));
+        let scores = each(&mut self.subcarriers, |index, own| {
+            own.differentiate(objective, &precoders[index], sharpness, wanted, values, place)
+        });
+        let scores: Option<Vec<f64>> = scores.into_iter().collect();
+        gradient.values.clear();
+        gradient.values.resize(values.len(), 0.0);
+        gradient.sites = vec![[0.0; 2]; self.sites.len()];
+        gradient.precoders = precoders.iter().map(|own| Array2::zeros(own.dim())).collect();
+        let Some((score, weights)) = scores.map(|scores| objective.over_band(&scores)) else {
             return f64::NAN;
         };
-        if wanted.values {
-            self.circuit.by_loads(&slopes.sensitivity, &self.tuned, &mut self.by_entry);
-            let weights =
-                LoadWeights { by_entry: &self.by_entry, factors: slopes.sensitivity.on_atoms() };
-            self.wiring.pull_back(&self.values, &self.tuned, &weights, &mut gradient.values);
-        }
-        if wanted.precoder {
-            gradient.precoder = self
-                .objective
-                .by_precoder(&slopes, &self.multiport)
-                .unwrap_or_else(|| Array2::zeros(precoder.dim()));
-        }
-        if wanted.sites {
-            let moving: Vec<bool> =
-                self.planes.iter().map(|on_plane| on_plane.mobility != Mobility::Fixed).collect();
-            gradient.sites = self.assembler.pull_back(&self.sites, &moving, &slopes.sensitivity);
+        for ((own, weight), by_precoder) in
+            self.subcarriers.iter().zip(weights).zip(&mut gradient.precoders)
+        {
+            let add = |sums: &mut [f64], terms: &[f64]| {
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term)
+            };
+            if wanted.values {
+                add(&mut gradient.values, &own.by_values);
+            }
+            if wanted.precoder {
+                *by_precoder = &own.by_precoder * weight;
+            }
+            if wanted.sites {
+                add(gradient.sites.as_flattened_mut(), own.by_sites.as_flattened());
+            }
         }
         score
     }
@@ -250,7 +269,19 @@ impl<'a> Evaluator<'a> {
             sites: point.sites.clone(),
             loads: self.fixed.plus(&tuned),
             components,
-            precoder: point.precoder.clone(),
+            precoder: point.precoders[point.precoders.len() / 2].clone(),
+            precoders: if point.precoders.len() > 1 { point.precoders.clone() } else { Vec::new() },
         })
+    }
+}
+
+/// What `work` makes of each subcarrier and its index. Several share the threads.
+fn each<T: Send>(
+    subcarriers: &mut [Subcarrier],
+    work: impl Fn(usize, &mut Subcarrier) -> T + Sync,
+) -> Vec<T> {
+    match subcarriers {
+        [only] => vec![work(0, only)],
+        all => all.par_iter_mut().enumerate().map(|(index, own)| work(index, own)).collect(),
     }
 }

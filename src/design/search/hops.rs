@@ -21,7 +21,7 @@ pub(super) fn hop(
     }
     let mut gradient = Gradient::default();
     evaluator.differentiate(
-        &point.precoder,
+        &point.precoders,
         SHARPNESS,
         Wanted { values: false, precoder: false, sites: true },
         &mut gradient,
@@ -52,7 +52,7 @@ pub(super) fn hop(
     for (_, port, site) in hops.into_iter().take(attempts) {
         let mut trial = point.clone();
         trial.sites[port] = site;
-        trial.score = evaluator.score(&trial.sites, &trial.values, &trial.precoder);
+        trial.score = evaluator.score(&trial.sites, &trial.values, &trial.precoders);
         retune(evaluator, &mut trial);
         if trial.score > point.score + 1e-9 {
             *point = trial;

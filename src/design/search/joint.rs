@@ -114,7 +114,7 @@ fn relax_and_snap(
             point.sites[plane.ports.clone()].copy_from_slice(&snapped);
         }
     }
-    point.score = evaluator.score(&point.sites, &point.values, &point.precoder);
+    point.score = evaluator.score(&point.sites, &point.values, &point.precoders);
     climb(evaluator, &mut trial, MOVABLE, snapped_until);
     if trial.point.score > best.point.score {
         best.point = trial.point;

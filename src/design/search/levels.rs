@@ -25,7 +25,7 @@ pub(super) fn quantize(
     let round = |evaluator: &mut Evaluator, point: &Point| {
         let values: Vec<f64> =
             point.values.iter().map(|&value| levels[nearest(levels, value)]).collect();
-        evaluator.precoded(point.sites.clone(), values, Some(&point.precoder), Effort::Thorough)
+        evaluator.precoded(point.sites.clone(), values, Some(&point.precoders), Effort::Thorough)
     };
     let own = round(evaluator, &continuous.point);
     let rounded = offered.clone().or(own.clone());
@@ -64,7 +64,7 @@ fn fix_in_stages(evaluator: &mut Evaluator, mut point: Point, levels: &[f64]) ->
             held[i] = true;
             point.values[i] = levels[nearest(levels, point.values[i])];
         }
-        point.score = evaluator.score(&point.sites, &point.values, &point.precoder);
+        point.score = evaluator.score(&point.sites, &point.values, &point.precoders);
         polish(evaluator, &mut point, Freedom { held: &held, ..STILL }, each);
     }
     point

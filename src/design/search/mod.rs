@@ -9,13 +9,14 @@ mod joint;
 mod lbfgs;
 mod levels;
 mod start;
+mod subcarrier;
 mod switching;
 mod synthesis;
 
 use super::objective::Objective;
 use super::precoder::precode;
 use super::wmmse::Effort;
-use super::{Aim, Design, DesignError, Job, Method, Metric, Mobility};
+use super::{Aim, Design, DesignError, Job, Method, Metric, Mobility, Termination, band};
 use crate::physics::circuit::Circuit;
 use crate::physics::{Loads, Site};
 use evaluator::{Evaluator, Point};
@@ -53,16 +54,41 @@ pub(super) struct Found {
     /// The metrics that describe the search and not the design.
     pub metrics: Vec<(Metric, f64)>,
     evaluations: usize,
+    point: Point,
+    origin: Vec<Site>,
 }
 
 /// Runs the job's search; `warm` offers loads of an ideal network as one more start.
 pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
+    let mut found =
+        match job.scheme.for_centre && job.is_wideband() && job.given_precoders().is_none() {
+            true => run(&job.at(1.0), warm)?,
+            false => run(job, warm)?,
+        };
+    [Some(&mut found.design), found.rounded.as_mut()]
+        .into_iter()
+        .flatten()
+        .try_for_each(|design| band::complete(job, design))?;
+    Ok(found)
+}
+
+/// The same job for the centre of its band alone, whose design is a good start for the whole band.
+fn of_centre(job: &Job, limit: Option<usize>) -> Option<Job> {
+    let mut centre = job.at(1.0);
+    centre.solver.evaluations = limit.map(|limit| limit / 4);
+    let searches = job.solver.method == Method::Joint && job.scheme.loads == Termination::Optimized;
+    (job.is_wideband() && searches && centre.solver.evaluations.is_none_or(|limit| limit >= 4))
+        .then_some(centre)
+}
+
+fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
     let mut evaluator = Evaluator::new(job);
     let limit = job.solver.evaluations.filter(|_| job.solver.method == Method::Joint);
     let share = if evaluator.wiring.levels.is_some() { levels::CONTINUOUS } else { 1.0 };
     evaluator.limit = limit.map(|limit| ((share * limit as f64) as usize).max(1));
     let ideal = switching::ideal(job).and_then(|ideal| find(&ideal, None).ok());
-    evaluator.evaluations = ideal.as_ref().map_or(0, |ideal| ideal.evaluations);
+    let centre = of_centre(job, evaluator.limit).and_then(|centre| run(&centre, warm).ok());
+    evaluator.evaluations = ideal.iter().chain(&centre).map(|found| found.evaluations).sum();
     let mut first = start::first_points(&mut evaluator)?;
     if let Some(loads) = warm.filter(|loads| loads.open().is_empty() && !evaluator.wiring.is_built)
     {
@@ -83,8 +109,22 @@ pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError
     } else if job.solver.method == Method::Alternating {
         alternating::search(&mut evaluator, first.swap_remove(0))
     } else {
-        let starts = start::joint_points(&mut evaluator, &first);
-        joint::search(&mut evaluator, starts)
+        let of_centre = centre.and_then(|Found { point, origin, .. }| {
+            Some((evaluator.precoded(point.sites, point.values, None, Effort::Thorough)?, origin))
+        });
+        let woken = of_centre
+            .clone()
+            .and_then(|(point, _)| start::with_every_stream(&mut evaluator, point, true));
+        let starts = woken.into_iter().chain(start::joint_points(&mut evaluator, &first)).collect();
+        let mut search = joint::search(&mut evaluator, starts);
+        if let Some((point, origin)) = of_centre {
+            search.origin = if search.origin == point.sites { origin } else { search.origin };
+            if point.score > search.point.score {
+                search.point = point;
+                search.record();
+            }
+        }
+        search
     };
     let mut rounded = None;
     if let Some(levels) = evaluator.wiring.levels.clone() {
@@ -122,13 +162,16 @@ pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError
             .collect(),
         metrics,
         evaluations: evaluator.evaluations,
+        point: search.point,
+        origin: search.origin,
     })
 }
 
 /// The design at `point`, with the precoder that goes with its loads if the search carried none.
 fn finish(evaluator: &Evaluator, point: &Point) -> Option<Design> {
     let (job, mut design) = (evaluator.job, evaluator.design(point)?);
-    if !evaluator.objective.frees_precoder() && job.given_precoder().is_none() {
+    if !evaluator.objective.frees_precoder() && job.given_precoders().is_none() {
+        design.precoders.clear();
         let circuit = Circuit::terminated(
             &job.scenario.multiport(&design.sites, job.scheme.model),
             &design.loads,
@@ -149,13 +192,18 @@ fn only_precode(evaluator: &mut Evaluator, point: Point) -> Search {
     let job = evaluator.job;
     let mut search = Search { converged: true, ..Search::from(point) };
     let point = &mut search.point;
-    match job.given_precoder() {
+    match job.given_precoders() {
         Some(given) => {
-            point.precoder = given.clone();
+            point.precoders = given.to_vec();
             point.score = evaluator.score(&point.sites, &point.values, given);
             if job.scheme.objective != Aim::Fit && point.score.is_finite() {
                 // A formula would have made another precoder.
-                point.score = evaluator.objective.value(&evaluator.circuit, given);
+                let values = evaluator
+                    .subcarriers
+                    .iter()
+                    .zip(given)
+                    .map(|(own, given)| evaluator.objective.value(&own.circuit, given));
+                point.score = evaluator.objective.over_band(&Vec::from_iter(values)).0;
             }
             search.trace.clear();
         }

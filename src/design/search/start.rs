@@ -125,7 +125,7 @@ pub(super) fn joint_points(evaluator: &mut Evaluator, first: &[Point]) -> Vec<Po
 }
 
 /// Gives every user some power, since a silent stream has no gradient and would stay silent.
-fn with_every_stream(
+pub(super) fn with_every_stream(
     evaluator: &mut Evaluator,
     mut point: Point,
     keep_precoder: bool,
@@ -134,14 +134,16 @@ fn with_every_stream(
         return evaluator.precoded(point.sites, point.values, None, Effort::Block);
     }
     evaluator.visit(&point.sites, &point.values).then_some(())?;
-    let power_matrix = evaluator.objective.power_matrix(&evaluator.circuit);
-    let even = evaluator.objective.even_precoder(&evaluator.circuit.channel, &power_matrix)?;
-    let kept = if keep_precoder {
-        3.0 / inner(&point.precoder, &product(&power_matrix, &point.precoder)).sqrt()
-    } else {
-        0.0
-    };
-    point.precoder = &point.precoder * kept + &even;
-    point.score = evaluator.score(&point.sites, &point.values, &point.precoder);
+    for (own, precoder) in evaluator.subcarriers.iter().zip(&mut point.precoders) {
+        let power_matrix = evaluator.objective.power_matrix(&own.circuit);
+        let even = evaluator.objective.even_precoder(&own.circuit.channel, &power_matrix)?;
+        let kept = if keep_precoder {
+            3.0 / inner(precoder, &product(&power_matrix, precoder)).sqrt()
+        } else {
+            0.0
+        };
+        *precoder = &*precoder * kept + &even;
+    }
+    point.score = evaluator.score(&point.sites, &point.values, &point.precoders);
     point.score.is_finite().then_some(point)
 }

@@ -15,13 +15,15 @@ pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Opti
     let job = evaluator.job;
     if !job.scheme.model.is_whole()
         || near.values.is_empty()
-        || (near.precoder.len(), job.scenario.users.len()) != (1, 1)
+        || job.is_wideband()
+        || job.has_lines()
+        || (near.precoders[0].len(), job.scenario.users.len()) != (1, 1)
     {
         return None;
     }
     let tree = spanning_tree(&evaluator.wiring.places, evaluator.wiring.diagonal.len())?;
     evaluator.visit(&near.sites, &near.values);
-    let mut multiport = evaluator.multiport.clone();
+    let mut multiport = evaluator.subcarriers[0].multiport.clone();
     job.scenario.absorb_resistance(&mut multiport);
     let currents = SingleLink::new(&multiport)?.best_currents(job.scheme.power == PowerModel::Norm);
     let voltages = multiport.impedance.slice(s![1.., 1..]).dot(&currents)

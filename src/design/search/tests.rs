@@ -119,7 +119,7 @@ fn gradients_meet_the_golden_values() {
     let mut job = Job::new(Scenario::new(stack, read(&design["users"])));
     job.scenario.network.pattern = Pattern::Stackwide;
     (job.scheme.feed, job.scheme.atoms) = (Mobility::Movable, Mobility::Movable);
-    let precoder = Array2::from(read::<Vec<[C64; 2]>>(&design["precoder"]));
+    let precoder = [Array2::from(read::<Vec<[C64; 2]>>(&design["precoder"]))];
     let [reactance, by_reactance]: [[[f64; 7]; 7]; 2] =
         [read(&design["reactance"]), read(&golden["rate_by_reactance"])];
 
@@ -179,6 +179,38 @@ fn gradients_hold_for_an_ideal_mask() {
         (job.scheme.model, job.scheme.atoms, job.scheme.precoding) =
             (Model::IdealMask, Mobility::Fixed, precoding);
         job.scenario.budget.power = 1e4;
+        assert_gradient(&job);
+    }
+}
+
+#[test]
+fn gradients_hold_over_a_band_and_through_lines() {
+    let band = crate::physics::band::Band {
+        width: 0.3,
+        subcarriers: 3,
+        delay_spread: 0.0,
+        quality: Some(4.0),
+    };
+    let wire = Profile::Dipole { length: 0.47, radius: 0.002 };
+    for (profile, objective) in
+        [(GAUSSIAN, Aim::SumRate), (Profile::Point, Aim::LeastPower(0.3)), (wire, Aim::MinRate)]
+    {
+        let mut job = small_job(profile);
+        (job.scenario.sources.band, job.scheme.objective) = (Some(band), objective);
+        assert_gradient(&job);
+
+        let atoms = job.scenario.stack.positions()[2..].into();
+        let network = &mut job.scenario.network;
+        network.lines = Some(crate::design::wiring::Lines {
+            impedance: 0.8,
+            velocity: 0.7,
+            attenuation: 0.3,
+            length: 1.0,
+            atoms,
+        });
+        (network.domain, network.quality, network.pattern) =
+            (Domain::Susceptance, Some(30.0), Pattern::Links(vec![(0, 5), (5, 2), (7, 8)]));
+        job.scheme.atoms = Mobility::Fixed;
         assert_gradient(&job);
     }
 }
