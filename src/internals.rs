@@ -2,8 +2,8 @@
 //! library's interface, and change without notice.
 
 use crate::C64;
-use crate::design::Job;
 use crate::design::search::evaluator::{Evaluator, Gradient, Wanted};
+use crate::design::{Design, Job, Outcome, band};
 use crate::files::{arrays, ports, text, touchstone};
 use crate::linalg::{Lu, product};
 use crate::physics::{Model, Multiport, Site};
@@ -104,7 +104,7 @@ pub fn gradient(job: &Job) -> impl FnMut() {
     let mut evaluator = Evaluator::new(job);
     let (stack, mut gradient) = (&job.scenario.stack, Gradient::default());
     assert!(evaluator.visit(&stack.sites(), &evaluator.wiring.unlinked(|_| 1.0)));
-    let precoder = Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scenario.users.len()]);
+    let precoder = [Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scenario.users.len()])];
     let sites = job.scheme.atoms != crate::design::Mobility::Fixed;
     move || {
         black_box(evaluator.differentiate(
@@ -139,6 +139,21 @@ pub fn jobs(study: &Path) -> Vec<Job> {
 /// The exact multiport of the job with its ports at `sites`.
 pub fn multiport(job: &Job, sites: &[Site]) -> Multiport {
     job.scenario.multiport(sites, Model::Exact)
+}
+
+/// The same with the ports as they are placed, at `ratio` times the centre frequency of the job's band.
+pub fn multiport_at(job: &Job, ratio: f64) -> Multiport {
+    multiport(&job.at(ratio), &job.scenario.stack.sites())
+}
+
+/// The narrowband job at the first subcarrier, and the outcome of `design` there.
+pub fn first_subcarrier(job: &Job, design: &Design) -> (Job, Outcome) {
+    let scored = |job: &Job, design: &Design| {
+        let mut design = design.clone();
+        let outcome = band::score(job, &mut design)?;
+        Ok((job.clone(), Outcome { design: Some(design), ..outcome }))
+    };
+    band::each(job, design, scored).expect("the design is sound").swap_remove(0)
 }
 
 /// The greatest error of a sample of the job's slopes against finite differences.

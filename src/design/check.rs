@@ -12,6 +12,7 @@ use crate::number::{counted, towards};
 use crate::physics::geometry::{Placement, SLACK};
 use crate::physics::holographic::MODE_REACH;
 
+use crate::physics::sources::covariance;
 use crate::physics::{Model, Pattern, Profile, Stack, User};
 
 fn require(faults: Vec<Fault>) -> Result<(), DesignError> {
@@ -281,6 +282,7 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
     if !faults.is_empty() {
         return faults;
     }
+    faults.extend(band_fault(case.job).into_iter().chain(pilot_fault(case.job)));
     if scheme.loads == Termination::Given && network.given.is_none() {
         faults.push(Fault::new(
             Subject::Loads,
@@ -360,6 +362,42 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
         }
     }
     faults
+}
+
+fn band_fault(job: &Job) -> Option<Fault> {
+    let ratio = job.scenario.sources.ratios().into_iter().find(|&ratio| !job.knows(ratio))?;
+    let place = format!("at {} times the centre frequency", crate::number::significant(ratio, 5));
+    Some(match job.scenario.stack.element.profile.scaled(ratio).radiator().broken_rule() {
+        Some(rule) => Fault::new(
+            Subject::Band,
+            format!("{place}, the element is outside the range of its model"),
+            format!("narrow the band; {rule}"),
+        ),
+        None => Fault::new(
+            Subject::Band,
+            format!("the saved design does not hold its matrix or its states {place}"),
+            "name their file again in this study",
+        ),
+    })
+}
+
+fn pilot_fault(job: &Job) -> Option<Fault> {
+    let Scenario { stack, sources, .. } = &job.scenario;
+    job.scheme.pilots?;
+    let parts = sources
+        .channels
+        .iter()
+        .map(|channel| covariance::count(channel, stack, sources))
+        .fold(0.0, f64::max);
+    let entries =
+        parts * ((stack.feed_ports() + stack.atoms()) * stack.element.profile.modes()) as f64;
+    let message = format!(
+        "the fading's covariance on so wide a stack passes the limit of {} plane waves times ports",
+        limits::COVARIANCE_ENTRIES
+    );
+    (entries > limits::COVARIANCE_ENTRIES as f64).then(|| {
+        Fault::new(Subject::Knowledge, message, "use a smaller stack, or leave out `knowledge`")
+    })
 }
 
 /// About how many modes the feed's aperture has.

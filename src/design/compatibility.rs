@@ -1,10 +1,10 @@
 //! What does not work with what. Any pair of features that is not listed here works.
 
 use super::fault::{Fault, Subject};
-use super::{Aim, Domain, Job, Method, Mobility, Precoding, Start, Termination};
-use crate::physics::Model;
+use super::{Aim, Domain, Job, Method, Mobility, Precoding, Scenario, Start, Termination};
 use crate::physics::pattern::on_different_sheets;
 use crate::physics::sources::Channel;
+use crate::physics::{Model, Profile};
 
 /// A job, and what a study asks of it besides.
 pub(crate) struct Case<'a> {
@@ -153,12 +153,28 @@ const COMPONENTS: Feature =
             || network.range.is_some()
     });
 const LINKED: Feature = feature("a pattern with links", Subject::Pattern, |case| {
-    let stack = &case.job.scenario.stack;
-    case.job
-        .states()
-        .and(case.job.pattern())
-        .is_some_and(|own| own.dimension(&stack.sheet_sizes()) > stack.atoms())
+    case.job.states().is_some() && case.job.is_linked()
 });
+const BAND: Feature =
+    feature("a `band`", Subject::Band, |case| case.job.scenario.sources.band.is_some());
+const BARE_POINTS: Feature = feature("points with no `quality`", Subject::Profile, |case| {
+    let Scenario { stack, sources, .. } = &case.job.scenario;
+    let is_of_kernel = sources.impedance.measured().is_none_or(|own| own.first > 0)
+        && !case.job.scheme.is_textbook();
+    is_of_kernel
+        && stack.element.profile == Profile::Point
+        && sources.band.is_some_and(|band| band.quality.is_none())
+});
+const LINES: Feature = feature("`lines`", Subject::Lines, |case| case.job.has_lines());
+const REACTANCES: Feature = feature("links that are reactances", Subject::Network, |case| {
+    case.job.domain() == Domain::Reactance || (GIVEN.is_used)(case)
+});
+const PILOTS: Feature =
+    feature("`pilots`", Subject::Knowledge, |case| case.job.scheme.pilots.is_some());
+const UNKNOWN_STATISTICS: Feature =
+    feature("a channel or its paths from a file", Subject::Channel, |case| {
+        case.job.scenario.sources.channels.iter().any(Channel::is_from_file)
+    });
 const JOINED_SHEETS: Feature = feature("links between sheets", Subject::Pattern, |case| {
     let (network, sheets) = (&case.job.scenario.network, case.job.scenario.stack.sheet_sizes());
     match (case.job.scheme.loads, &network.given) {
@@ -182,6 +198,9 @@ const NO_BOUND: &str = "run no scheme with `bound = true`, such as HUB";
 const APART: &str = "leave that out, or give the ideal mask a study of its own";
 const OVERLAP: &str = "wires that touch end to end would overlap if they moved";
 const GAP: &str = "leave a gap between their ends, with a wider `pitch` or a shorter wire";
+const ESTIMATED: &str =
+    "an estimate has a value for each port and not for each place, so ports cannot move";
+const KNOWN: &str = "leave out `knowledge`, or keep the ports fixed";
 const NO_LAYERS: &str = "leave out the `slab` and `ground` blocks";
 const OTHER_START: &str = "set `start = placed` or `start = random`";
 
@@ -232,6 +251,14 @@ const CONFLICTS: &[Conflict] = &[
         "leave out `sparse_in`; if another scheme needs it, leave out `quality`"),
     (STATES, COMPONENTS, "the states say all that a load can be, and what it loses", "leave out `range`, `bits`, `quality` and `sparse_in`, or set `states = none`"),
     (LINKED, STATES, "a state is the load of one atom, and gives a link no value", "set `pattern = diagonal`, or give the network `range` and `bits` in place of `states`"),
+    (BAND, BARE_POINTS, "a point has no reactance of its own, so nothing says how fast it detunes", "give the element one, as with `quality = 5` in `element`"),
+    (BOUND, BAND, "the holographic bound is for one frequency", NO_BOUND),
+    (LINES, REACTANCES, "a line runs between the ports of a circuit, which a matrix of reactances is not", "optimize the loads with `sparse_in = susceptance`, or leave out `lines`"),
+    (MOVING_ATOMS, LINES, "a line has one length, so the atoms at its ends cannot move", "leave out `atoms`, or `lines`"),
+    (PILOTS, MOVING_FEED, ESTIMATED, KNOWN),
+    (PILOTS, MOVING_ATOMS, ESTIMATED, KNOWN),
+    (PILOTS, BAND, "the estimator knows one frequency, and not how subcarriers are correlated", "leave out `knowledge`, or the `band`"),
+    (PILOTS, UNKNOWN_STATISTICS, "a file gives a channel, and not the covariance that the estimator needs", "leave out `knowledge`, or use a line of sight or a fading"),
     (IDEAL, MOVING_ATOMS, "the atoms of an ideal mask are the cells of its lattice, and cannot move", "leave out `atoms`"),
     (IDEAL, REAL_LOADS, "an ideal mask has phases and no loads", "set `loads = optimized` or `loads = random`, or leave out `model`"),
     (IDEAL, LIMITS, "an ideal mask has no voltages and no currents to limit", APART),

@@ -1,11 +1,11 @@
 //! A design problem as plain data. Equal jobs give equal outcomes, so a job can be hashed.
 
 use super::receivers::{Receiver, Receivers};
-use super::wiring::States;
+use super::wiring::{Lines, States};
 use super::{Component, Mobility, Scheme, Termination};
 use crate::C64;
 use crate::physics::assembly::Assembler;
-use crate::physics::sources::Sources;
+use crate::physics::sources::{Channel, Sources};
 use crate::physics::{Loads, Model, Multiport, Pattern, Site, Stack, User};
 use ndarray::{Array2, s};
 use serde::{Deserialize, Serialize};
@@ -57,13 +57,56 @@ impl Job {
         self.scenario.network.states.as_deref().filter(|_| chooses)
     }
 
-    /// The precoder that it takes, and does not design.
-    pub(crate) fn given_precoder(&self) -> Option<&Array2<C64>> {
-        self.scenario
-            .network
+    /// The precoders that it takes, and does not design: one for each subcarrier.
+    pub(crate) fn given_precoders(&self) -> Option<&[Array2<C64>]> {
+        let network = &self.scenario.network;
+        let centre = network
             .given_precoder
             .as_ref()
-            .filter(|_| self.scheme.loads == Termination::Given)
+            .filter(|_| self.scheme.loads == Termination::Given && self.scheme.pilots.is_none())?;
+        if self.is_wideband() {
+            Some(&network.given_precoders[..]).filter(|all| !all.is_empty())
+        } else {
+            Some(std::slice::from_ref(centre))
+        }
+    }
+
+    pub(crate) fn is_wideband(&self) -> bool {
+        self.scenario.sources.ratios().len() > 1
+    }
+
+    /// The narrowband job at `ratio` times the centre frequency, for scoring loads that are [there](super::wiring::loads_at) too.
+    pub(crate) fn at(&self, ratio: f64) -> Self {
+        Self {
+            scenario: Scenario {
+                sources: self.scenario.sources.at(ratio),
+                ..self.scenario.clone()
+            },
+            ..*self
+        }
+    }
+
+    /// Whether its element, its file and its states are known at that frequency.
+    pub(crate) fn knows(&self, ratio: f64) -> bool {
+        let Scenario { stack, sources, network, .. } = &self.scenario;
+        stack.element.profile.scaled(ratio).radiator().broken_rule().is_none()
+            && sources.knows(ratio)
+            && network
+                .states
+                .iter()
+                .flat_map(|states| &states.list)
+                .all(|state| state.at(ratio).is_some())
+    }
+
+    /// Whether its loads have links.
+    pub(crate) fn is_linked(&self) -> bool {
+        let stack = &self.scenario.stack;
+        self.pattern().is_some_and(|own| own.dimension(&stack.sheet_sizes()) > stack.atoms())
+    }
+
+    /// Whether those have a length.
+    pub(crate) fn has_lines(&self) -> bool {
+        self.scenario.network.lines.is_some() && self.is_linked()
     }
 
     /// The matrix that its design's components add up to.
@@ -98,6 +141,9 @@ impl Job {
     }
 }
 
+/// For each antenna, draws of its line of sight from wherever its user may be. None if that is fixed.
+pub(crate) type Regions = Vec<Vec<(User, Channel)>>;
+
 /// What a design has to work with.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -116,6 +162,8 @@ pub struct Scenario {
     pub(crate) receivers: Vec<Receiver>,
     /// What a scheme that fits the effective channel fits it to.
     pub(crate) target: Option<Arc<Array2<C64>>>,
+    /// For a scheme that estimates its channels.
+    pub(crate) regions: Option<Arc<Regions>>,
 }
 
 impl Scenario {
@@ -129,6 +177,7 @@ impl Scenario {
             sources: Sources::default(),
             receivers: Vec::new(),
             target: None,
+            regions: None,
         }
     }
 
@@ -191,6 +240,10 @@ pub struct Network {
     pub(crate) saved: Option<Arc<SavedLoads>>,
     /// What each atom's load can be, in place of any reactance.
     pub(crate) states: Option<Arc<States>>,
+    /// What gives the links of a circuit their length.
+    pub(crate) lines: Option<Lines>,
+    /// With `given_precoder`, that of each subcarrier of a band.
+    pub(crate) given_precoders: Vec<Array2<C64>>,
 }
 
 /// How a saved design's loads were built.
@@ -229,6 +282,8 @@ impl Default for Network {
             given_precoder: None,
             saved: None,
             states: None,
+            lines: None,
+            given_precoders: Vec::new(),
         }
     }
 }

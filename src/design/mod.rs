@@ -14,6 +14,7 @@
 //! # Ok::<(), sfm::design::DesignError>(())
 //! ```
 
+pub(crate) mod band;
 mod bounds;
 pub(crate) mod check;
 pub(crate) mod compatibility;
@@ -25,6 +26,7 @@ pub(crate) mod nesting;
 pub(crate) mod noise;
 pub(crate) mod objective;
 mod outcome;
+pub(crate) mod pilots;
 mod precoder;
 pub(crate) mod rate;
 pub(crate) mod receivers;
@@ -37,11 +39,11 @@ pub(crate) mod wmmse;
 
 pub use bounds::holographic::holographic_bound;
 pub use job::{Budget, Domain, Job, Method, Network, Scenario, Solver, Tolerance};
-pub(crate) use job::{PROJECTION_PITCH, SavedLoads};
+pub(crate) use job::{PROJECTION_PITCH, Regions, SavedLoads};
 pub use metric::Metric;
 pub(crate) use outcome::Withheld;
 pub use outcome::{Component, Design, DesignError, Outcome};
-pub(crate) use scheme::{Aim, Precoding};
+pub(crate) use scheme::{Aim, Pilots, Precoding};
 pub use scheme::{Mobility, PowerModel, Scheme, Start, Termination};
 
 use crate::physics::{Loads, Pattern};
@@ -49,12 +51,14 @@ use crate::physics::{Loads, Pattern};
 /// Finds the job's design and scores it. The same job gives the same bits on one machine.
 pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
     check::all(job, false)?;
-    let found = search::find(job, None)?;
+    let estimate = job.scheme.pilots.map(|pilots| pilots::estimate(job, pilots)).transpose()?;
+    let found = search::find(estimate.as_ref().map_or(job, |estimate| &estimate.job), None)?;
     let mut design = found.design;
-    let mut outcome = score::score(job, &mut design)?;
+    let mut outcome = band::score(job, &mut design)?;
     let mut searched = found.metrics;
+    searched.extend(estimate.map(|estimate| (Metric::EstimateError, estimate.error)));
     if let Some(&own_rate) = outcome.metrics.get(&Metric::Rate) {
-        let rounded_rate = found.rounded.map(|rounded| score::rate(job, &rounded)).transpose()?;
+        let rounded_rate = found.rounded.map(|rounded| band::rate(job, &rounded)).transpose()?;
         searched.push((Metric::OwnRate, own_rate));
         searched.extend(rounded_rate.map(|rate| (Metric::RoundedRate, rate)));
     }
@@ -63,7 +67,7 @@ pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
         let (inert, value) = inert_design(job, &design)?;
         if job.scheme.merit().merit(Some(&value)) > job.merit(&outcome) {
             design = inert;
-            outcome = Outcome { fell_back_to_open: true, ..score::score(job, &mut design)? };
+            outcome = Outcome { fell_back_to_open: true, ..band::score(job, &mut design)? };
         }
     }
     outcome.metrics.extend(searched);
@@ -80,7 +84,7 @@ impl Job {
 
 /// The outcome of a design that was found elsewhere.
 fn assess(job: &Job, mut design: Design, trace: Vec<f64>) -> Result<Outcome, DesignError> {
-    let outcome = score::score(job, &mut design)?;
+    let outcome = band::score(job, &mut design)?;
     conclude(job, Outcome { trace, ..outcome }, design)
 }
 
@@ -88,6 +92,9 @@ fn assess(job: &Job, mut design: Design, trace: Vec<f64>) -> Result<Outcome, Des
 fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, DesignError> {
     if let Some(tolerance) = job.tolerance {
         outcome.metrics.extend(tolerance::analyse(job, &design, tolerance)?);
+    }
+    if job.scenario.sources.band.is_some() {
+        outcome.metrics.extend(band::width(job, &design)?);
     }
     if job.scheme.anchor {
         outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);

@@ -4,10 +4,13 @@ use super::{Design, DesignError, Job, Metric, Mobility, Outcome, Termination};
 use crate::physics::geometry::SLACK;
 use crate::physics::{Loads, Plane};
 
-/// Whether the job may give its design up for another. A design made with a wrong model is
+/// Whether the job may give its design up for another. A design made with a wrong model, channel or band is
 /// scored as it is, since its error is what it shows.
 pub(super) fn may_fall_back(job: &Job) -> bool {
-    job.solver.fallback && job.scheme.is_exact()
+    job.solver.fallback
+        && job.scheme.is_exact()
+        && job.scheme.pilots.is_none()
+        && !(job.scheme.for_centre && job.is_wideband())
 }
 
 /// Whether the job's network can leave an atom open and a link out.
@@ -15,6 +18,7 @@ pub(super) fn can_disconnect(job: &Job) -> bool {
     job.scheme.loads == Termination::Optimized
         && job.scenario.network.range.is_none()
         && job.states().is_none()
+        && !job.has_lines()
 }
 
 /// What any two jobs that nest have in common.
@@ -25,7 +29,14 @@ pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
         (job.seed, job.drop, job.solver, job.tolerance),
         (job.scheme.objective, job.scheme.precoding, &scenario.target),
         (&scenario.users, &scenario.receivers, scenario.budget, scenario.stack.element, feed),
-        (network.domain, network.range, network.bits, network.quality, &network.states),
+        (
+            network.domain,
+            network.range,
+            network.bits,
+            network.quality,
+            &network.states,
+            &network.lines,
+        ),
     )
 }
 

@@ -19,6 +19,9 @@ pub struct Design {
     pub components: Vec<Component>,
     /// W, N₀ × K, scaled to the tightest of C1 to C3 under the exact model.
     pub precoder: Array2<C64>,
+    /// Over a band, that of each subcarrier. The loads and `precoder` are those of its centre.
+    #[serde(default)]
+    pub(crate) precoders: Vec<Array2<C64>>,
 }
 
 /// One tunable part of a network.
@@ -41,6 +44,9 @@ pub struct Outcome {
     /// Each user's rate, without its weight.
     #[serde(default)]
     pub user_rates: Vec<f64>,
+    /// Over a band, the rate of each subcarrier.
+    #[serde(default)]
+    pub(crate) subcarrier_rates: Vec<f64>,
     /// The objective as the search saw it, at its start and after each round.
     pub trace: Vec<f64>,
     /// Whether the inert stack scored higher than the search's design, and replaced it.
@@ -90,6 +96,7 @@ impl Outcome {
             design: None,
             metrics,
             user_rates: Vec::new(),
+            subcarrier_rates: Vec::new(),
             trace,
             fell_back_to_open: false,
             withheld: None,

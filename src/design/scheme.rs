@@ -27,6 +27,18 @@ pub struct Scheme {
     pub(crate) precoding: Precoding,
     /// An ideal mask's phases take 2^bits values.
     pub(crate) phase_bits: Option<u32>,
+    /// Whether the search sees only the centre of a band.
+    pub(crate) for_centre: bool,
+    /// How the channels are estimated; without them they are known.
+    pub(crate) pilots: Option<Pilots>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Pilots {
+    /// The load settings, in each of which every antenna sends one.
+    pub count: usize,
+    /// As a ratio; without one, a pilot has the budget's power.
+    pub snr: Option<f64>,
 }
 
 impl Scheme {

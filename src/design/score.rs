@@ -73,16 +73,28 @@ fn promised(service: Vec<(Metric, f64)>) -> impl Iterator<Item = (Metric, f64)> 
     service.into_iter().filter_map(|(metric, value)| Some((metric.promised()?, value)))
 }
 
-/// Scales the design's precoder to its tightest limit, and measures the result.
+/// Scales the design's precoder to its tightest limit.
+pub(super) fn scale(job: &Job, design: &mut Design) -> Result<(), DesignError> {
+    scale_on(
+        job,
+        &solved(&job.scenario.multiport(&design.sites, job.scheme.scored_model()), &design.loads)?,
+        design,
+    )
+}
+
+fn scale_on(job: &Job, circuit: &Circuit, design: &mut Design) -> Result<(), DesignError> {
+    let usage = Objective::exact_rate(&job.scenario).usage(circuit, &design.precoder);
+    design.precoder /=
+        C64::from(usage.is_normal().then(|| usage.sqrt()).ok_or(DesignError::Singular)?);
+    Ok(())
+}
+
+/// The same, and measures the result.
 pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignError> {
     let (scenario, scheme) = (&job.scenario, job.scheme);
     let multiport = scenario.multiport(&design.sites, scheme.scored_model());
     let circuit = solved(&multiport, &design.loads)?;
-    let usage = Objective::exact_rate(scenario).usage(&circuit, &design.precoder);
-    if !usage.is_normal() {
-        return Err(DesignError::Singular);
-    }
-    design.precoder /= C64::from(usage.sqrt());
+    scale_on(job, &circuit, design)?;
     let precoder = &design.precoder;
     let served = service(job, &circuit, precoder, PowerModel::Exact);
     let mut metrics = BTreeMap::from_iter(served.iter().copied());

@@ -4,7 +4,7 @@ use super::objective::Objective;
 use super::score::{redesigned, solved};
 use super::wiring::built;
 use super::wmmse::Effort;
-use super::{Design, DesignError, Job, Metric, Tolerance};
+use super::{Component, Design, DesignError, Job, Metric, Tolerance, band};
 use crate::physics::{Loads, Model};
 use crate::random::{Purpose, Random};
 
@@ -23,11 +23,23 @@ pub(super) fn analyse(
             .iter()
             .map(|site| site.map(|u| u + tolerance.positions * random.normal()))
             .collect();
-        let loads = perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
-            .ok_or(DesignError::Singular)?;
-        let circuit = solved(&scenario.multiport(&sites, Model::Exact), &loads)?;
-        rates.push(objective.value(&circuit, &design.precoder));
-        retuned += redesigned(job, &circuit, &design.precoder, Effort::Block)?;
+        let (loads, components) =
+            perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
+                .ok_or(DesignError::Singular)?;
+        let trial = band::each(
+            job,
+            &Design { sites, loads, components, ..design.clone() },
+            |job, built| {
+                let circuit =
+                    solved(&job.scenario.multiport(&built.sites, Model::Exact), &built.loads)?;
+                Ok([
+                    objective.value(&circuit, &built.precoder),
+                    redesigned(job, &circuit, &built.precoder, Effort::Block)?,
+                ])
+            },
+        )?;
+        rates.push(band::mean(trial.iter().map(|own| own[0])));
+        retuned += band::mean(trial.iter().map(|own| own[1]));
     }
     let count = rates.len() as f64;
     let mean = rates.iter().sum::<f64>() / count;
@@ -42,19 +54,21 @@ pub(super) fn analyse(
 }
 
 /// The network with each component, or else each entry of X, multiplied by its own `factor()`.
-fn perturbed(job: &Job, design: &Design, mut factor: impl FnMut() -> f64) -> Option<Loads> {
+fn perturbed(
+    job: &Job,
+    design: &Design,
+    mut factor: impl FnMut() -> f64,
+) -> Option<(Loads, Vec<Component>)> {
     if design.components.is_empty() {
         let mut loads = design.loads.clone();
         loads.entries.iter_mut().for_each(|entry| entry.impedance.im *= factor());
-        return Some(loads);
+        return Some((loads, Vec::new()));
     }
     let network = &job.scenario.network;
     let mut parts = design.components.clone();
     parts.iter_mut().for_each(|part| part.value *= factor());
-    Some(network.with_resistance(built(
-        &parts,
-        job.domain(),
-        network.quality,
-        design.loads.size(),
-    )?))
+    Some((
+        network.with_resistance(built(&parts, job.domain(), network, design.loads.size(), 1.0)?),
+        parts,
+    ))
 }

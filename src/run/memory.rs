@@ -3,6 +3,7 @@
 use crate::design::check::{dictionary_size, mode_count};
 use crate::design::{Domain, Method, Mobility, PROJECTION_PITCH, Start, Termination};
 
+use crate::physics::sources::covariance;
 use crate::plan::Plan;
 use std::path::Path;
 
@@ -59,7 +60,17 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
     let modes = stack.element.profile.modes() as f64;
     let copies =
         if pivots { 7.0 } else { 3.0 } + if modes > 1.0 { 6.0 * modes * modes } else { 0.0 };
-    let matrices = COMPLEX * ports * ports * copies;
+    let copies = copies * setup.scenario.sources.ratios().len() as f64
+        + if scheme.pilots.is_some() { 6.0 } else { 0.0 };
+    let parts = |channel| covariance::count(channel, stack, &setup.scenario.sources);
+    let drawn = scheme
+        .pilots
+        .and_then(|_| sweep.job(cell, 0).ok())
+        .map(|job| job.scenario.sources.channels)
+        .unwrap_or_default();
+    let ensemble =
+        scheme.pilots.map_or(0.0, |_| 3.0 * modes * drawn.iter().map(parts).fold(4096.0, f64::max));
+    let matrices = COMPLEX * ports * (ports * copies + ensemble);
     let knobs = match scheme.loads {
         _ if scheme.anchor => atoms * atoms / 2.0,
         Termination::Optimized => choice.pattern(setup).dimension(&stack.sheet_sizes()) as f64,
