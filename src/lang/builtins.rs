@@ -32,6 +32,7 @@ const USAGES: &[&str] = &[
     "exponent(n)",
     "least_power(sinr = 10 dB)",
     "fit(target)",
+    "pilots(n, snr = 10 dB)",
     "dft(nx, ny)",
     "linspace(from, to, count)",
     "logspace(from, to, count)",
@@ -170,6 +171,10 @@ fn hardware(
             arguments.take("sinr", |value| value.within(Unit::Decibel, -60.0, 80.0))?,
         )),
         "fit" => Value::Objective(Objective::Fit(arguments.take("target", Value::target)?)),
+        "pilots" => Value::Pilots(
+            arguments.take("n", |value| value.whole(1, limits::PILOTS))?,
+            arguments.optional("snr", |value| value.within(Unit::Decibel, -100.0, 120.0))?,
+        ),
         "dft" => Value::Target(Target::Dft([
             arguments.take("nx", count)?,
             arguments.optional("ny", count)?.unwrap_or(1),

@@ -45,8 +45,17 @@ const UNITS: &[(&str, f64, Unit)] = &[
     ("pi", PI, Unit::One),
     ("π", PI, Unit::One),
 ];
-pub(super) const METRIC: &[(&str, f64)] =
-    &[("m", 1.0), ("cm", 1e-2), ("mm", 1e-3), ("µm", 1e-6), ("um", 1e-6), ("nm", 1e-9)];
+/// A time stands for the length that light goes in it.
+pub(super) const METRIC: &[(&str, f64)] = &[
+    ("m", 1.0),
+    ("cm", 1e-2),
+    ("mm", 1e-3),
+    ("µm", 1e-6),
+    ("um", 1e-6),
+    ("nm", 1e-9),
+    ("ns", 1e-9 * SPEED_OF_LIGHT),
+    ("ps", 1e-12 * SPEED_OF_LIGHT),
+];
 
 /// Functions that exist only in some places: their names, and how to call one.
 pub(crate) type Extension<'a> = (&'a [&'a str], &'a dyn Fn(&str, &mut Arguments) -> Checked<Value>);

@@ -266,7 +266,10 @@ impl Study {
         let matches: Vec<&String> = paths
             .iter()
             .filter(|path| {
-                *path == target || path.split_once('.').is_some_and(|(_, key)| key == target)
+                // `quality` alone was the network's before the element had one.
+                *path == target
+                    || *path != "element.quality"
+                        && path.split_once('.').is_some_and(|(_, key)| key == target)
             })
             .collect();
         let Some((kind, key)) =

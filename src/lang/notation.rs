@@ -8,8 +8,8 @@ use std::collections::{BTreeSet, HashMap};
 
 /// The units that differ from those that values are held in.
 const SYMBOLS: &[&str] = &[
-    "m", "cm", "mm", "µm", "um", "nm", "Hz", "kHz", "MHz", "GHz", "THz", "rad", "%", "kW", "mW",
-    "µW", "uW", "nW", "pW",
+    "m", "cm", "mm", "µm", "um", "nm", "ns", "ps", "Hz", "kHz", "MHz", "GHz", "THz", "rad", "%",
+    "kW", "mW", "µW", "uW", "nW", "pW",
 ];
 
 /// A unit to show numbers in.

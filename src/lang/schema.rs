@@ -55,6 +55,8 @@ const SCHEME: &[&str] = &[
     "objective",
     "precoder",
     "phase_bits",
+    "designed_for",
+    "knowledge",
 ];
 
 const MEASURED: &[&str] = &[
@@ -78,7 +80,7 @@ pub(super) const KINDS: &[Kind] = &[
     kind(
         "element",
         Identity::Single,
-        &["profile", "loss", "reactance", "polarization", "radiation_resistance"],
+        &["profile", "loss", "reactance", "polarization", "radiation_resistance", "quality"],
         false,
     ),
     kind("aperture", Identity::Named, &["size", "center", "min_spacing"], false),
@@ -91,6 +93,8 @@ pub(super) const KINDS: &[Kind] = &[
         &["pattern", "resistance", "reactance", "sparse_in", "range", "bits", "quality", "states"],
         false,
     ),
+    kind("lines", Identity::Single, &["impedance", "velocity", "attenuation", "length"], false),
+    kind("band", Identity::Single, &["width", "subcarriers", "delay_spread"], false),
     kind(
         "users",
         Identity::Single,
@@ -258,6 +262,10 @@ pub(super) const WORDS: &[&str] = &[
     "admittance",
     "scattering",
     "matched",
+    "band",
+    "centre",
+    "center",
+    "perfect",
 ];
 
 pub(super) fn kind_of(block: &Block) -> Option<&'static Kind> {

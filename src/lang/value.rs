@@ -113,6 +113,8 @@ pub(crate) enum Value {
     Channel(Propagation),
     Objective(Objective),
     Target(Target),
+    /// Their number, and their SNR in dB.
+    Pilots(usize, Option<f64>),
     PathLoss {
         exponent: f64,
         metre: f64,
@@ -285,6 +287,10 @@ impl Value {
             Self::Csv(csv) => write!(f, "{csv:?}"),
             Self::Pattern(pattern) => write!(f, "{pattern}"),
             Self::Objective(objective) => write!(f, "{objective}"),
+            Self::Pilots(count, None) => write!(f, "pilots({count})"),
+            Self::Pilots(count, Some(snr)) => {
+                write!(f, "pilots({count}, snr = {} dB)", significant(*snr, 6))
+            }
             Self::Target(target) => write!(f, "{target}"),
             Self::Channel(channel) => write!(f, "{channel}"),
             Self::PathLoss { exponent, .. } => write!(f, "exponent({})", significant(*exponent, 6)),

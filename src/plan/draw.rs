@@ -6,14 +6,14 @@ use super::propagate::Occasion;
 use super::reception::{Level, Reception, Rows};
 use crate::C64;
 use crate::design::receivers::Receiver;
-use crate::design::{Scenario, Tolerance};
+use crate::design::{Regions, Scenario, Tolerance};
 use crate::lang::{Propagation, ShownUnit, Span};
 use crate::physics::geometry::Placement;
 use crate::physics::sources::Channel;
-use crate::physics::{Element, Plane, Site, User};
+use crate::physics::{Element, Plane, Site, Stack, User};
 use crate::random::{Purpose, Random};
 use crate::record::DesignRecord;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// What all schemes and drops of one sweep point share.
 pub(crate) struct Setup {
@@ -31,6 +31,8 @@ pub(crate) struct Setup {
     pub radiation_resistance: f64,
     /// Which numbers of which file the study takes as its matrix.
     pub(super) matrix_origin: Option<String>,
+    /// Drawn when a scheme first needs them.
+    pub(super) regions: OnceLock<Arc<Regions>>,
 }
 
 impl Setup {
@@ -125,7 +127,85 @@ pub(super) fn random_ports(
     sites.ok_or_else(|| format!("{count} random ports do not fit this aperture at its `min_spacing`; use fewer, or a lattice"))
 }
 
+impl Planned {
+    /// Its antennas and their channels. `depth` takes a uniform number to its share of the way through its region.
+    fn draw(
+        &self,
+        random: &mut Random,
+        occasion: &Occasion,
+        depth: fn(f64) -> f64,
+    ) -> Result<Vec<(User, Channel)>, String> {
+        // Every user takes the same numbers from the stream, whatever is fixed.
+        let [x, y, share] = [-1.0, -1.0, 0.0].map(|low| random.uniform(low, 1.0));
+        let drawn = unit(std::array::from_fn(|_| random.complex_normal()));
+        let position = match self.place {
+            Place::At(position) => position,
+            Place::Drawn { half_width, heights: [low, high] } => {
+                [x * half_width, y * half_width, low + depth(share) * (high - low)]
+            }
+        };
+        self.reception.draw(
+            User {
+                position,
+                polarization: self.polarization.unwrap_or(drawn),
+                gain: 1.0,
+                weight: self.weight,
+            },
+            occasion,
+        )
+    }
+
+    /// Whether its place or its polarization is drawn.
+    fn is_drawn(&self) -> bool {
+        let has_room = matches!(self.place, Place::Drawn { half_width, heights: [low, high] } if half_width > 0.0 || low < high);
+        has_room || self.polarization.is_none()
+    }
+}
+
 impl Draw {
+    fn occasion<'a>(
+        &self,
+        template: &'a Scenario,
+        stack: &'a Stack,
+        [seed, drop]: [u64; 2],
+        index: usize,
+    ) -> Occasion<'a> {
+        let (sources, drop) = (&template.sources, drop as usize);
+        let link = self.link.map(|link| link.plane).or(sources.link.map(|link| link.plane));
+        Occasion {
+            stack,
+            link,
+            seed,
+            drop,
+            index,
+            measured: sources.channels.get(index),
+            matrix: sources.impedance.measured().map(|own| &**own),
+        }
+    }
+
+    /// Where else each antenna's line of sight could have come from. No drop has these places.
+    pub(super) fn regions(&self, template: &Scenario, seed: u64) -> Regions {
+        let (stack, mut random) = (&template.stack, Random::new(seed, 0, Purpose::Region));
+        let count = (4 * (stack.feed_ports() + stack.atoms())).clamp(512, 4096);
+        let of_user = |(index, user): (usize, &Planned)| {
+            let (mut antennas, occasion) = (
+                vec![Vec::new(); user.reception.antennas.len()],
+                self.occasion(template, stack, [seed, 0], index),
+            );
+            for _ in (0..count).filter(|_| user.is_drawn()) {
+                // Slabs need a table for each height, so there are few heights.
+                let drawn = user
+                    .draw(&mut random, &occasion, |share| ((32.0 * share).floor() + 0.5) / 32.0);
+                for (all, (antenna, channel)) in antennas.iter_mut().zip(drawn.unwrap_or_default())
+                {
+                    all.extend(channel.without_fading().map(|sight| (antenna, sight)));
+                }
+            }
+            antennas
+        };
+        self.users.iter().enumerate().flat_map(of_user).collect()
+    }
+
     /// `template` with the users and ports of one drop.
     pub(super) fn scenario(
         &self,
@@ -144,32 +224,11 @@ impl Draw {
             scenario.sources.link = Some(link.draw(stack, seed, drop));
         }
         let (mut random, mut channels) = (Random::new(seed, drop, Purpose::Users), Vec::new());
-        for (index, planned) in self.users.iter().enumerate() {
-            // Every user takes the same numbers from the stream, whatever is fixed.
-            let [x, y, depth] = [-1.0, -1.0, 0.0].map(|low| random.uniform(low, 1.0));
-            let drawn = unit(std::array::from_fn(|_| random.complex_normal()));
-            let position = match planned.place {
-                Place::At(position) => position,
-                Place::Drawn { half_width, heights: [low, high] } => {
-                    [x * half_width, y * half_width, low + depth * (high - low)]
-                }
-            };
-            let user = User {
-                position,
-                polarization: planned.polarization.unwrap_or(drawn),
-                gain: 1.0,
-                weight: planned.weight,
-            };
-            let occasion = Occasion {
-                stack,
-                link: scenario.sources.link.map(|link| link.plane),
-                seed,
-                drop,
-                index,
-                measured: template.sources.channels.get(index),
-                matrix: template.sources.impedance.measured().map(|own| &**own),
-            };
-            for (antenna, channel) in planned.reception.draw(user, &occasion)? {
+        for index in 0..self.users.len() {
+            let occasion = self.occasion(template, stack, [seed, drop as u64], index);
+            for (antenna, channel) in
+                self.users[index].draw(&mut random, &occasion, |depth| depth)?
+            {
                 scenario.users.push(antenna);
                 channels.push(channel);
             }
@@ -196,7 +255,15 @@ impl Draw {
                 && same_channels
             {
                 scenario.network.given_precoder = Some(saved.precoder());
+                if own.band.map(|band| (band.ratios(), band.delay_spread))
+                    == sources.band.map(|band| (band.ratios(), band.delay_spread))
+                {
+                    scenario.network.given_precoders = saved.precoders();
+                }
             }
+        }
+        if let Some(lines) = &mut scenario.network.lines {
+            lines.atoms = scenario.stack.positions()[scenario.stack.feed_ports()..].into();
         }
         Ok(scenario)
     }
@@ -204,10 +271,7 @@ impl Draw {
     /// Whether the users or their channels differ from drop to drop.
     pub(super) fn draws_channels(&self) -> bool {
         let is_drawn = |user: &Planned| {
-            let has_room = matches!(user.place, Place::Drawn { half_width, heights: [low, high] } if half_width > 0.0 || low < high);
-            has_room
-                || user.polarization.is_none()
-                || user.reception.rows.as_ref().is_some_and(|rows| rows.drops > 1)
+            user.is_drawn() || user.reception.rows.as_ref().is_some_and(|rows| rows.drops > 1)
         };
         self.fades() || self.users.iter().any(is_drawn)
     }

@@ -79,7 +79,7 @@ impl Planned {
             .mutual(dx, dy, h)
             .norm_sqr()
             .sqrt();
-        let fading = Fading { scattering, seed, drop, user: None };
+        let fading = Fading { scattering, seed, drop, user: None, lag: 0.0 };
         Link { plane: self.plane, direct: direct / facing, scattered: Some((fading, scattered)) }
     }
 }

@@ -1,5 +1,6 @@
 //! Lowers a study to plain jobs, curves and a description of its report.
 
+mod band;
 mod budget;
 mod channel_files;
 mod curves;

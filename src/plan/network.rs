@@ -4,8 +4,9 @@ use super::Lowering;
 use super::saved::Saved;
 use super::states::{self, Scale};
 use crate::C64;
+use crate::design::wiring::Lines;
 use crate::design::{Domain, Network};
-use crate::lang::{Converted, Diagnostic, Mismatch, Scope, Unit, Value};
+use crate::lang::{Converted, Diagnostic, Mismatch, Reader, Scope, Unit, Value};
 use crate::linalg::{Cholesky, I, energy};
 use crate::physics::loads::Entry;
 use crate::physics::{Loads, Pattern};
@@ -20,6 +21,7 @@ pub(super) fn read(
     saved: Option<&Saved>,
     scale: Scale,
 ) -> Network {
+    let has_lines = lowering.study.block("lines", "").is_some();
     let mut reader = lowering.single(scope, "network");
     let stated_resistance =
         reader.get("resistance", Value::real(0.0, Unit::One), |value| resistance(value, atoms));
@@ -35,6 +37,7 @@ pub(super) fn read(
     let restored = saved
         .map(|saved| {
             saved.design.loads.restore(
+                &saved.design.stack(),
                 stated_resistance.as_ref(),
                 saved.metric("freedoms").map(|count| count as usize),
             )
@@ -61,10 +64,17 @@ pub(super) fn read(
         .stated("states", |value| value.optional(|value| states::read(value, scale).map(Arc::new)))
         .unwrap_or(restored.states);
     let usual_pattern = if states.is_some() { Pattern::Diagonal } else { Pattern::FullLayer };
-    Network {
+    let is_circuit = states.is_none() && (has_lines || restored.lines.is_some());
+    let network = Network {
         states,
+        lines: None,
+        given_precoders: Vec::new(),
         pattern: reader.get("pattern", Value::Pattern(usual_pattern), Value::pattern),
-        domain: reader.choice("sparse_in", Domain::Reactance, Domain::WORDS),
+        domain: reader.choice(
+            "sparse_in",
+            if is_circuit { Domain::Susceptance } else { Domain::Reactance },
+            Domain::WORDS,
+        ),
         range: reader.optional("range", |value| {
             let ends = value.interval(Unit::One)?;
             ends.iter()
@@ -84,6 +94,33 @@ pub(super) fn read(
         given: restored.given.or(stated_loads.map(Arc::new)),
         given_precoder: None,
         saved: restored.saved,
+    };
+    let lines = (has_lines || restored.lines.is_some())
+        .then(|| read_lines(lowering.single(scope, "lines"), restored.lines, scale.resistance));
+    Network { lines: lines.filter(|lines| lines.length > 0.0), ..network }
+}
+
+/// `resistance` is R_r in ohms.
+fn read_lines(mut reader: Reader, saved: Option<Lines>, resistance: f64) -> Lines {
+    let usual = saved.unwrap_or(Lines {
+        impedance: 50.0 / resistance,
+        velocity: 1.0,
+        attenuation: 0.0,
+        length: 1.0,
+        atoms: Arc::default(),
+    });
+    let ohms =
+        reader.quantity("impedance", usual.impedance * resistance, Unit::Resistance, [1e-3, 1e6]);
+    Lines {
+        impedance: if reader.setting("impedance").is_some() {
+            ohms / resistance
+        } else {
+            usual.impedance
+        },
+        velocity: reader.quantity("velocity", usual.velocity, Unit::One, [0.01, 1e12]),
+        attenuation: reader.quantity("attenuation", usual.attenuation, Unit::Decibel, [0.0, 100.0]),
+        length: reader.quantity("length", usual.length, Unit::One, [0.0, 100.0]),
+        atoms: usual.atoms,
     }
 }
 

@@ -98,7 +98,7 @@ impl Reception {
             (_, Some(rows)) => rows.channel(drop, antenna),
             (&Propagation::Fading { scattering, rice }, _) => {
                 let scattered = Channel::Fading {
-                    fading: Fading { scattering, seed, drop, user: Some(index as u16) },
+                    fading: Fading { scattering, seed, drop, user: Some(index as u16), lag: 0.0 },
                     upward: position[2] >= last.z,
                     antenna: (antenna, self.antennas[antenna]),
                 };

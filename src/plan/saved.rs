@@ -100,7 +100,7 @@ impl Saved {
                     hertz(stated)
                 );
                 diagnostics.push(Diagnostic::new(span, message).hint(format!(
-                    "set `frequency = {}`, or make a design for each frequency",
+                    "set `frequency = {}`, and score it at others with a `band`",
                     hertz(own)
                 )));
             }

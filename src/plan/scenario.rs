@@ -1,12 +1,13 @@
 //! Reads the scenario at one sweep point.
 
 use super::draw::{Draw, Place, Setup};
-use super::{Lowering, budget, measured, network, planes, saved, states, users, wires};
+use super::{Lowering, band, budget, measured, network, planes, saved, states, users, wires};
 use crate::design::fault::{Fault, Subject};
 use crate::design::{Scenario, Tolerance};
 use crate::design::{check, layer_faults};
 
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
+use crate::physics::band::Band;
 use crate::physics::{Model, Pattern, Plane, Stack};
 use crate::record::DesignRecord;
 
@@ -30,10 +31,19 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         Some(_) => Some(read_tolerance(lowering.single(scope, "tolerance"), saved_errors)),
         None => saved_errors,
     };
+    let saved_band = record.and_then(|record| record.sources.as_ref()?.band);
+    let band = band::read(
+        lowering,
+        scope,
+        frequency,
+        stack.map(|stack| stack.element.profile),
+        saved_band,
+    );
+    let ratios = Vec::from_iter(band.iter().flat_map(Band::ratios).filter(|ratio| *ratio != 1.0));
     let level = read_level(lowering.single(scope, "element"), record, stack);
     let imported = placed
         .as_ref()
-        .and_then(|placed| measured::read(lowering, scope, frequency, level, placed));
+        .and_then(|placed| measured::read(lowering, scope, frequency, band, level, placed));
     let radiation_resistance = imported
         .as_ref()
         .map(|own| own.resistance)
@@ -57,7 +67,12 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     sources.layers = placed.as_ref().map(|placed| placed.layers.clone()).unwrap_or_default();
     let self_impedance =
         &|| stack.map_or(1.0.into(), |stack| sources.typical_atom(stack, Model::Exact));
-    let scale = states::Scale { frequency, resistance: radiation_resistance, self_impedance };
+    let scale = states::Scale {
+        frequency,
+        ratios: &ratios,
+        resistance: radiation_resistance,
+        self_impedance,
+    };
     let network = network::read(lowering, scope, stack.map(Stack::atoms), saved.as_ref(), scale);
     let users = users::read(lowering, scope, stack, budget.noise.is_some());
     let (placed, users) = placed.zip(users)?;
@@ -82,12 +97,13 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         sources: Default::default(),
         receivers: Vec::new(),
         target: None,
+        regions: None,
     };
     if let Some(saved) = &saved {
         saved.adopt(lowering, &users, placed.link.is_some(), &mut scenario);
     }
     measured::adopt(lowering, scope, imported, saved.as_ref(), &users, &mut scenario);
-    scenario.sources.layers = placed.layers;
+    (scenario.sources.layers, scenario.sources.band) = (placed.layers, band);
     if !placed.has_modes && scenario.sources.impedance.measured().is_none() {
         let doubt = wires::doubt_of_one_mode(
             &scenario.stack,
@@ -133,6 +149,15 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         };
         lowering.report(span, fault);
     }
+    let is_flat =
+        draw.users.iter().find(|user| user.reception.rows.is_some()).filter(|_| !ratios.is_empty());
+    if let Some(user) = is_flat {
+        let warning = Diagnostic::new(
+            user.reception.span,
+            "a file's channels have no delays, so over the band they fade no more than at its centre",
+        );
+        lowering.diagnostics.push(warning.hint("for a channel that does, use `paths(6)` or `rayleigh`, or make the users ports of a Touchstone file").warning());
+    }
     let setup = Setup {
         scenario,
         draw,
@@ -143,6 +168,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         frequency,
         radiation_resistance,
         matrix_origin,
+        regions: Default::default(),
     };
     (lowering.diagnostics.errors() == errors).then_some(setup)
 }

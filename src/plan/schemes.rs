@@ -8,8 +8,8 @@ use crate::design::check;
 use crate::design::compatibility::Case;
 use crate::design::fault::Subject;
 use crate::design::{
-    Aim, Job, Mobility, PROJECTION_PITCH, PowerModel, Precoding, Scenario, Scheme, Solver, Start,
-    Termination,
+    Aim, Job, Mobility, PROJECTION_PITCH, Pilots, PowerModel, Precoding, Scenario, Scheme, Solver,
+    Start, Termination,
 };
 use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Reader, Scope, Target, Value};
@@ -39,8 +39,17 @@ impl Choice {
         if self.scheme.loads != Termination::Given {
             let network = &mut scenario.network;
             (network.given, network.given_precoder, network.saved) = (None, None, None);
+            network.given_precoders.clear();
         }
         scenario.target = self.target.clone();
+        if self.scheme.pilots.is_some() {
+            scenario.regions = Some(
+                setup
+                    .regions
+                    .get_or_init(|| Arc::new(setup.draw.regions(&setup.scenario, setup.seed)))
+                    .clone(),
+            );
+        }
         let mut job = Job {
             scenario,
             scheme: self.scheme,
@@ -212,6 +221,8 @@ pub(super) fn read(
             Subject::File => {
                 Some(lowering.single(scope, super::measured::kind(study)).span("file"))
             }
+            Subject::Band => Some(lowering.single(scope, "band").span("width")),
+            Subject::Lines => Some(lowering.single(scope, "lines").span("")),
             Subject::States => Some(lowering.single(scope, "network").span("states")),
             Subject::Link => Some(setup.draw.link.and_then(|link| link.span)),
             Subject::Channel => Some(
@@ -235,6 +246,7 @@ pub(super) fn read(
             Subject::Start => "start",
             Subject::Objective => "objective",
             Subject::Precoder => "precoder",
+            Subject::Knowledge => "knowledge",
             Subject::Pattern => "pattern",
             _ => "loads",
         };
@@ -326,6 +338,21 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
         },
         anchor: reader.stated("anchor", Value::flag).unwrap_or(false),
         objective,
+        for_centre: reader
+            .stated("designed_for", |value| {
+                value.choice(&[("band", false), ("centre", true), ("center", true)])
+            })
+            .unwrap_or(false),
+        pilots: reader
+            .stated("knowledge", |value| match *value {
+                Value::Pilots(count, snr) => {
+                    Ok(Some(Pilots { count, snr: snr.map(|level| libm::pow(10.0, level / 10.0)) }))
+                }
+                _ => value
+                    .choice(&[("perfect", None)])
+                    .map_err(|_| value.mismatch("perfect or pilots(32, snr = 10 dB)", None)),
+            })
+            .flatten(),
         precoding: reader.choice("precoder", saved.precoding, Precoding::WORDS),
         phase_bits: phase_bits
             .flatten()

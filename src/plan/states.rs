@@ -15,6 +15,8 @@ const ROUNDING: f64 = 2e-3;
 #[derive(Clone, Copy)]
 pub(super) struct Scale<'s> {
     pub frequency: Option<f64>,
+    /// Of the other subcarriers, over that.
+    pub ratios: &'s [f64],
     /// R_r in ohms.
     pub resistance: f64,
     /// Of an atom.
@@ -30,6 +32,7 @@ pub(super) fn read(value: &Value, scale: Scale) -> Converted<States> {
             let state = |(index, impedance): (usize, C64)| State {
                 control: (index + 1).to_string(),
                 impedance,
+                subcarriers: Vec::new(),
             };
             let listed = value.each(|own| listed(own, scale.resistance))?;
             States {
@@ -102,7 +105,7 @@ fn of_table(csv: &Csv, scale: Scale) -> Result<States, FileError> {
         .reference
         .unwrap_or(Some(50.0.into()))
         .map_or_else(scale.self_impedance, |ohms| ours(ohms) / scale.resistance);
-    let state = |(control, rows): (&&str, &Vec<&CellRow>)| {
+    let impedance = |control: &str, rows: &[&CellRow], hertz: f64| {
         let stored = Vec::from_iter(rows.iter().map(|row| row.hertz.unwrap_or(0.0)));
         let ([low, high], share) =
             frequencies::locate(&stored, hertz, reading.interpolates == Some(true))?;
@@ -128,15 +131,31 @@ fn of_table(csv: &Csv, scale: Scale) -> Result<States, FileError> {
             return Err(FileError::at(rows[low].line, "this state would supply power")
                 .hint("a resistance is 0 or more, and a reflection at most 1, or 0 dB"));
         }
-        let impedance = if impedance.l1_norm() <= 1e12 {
+        Ok(if impedance.l1_norm() <= 1e12 {
             C64::new(impedance.re.max(0.0), impedance.im + 0.0)
         } else {
             OPEN
-        };
-        Ok(State { control: control.to_string(), impedance })
+        })
+    };
+    // A table of one frequency says no more of a band than a list does.
+    let is_swept = table.rows.iter().any(|row| row.hertz != table.rows[0].hertz);
+    if is_swept && !scale.ratios.is_empty() && reading.reference == Some(None) {
+        return Err(FileError::new("over a band, a table that is referred to the atom itself would count the atom's detuning twice").hint("give it a `reference` in ohms"));
+    }
+    let state = |(control, rows): (&&str, &Vec<&CellRow>)| {
+        let others = scale
+            .ratios
+            .iter()
+            .filter(|_| is_swept)
+            .map(|&ratio| Ok((ratio, impedance(control, rows, ratio * hertz)?)));
+        Ok(State {
+            control: control.to_string(),
+            impedance: impedance(control, rows, hertz)?,
+            subcarriers: others.collect::<Result<_, FileError>>()?,
+        })
     };
     Ok(States {
-        list: curves.iter().map(state).collect::<Result<_, _>>()?,
+        list: curves.iter().map(state).collect::<Result<_, FileError>>()?,
         control: table.control.clone(),
     })
 }

@@ -56,11 +56,16 @@ impl Sweep {
         match metric {
             Freedoms => false,
             PerturbedRate | PerturbedSpread | PerturbedLow | RetunedRate => true,
-            _ => draws_users || draws_ports || choice.scheme.loads == Termination::Random,
+            _ => {
+                draws_users
+                    || draws_ports
+                    || choice.scheme.pilots.is_some()
+                    || choice.scheme.loads == Termination::Random
+            }
         }
     }
 
-    pub(super) fn job(&self, cell: usize, drop: usize) -> Result<Job, String> {
+    pub(crate) fn job(&self, cell: usize, drop: usize) -> Result<Job, String> {
         let (setup, choice) = self.case(cell);
         Ok(choice.job(setup, setup.draw.scenario(&setup.scenario, setup.seed, drop)?, drop))
     }
@@ -214,8 +219,8 @@ fn expand<'s>(
 
 /// The axes that act anywhere but on the hardware and its search.
 fn conditions(variables: &Variables) -> Vec<usize> {
-    const DESIGN: [&str; 7] =
-        ["aperture", "plane", "slab", "ground", "network", "scheme", "solver"];
+    const DESIGN: [&str; 8] =
+        ["aperture", "lines", "plane", "slab", "ground", "network", "scheme", "solver"];
     let blocks = variables.study.blocks.iter().filter(|block| schema::is_scenario(block));
     let settings = blocks.flat_map(|block| {
         let is_task = !DESIGN.contains(&block.kind.text.as_str());
@@ -247,7 +252,9 @@ fn settle_drops(
         .min_by_key(|(rows, _)| rows.drops);
     let draws = |(setup, choices): &(Setup, Vec<Choice>)| {
         setup.draw.fades()
-            || choices.iter().any(|choice| choice.scheme.loads == Termination::Random)
+            || choices.iter().any(|choice| {
+                choice.scheme.loads == Termination::Random || choice.scheme.pilots.is_some()
+            })
     };
     let usual = match file {
         Some((rows, span)) if is_stated && drops > rows.drops => {

@@ -1,10 +1,10 @@
 //! Warns of settings that are sound but change nothing, so that none is ignored in silence.
 
 use super::schemes::Choice;
-use super::{Lowering, Sweep};
+use super::{Lowering, Setup, Sweep};
 use crate::design::{Method, Metric, Mobility, Termination};
 use crate::lang::ast::{Block, Setting};
-use crate::lang::{Diagnostic, Scope};
+use crate::lang::{Diagnostic, Scope, Span, Study};
 
 pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a Sweep> + Clone) {
     let study = lowering.study;
@@ -113,7 +113,62 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
             }
         }
     }
+    warnings.extend(idle_features(lowering.study, sweeps));
     warnings.into_iter().for_each(|warning| lowering.diagnostics.push(warning.warning()));
+}
+
+/// The same for what needs another part of the scenario.
+fn idle_features<'a>(
+    study: &Study,
+    sweeps: impl Iterator<Item = &'a Sweep> + Clone,
+) -> Vec<Diagnostic> {
+    let cases = || {
+        sweeps.clone().flat_map(|sweep| (0..sweep.grid.cells()).map(move |cell| sweep.case(cell)))
+    };
+    let is_linked = |(setup, choice): (&Setup, &Choice)| {
+        let stack = &setup.scenario.stack;
+        choice.pattern(setup).dimension(&stack.sheet_sizes()) > stack.atoms()
+            && matches!(choice.scheme.loads, Termination::Optimized | Termination::Given)
+    };
+    let fades = |(setup, _): (&Setup, &Choice)| setup.draw.fades() || setup.draw.saved.is_some();
+    let named = |kind, name| {
+        study
+            .all(kind)
+            .filter_map(move |block| block.setting(name))
+            .map(|own| own.name.span)
+            .collect()
+    };
+    type Feature<'f> = (Vec<Span>, &'f str, &'f dyn Fn() -> bool, &'f str);
+    let idle: [Feature; 3] = [
+        (
+            study.all("lines").map(Block::span).collect(),
+            "lines",
+            &|| cases().any(is_linked),
+            "they are the links of a pattern, and no scheme here has any",
+        ),
+        (
+            named("band", "delay_spread"),
+            "delay_spread",
+            &|| cases().any(fades),
+            "only a fading channel has one",
+        ),
+        (
+            named("scheme", "designed_for"),
+            "designed_for",
+            &|| cases().any(|(setup, _)| setup.scenario.sources.band.is_some()),
+            "it needs a `band`",
+        ),
+    ];
+    let idle = idle.into_iter().flat_map(|(spans, name, acts, hint)| {
+        spans
+            .into_iter()
+            .filter(move |span| span.source == 0 && !acts())
+            .map(move |span| (span, name, hint))
+    });
+    idle.map(|(span, name, hint)| {
+        Diagnostic::new(span, format!("`{name}` has no effect here")).hint(hint)
+    })
+    .collect()
 }
 
 /// Warns if a block of the report reads a metric that no row of its sweep will have.
@@ -141,6 +196,9 @@ pub(super) fn warn_of_absent_metrics(
         Evaluations,
         FeedTravel,
         AtomTravel,
+        CentreRate,
+        Bandwidth,
+        EstimateError,
     ];
     for metric in metrics {
         let (is_given, need) = match metric {
@@ -174,6 +232,13 @@ pub(super) fn warn_of_absent_metrics(
             SurfaceWaveLoss | DielectricLoss => (
                 cases().any(|(setup, _)| !setup.scenario.sources.layers.slabs.is_empty()),
                 "a `slab`",
+            ),
+            CentreRate | Bandwidth => {
+                (cases().any(|(setup, _)| setup.scenario.sources.band.is_some()), "a `band`")
+            }
+            EstimateError => (
+                cases().any(|(_, choice)| choice.scheme.pilots.is_some()),
+                "a scheme with `knowledge = pilots(32)`",
             ),
             NoiseError => (
                 cases().any(|(setup, _)| {

@@ -26,6 +26,9 @@ pub(crate) struct DesignRecord {
     #[serde(flatten)]
     pub loads: LoadsRecord,
     precoder: Vec<Vec<C64>>,
+    /// Over a band, that of each subcarrier.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    precoders: Vec<Vec<Vec<C64>>>,
     /// Over the noise.
     pub power: f64,
     /// In watts, under a link budget.
@@ -137,6 +140,7 @@ impl DesignRecord {
             ports: stack.positions(),
             loads: LoadsRecord::new(job, design),
             precoder: rows_of(&design.precoder, |w| *w),
+            precoders: design.precoders.iter().map(|own| rows_of(own, |w| *w)).collect(),
             power: scenario.budget.power,
             noise: scenario.budget.noise,
             max_voltage: scenario.budget.max_voltage,
@@ -189,8 +193,15 @@ impl DesignRecord {
             "its receivers do not have its users' antennas",
         )?;
         let streams = Receivers::new(&self.users, &self.receivers).of_streams().len();
+        let subcarriers = self
+            .sources
+            .as_ref()
+            .and_then(|sources| sources.band)
+            .map_or(0, |band| band.subcarriers);
         let fits =
-            self.precoder.len() == feed && self.precoder.iter().all(|row| row.len() == streams);
+            |own: &Vec<Vec<C64>>| own.len() == feed && own.iter().all(|row| row.len() == streams);
+        let fits = self.precoders.iter().chain([&self.precoder]).all(fits)
+            && [0, subcarriers].contains(&self.precoders.len());
         require(
             fits,
             "its precoder does not have a row for each feed port and a column for each stream",
@@ -314,8 +325,14 @@ impl DesignRecord {
     }
 
     pub(crate) fn precoder(&self) -> Array2<C64> {
-        Array2::from_shape_fn((self.precoder.len(), self.precoder[0].len()), |(port, stream)| {
-            self.precoder[port][stream]
-        })
+        matrix_of(&self.precoder)
     }
+
+    pub(crate) fn precoders(&self) -> Vec<Array2<C64>> {
+        self.precoders.iter().map(|own| matrix_of(own)).collect()
+    }
+}
+
+fn matrix_of(rows: &[Vec<C64>]) -> Array2<C64> {
+    Array2::from_shape_fn((rows.len(), rows[0].len()), |(port, stream)| rows[port][stream])
 }

@@ -2,11 +2,11 @@
 
 use super::{meaning, require, rows_of, word};
 use crate::C64;
-use crate::design::wiring::{States, built, given_loads};
+use crate::design::wiring::{Lines, States, built, given_loads};
 use crate::design::{Component, Design, Domain, Job, Network, SavedLoads};
 use crate::linalg::{portable, relative_error};
-use crate::physics::Loads;
 use crate::physics::loads::Entry;
+use crate::physics::{Loads, Stack};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -43,6 +43,8 @@ struct NetworkRecord {
     zeros: Vec<(usize, usize)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     states: Option<Arc<States>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    lines: Option<Lines>,
 }
 
 fn network_of(rows: &[Vec<f64>], unit: C64) -> Loads {
@@ -82,6 +84,7 @@ impl LoadsRecord {
                 sparse_in: word(Domain::WORDS, job.domain()),
                 quality: network.quality,
                 states: network.states.clone(),
+                lines: network.lines.clone(),
                 zeros: design.loads.entries.iter().filter(is_zero).map(Entry::place).collect(),
                 resistance: fixed.map(|fixed| rows_of(&fixed, |m| m.re)),
             }),
@@ -127,8 +130,12 @@ impl LoadsRecord {
             };
             network.quality.is_none_or(|quality| (1e-3..=1e12).contains(&quality))
                 && network.states.as_deref().is_none_or(is_passive)
+                && network.lines.iter().all(Lines::is_sound)
         };
-        require(self.network.iter().all(is_sound), "its quality or its states are out of range")
+        require(
+            self.network.iter().all(is_sound),
+            "its quality, its states or its lines are out of range",
+        )
     }
 
     /// The atoms that each component joins.
@@ -156,7 +163,12 @@ impl LoadsRecord {
     /// The network whose given loads are the design's. Where the file does not say how they were built,
     /// that is worked out from the components, with no R_M or with the `stated` one. Failing that, the
     /// network is the matrix alone. `freedoms` serves a design that does not count its own.
-    pub(crate) fn restore(&self, stated: Option<&Loads>, freedoms: Option<usize>) -> Network {
+    pub(crate) fn restore(
+        &self,
+        stack: &Stack,
+        stated: Option<&Loads>,
+        freedoms: Option<usize>,
+    ) -> Network {
         if let Some(phases) = &self.phases {
             let saved = SavedLoads {
                 components: Vec::new(),
@@ -197,6 +209,10 @@ impl LoadsRecord {
                 resistance,
                 true,
             );
+            network.lines = stored.lines.clone().map(|lines| Lines {
+                atoms: stack.positions()[stack.feed_ports()..].into(),
+                ..lines
+            });
             if stored.states.is_some() {
                 // A state's loss belongs to the load, and not to R_M.
                 let mut fixed =
@@ -218,7 +234,7 @@ impl LoadsRecord {
             let made = given_loads(network.given.as_ref().unwrap_or(&given), network);
             let is_built = |saved: &Arc<SavedLoads>| {
                 saved.components.is_empty()
-                    || built(&saved.components, saved.domain, None, given.size()).is_some()
+                    || built(&saved.components, saved.domain, network, given.size(), 1.0).is_some()
             };
             network.saved.iter().all(is_built)
                 && made.open() == whole.open()

@@ -17,7 +17,8 @@ use super::planes::Placed;
 use crate::lang::{Checked, Diagnostic, Scope, Unit, Value};
 use crate::number::significant;
 use crate::physics::Stack;
-use crate::physics::sources::{Channel, Impedance, Measured, Sources};
+use crate::physics::band::{Band, Detuning};
+use crate::physics::sources::{Channel, Impedance, Measured, Sources, Subcarrier};
 use ndarray::{Array2, s};
 use request::Request;
 use std::collections::HashMap;
@@ -54,16 +55,28 @@ pub(super) fn read(
     lowering: &mut Lowering,
     scope: &Scope,
     frequency: Option<f64>,
+    band: Option<Band>,
     level: Level,
     placed: &Placed,
 ) -> Option<Rc<Imported>> {
-    let request = request::read(lowering, scope, frequency, placed)?;
-    let key = format!("{request:?} {level:?} {:?}", placed.stack);
+    let mut request = request::read(lowering, scope, frequency, placed)?;
+    let key = format!("{request:?} {level:?} {band:?} {:?}", placed.stack);
     let Store { files, imports } = &mut lowering.measured;
     let imported = imports.entry(key).or_insert_with(|| {
         let mut warnings = Vec::new();
         let ohms = file::impedance(lowering.study, files, &request, &mut warnings)?;
-        import(&ohms, &request, level, &placed.stack, warnings).map(Rc::new)
+        let mut centre = import(&ohms, &request, level, &placed.stack, true, warnings)?;
+        if let Some(band) = band {
+            add_subcarriers(
+                &mut centre,
+                band,
+                level,
+                &placed.stack,
+                &mut request,
+                |request, warnings| file::impedance(lowering.study, files, request, warnings),
+            )?;
+        }
+        Ok(Rc::new(centre))
     });
     let imported = lowering.diagnostics.keep(imported.clone())?;
     imported
@@ -73,12 +86,73 @@ pub(super) fn read(
     Some(imported)
 }
 
-/// `ohms` is the file's whole Z, in our time convention.
+/// Reads the file again at each other subcarrier, in the centre's R_r.
+fn add_subcarriers(
+    centre: &mut Imported,
+    band: Band,
+    level: Level,
+    stack: &Stack,
+    request: &mut Request,
+    mut read: impl FnMut(&Request, &mut Vec<Diagnostic>) -> Checked<Array2<crate::C64>>,
+) -> Checked<()> {
+    let (frequency, Impedance::Measured(measured)) =
+        (request.frequency, &mut centre.sources.impedance)
+    else {
+        return Ok(());
+    };
+    let (measured, mut stack) = (Arc::make_mut(measured), stack.clone());
+    if stack.element.loss > measured.least_resistance + adopt::LOSS_SLACK {
+        stack.element.loss = 0.0;
+    }
+    for ratio in band.ratios().into_iter().filter(|ratio| *ratio != 1.0) {
+        let is_swept = request.array.as_ref().is_none_or(|array| array.frequencies.is_some());
+        let Some(frequency) = frequency.filter(|_| is_swept) else {
+            let error = Diagnostic::new(
+                request.span,
+                format!(
+                    "a band needs {} at several frequencies, and the study's own",
+                    request.file
+                ),
+            );
+            return Err(
+                error.hint("state `frequency` in `study`, and for a `matrix` its `frequencies`")
+            );
+        };
+        request.frequency = Some(ratio * frequency);
+        let (mut warnings, (stack, scale)) =
+            (Vec::new(), Detuning { ratio, quality: band.quality }.apply(&stack));
+        let ohms = read(request, &mut warnings)?;
+        let own = import(
+            &ohms,
+            request,
+            Level { resistance: Some(centre.resistance), ..level },
+            &stack,
+            false,
+            warnings,
+        )?;
+        let Impedance::Measured(mut matrix) = own.sources.impedance else { continue };
+        if !level.follows_ports {
+            Arc::make_mut(&mut matrix).levels = vec![scale.sqrt(); measured.matrix.len()];
+        }
+        let values =
+            |channel| if let Channel::Measured(values) = channel { Some(values) } else { None };
+        measured.subcarriers.push(Subcarrier {
+            ratio,
+            matrix,
+            users: own.sources.channels.into_iter().filter_map(values).collect(),
+        });
+        centre.warnings.extend(own.warnings);
+    }
+    Ok(())
+}
+
+/// `ohms` is the file's whole Z, in our time convention. The centre of a band settles the loss and the level.
 fn import(
     ohms: &Array2<crate::C64>,
     request: &Request,
     level: Level,
     stack: &Stack,
+    is_centre: bool,
     mut warnings: Vec<Diagnostic>,
 ) -> Checked<Imported> {
     let (mapped, count) = ports::map(ohms, request, stack, &mut warnings)?;
@@ -96,8 +170,9 @@ fn import(
     // Rounded, since the element's integral has other last bits on other processors.
     let radiating = (element.profile.radiator().self_resistance() * 1e11).round() / 1e11;
     let resistance_with = |loss: f64| level.resistance.unwrap_or(mean / (radiating + loss));
-    let has_loss =
-        element.loss <= defects.least.max(0.0) / resistance_with(element.loss) + adopt::LOSS_SLACK;
+    let has_loss = !is_centre
+        || element.loss
+            <= defects.least.max(0.0) / resistance_with(element.loss) + adopt::LOSS_SLACK;
     let loss = if has_loss { element.loss } else { 0.0 };
     let resistance = resistance_with(loss);
     if !(1e-9..=1e9).contains(&resistance) {
@@ -110,7 +185,7 @@ fn import(
             .hint("check the file's unit, and what its ports are"));
     }
     let expected = resistance * (radiating + loss);
-    if !level.follows_ports && !(0.5..=2.0).contains(&(mean / expected)) {
+    if is_centre && !level.follows_ports && !(0.5..=2.0).contains(&(mean / expected)) {
         let message = format!(
             "R_r is {} Ω, but the resistances in {} are about {} Ω, which shifts the SNR",
             significant(resistance, 3),
@@ -133,6 +208,7 @@ fn import(
             .collect(),
         noise: 0.0,
         lift: 0.0,
+        subcarriers: Vec::new(),
     };
     let stack = Stack { element: crate::physics::Element { loss, ..element }, ..stack.clone() };
     warnings.extend(defects.repair(&mut measured, floor, resistance, request, &stack)?);

@@ -157,6 +157,7 @@ pub(crate) enum Drawing {
     Convergence,
     Phases,
     Field,
+    Band,
 }
 
 /// A published result, or a condition that `sfm test` enforces.

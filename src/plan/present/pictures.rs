@@ -18,6 +18,7 @@ const DRAWINGS: &[(&str, Drawing)] = &[
     ("convergence", Drawing::Convergence),
     ("phases", Drawing::Phases),
     ("field", Drawing::Field),
+    ("band", Drawing::Band),
 ];
 
 /// Why a cell's design cannot have this picture.
@@ -34,6 +35,9 @@ fn obstacle(sweep: &Sweep, cell: usize, drawing: Drawing) -> Option<&'static str
         {
             "a `link` gives the coupling of two planes, and no field between them"
         }
+        Drawing::Band if sweep.case(cell).0.scenario.sources.ratios().len() < 2 => {
+            "the rate against frequency needs a `band` of some width"
+        }
         _ => return None,
     })
 }
@@ -42,8 +46,8 @@ fn obstacle(sweep: &Sweep, cell: usize, drawing: Drawing) -> Option<&'static str
 fn usual_drawings(sweep: &Sweep, cell: usize) -> Vec<Drawing> {
     use Drawing::*;
     let all: &[Drawing] = match sweep.scheme(cell).is_textbook() {
-        true => &[Stack, Phases, Field],
-        false => &[Stack, Ports, Currents, Beams, Power, Convergence],
+        true => &[Stack, Band, Phases, Field],
+        false => &[Stack, Band, Ports, Currents, Beams, Power, Convergence],
     };
     all.iter().copied().filter(|&drawing| obstacle(sweep, cell, drawing).is_none()).collect()
 }
