@@ -56,6 +56,7 @@ fn simulate<'p>(plan: &'p Plan, drop: Drop, random: &mut Random) -> Results<'p> 
         Ok(Solved {
             metrics,
             user_rates: Vec::new(),
+            subcarrier_rates: Vec::new(),
             trace: Vec::new(),
             fallback: None,
             design: None,

@@ -20,6 +20,7 @@ pub(crate) type Row = Result<Solved, String>;
 pub(crate) struct Solved {
     pub metrics: BTreeMap<Metric, f64>,
     pub user_rates: Vec<f64>,
+    pub subcarrier_rates: Vec<f64>,
     pub trace: Vec<f64>,
     pub fallback: Option<Fallback>,
     pub withheld: Option<Withheld>,
@@ -50,6 +51,7 @@ impl Solved {
         Self {
             metrics: outcome.metrics.clone(),
             user_rates: outcome.user_rates.clone(),
+            subcarrier_rates: outcome.subcarrier_rates.clone(),
             trace: outcome.trace.clone(),
             withheld: outcome.withheld,
             fallback: donor
@@ -122,6 +124,26 @@ impl<'p> Results<'p> {
             let jobs = crate::number::counted(count, "job");
             format!("in {jobs} (the first is {}), {reason}", self.plan.describe(first))
         })
+    }
+
+    /// For each subcarrier of a cell, the mean rate over the drops and the half width of its interval. `None` if a job failed.
+    pub(crate) fn subcarrier_rates(&self, sweep: usize, cell: usize) -> Option<Vec<(f64, f64)>> {
+        let rows: Vec<&Solved> =
+            self.drops(sweep, cell).iter().map(|row| row.as_ref().ok()).collect::<Option<_>>()?;
+        let precision = statistics::Precision::new(rows.len(), None);
+        let mean = |index: usize| {
+            statistics::Statistic::mean(
+                &Vec::from_iter(rows.iter().map(|row| row.subcarrier_rates[index])),
+                false,
+                precision,
+            )
+        };
+        Some(
+            (0..rows[0].subcarrier_rates.len())
+                .map(mean)
+                .map(|mean| (mean.value, mean.sides[0]))
+                .collect(),
+        )
     }
 
     /// The design of a row, if it was kept, with the scenario that it is for.

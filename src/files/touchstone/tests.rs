@@ -225,19 +225,31 @@ fn what_is_written_reads_back_whatever_the_comments_hold() {
         });
         let s = crate::files::parameters::scattering_from_impedance(&z, 73.1).unwrap();
         for version in [Version::One, Version::Two] {
-            let text = write(&z, 1e9, 73.1, version, &comments).unwrap();
+            let text =
+                write(&[(1e9, z.clone()), (2e9, &z * 0.5)], 73.1, version, &comments).unwrap();
             assert!(crate::files::text::decode(text.as_bytes()).is_ok() && text.is_ascii());
             assert_impedance(&text, &z);
-            assert_impedance(&write_scattering(&s, 1e9, 73.1, version, &comments).unwrap(), &z);
+            assert_impedance(
+                &write_scattering(&[(1e9, s.clone()), (2e9, &s * 0.5)], 73.1, version, &comments)
+                    .unwrap(),
+                &z,
+            );
         }
-        assert_eq!(impedance(&write(&z, 1e9, 50.0, Version::Two, &[]).unwrap(), ports).unwrap(), z);
+        assert_eq!(
+            impedance(
+                &write(&[(1e9, z.clone()), (2e9, &z * 0.5)], 50.0, Version::Two, &[]).unwrap(),
+                ports
+            )
+            .unwrap(),
+            z
+        );
     }
 }
 
 #[test]
 fn a_network_that_cannot_be_written_is_an_error() {
     for ohms in [-50.0, f64::NAN] {
-        assert!(write(&array![[ohms.into()]], 1e9, 50.0, Version::One, &[]).is_err());
+        assert!(write(&[(1e9, array![[ohms.into()]])], 50.0, Version::One, &[]).is_err());
     }
 }
 

@@ -1,4 +1,4 @@
-//! Writing a multiport at one frequency, in full precision.
+//! Writing a multiport, in full precision.
 
 use ndarray::Array2;
 
@@ -9,37 +9,41 @@ use crate::files::{FileError, parameters, text};
 /// The most that version 1 allows.
 const ENTRIES_PER_LINE: usize = 4;
 
-/// Writes an impedance matrix: as S parameters in version 1, and in ohms in version 2.
+/// A frequency in hertz, and the matrix there.
+pub(crate) type Sample = (f64, Array2<C64>);
+
+/// Writes impedance matrices by rising frequency: as S parameters in version 1, and in ohms in version 2.
 pub(crate) fn write(
-    z_ohms: &Array2<C64>,
-    frequency_hz: f64,
+    z_ohms: &[Sample],
     reference_ohms: f64,
     version: Version,
     comments: &[String],
 ) -> Result<String, FileError> {
-    check(z_ohms, frequency_hz, reference_ohms)?;
+    z_ohms.iter().try_for_each(|(hertz, z)| check(z, *hertz, reference_ohms))?;
     if version == Version::Two {
-        return Ok(document('Z', z_ohms, frequency_hz, reference_ohms, version, comments));
+        return Ok(document('Z', z_ohms, reference_ohms, version, comments));
     }
-    let s = parameters::scattering_from_impedance(z_ohms, reference_ohms).ok_or_else(|| {
+    let s = z_ohms.iter().map(|(hertz, z)| {
+        Some((*hertz, parameters::scattering_from_impedance(z, reference_ohms)?))
+    });
+    let s = s.collect::<Option<Vec<_>>>().ok_or_else(|| {
         FileError::new(format!(
             "the network has no scattering matrix at a reference of {reference_ohms} ohms"
         ))
         .hint("write a .ts file, which holds the impedances themselves")
     })?;
-    write_scattering(&s, frequency_hz, reference_ohms, version, comments)
+    write_scattering(&s, reference_ohms, version, comments)
 }
 
-/// Writes a scattering matrix that is referred to `reference_ohms` at every port.
+/// Writes scattering matrices that are referred to `reference_ohms` at every port.
 pub(crate) fn write_scattering(
-    s: &Array2<C64>,
-    frequency_hz: f64,
+    s: &[Sample],
     reference_ohms: f64,
     version: Version,
     comments: &[String],
 ) -> Result<String, FileError> {
-    check(s, frequency_hz, reference_ohms)?;
-    Ok(document('S', s, frequency_hz, reference_ohms, version, comments))
+    s.iter().try_for_each(|(hertz, s)| check(s, *hertz, reference_ohms))?;
+    Ok(document('S', s, reference_ohms, version, comments))
 }
 
 fn check(matrix: &Array2<C64>, hertz: f64, ohms: f64) -> Result<(), FileError> {
@@ -58,13 +62,12 @@ fn check(matrix: &Array2<C64>, hertz: f64, ohms: f64) -> Result<(), FileError> {
 
 fn document(
     parameter: char,
-    matrix: &Array2<C64>,
-    hertz: f64,
+    samples: &[Sample],
     ohms: f64,
     version: Version,
     comments: &[String],
 ) -> String {
-    let ports = matrix.nrows();
+    let ports = samples[0].1.nrows();
     let mut lines: Vec<_> =
         comments.iter().flat_map(|comment| comment.split(['\n', '\r'])).map(comment_line).collect();
     let options = format!("# Hz {parameter} RI R {ohms}");
@@ -79,20 +82,25 @@ fn document(
             if ports == 2 {
                 lines.push("[Two-Port Data Order] 21_12".to_owned());
             }
-            lines.extend(["[Number of Frequencies] 1", "[Network Data]"].map(String::from));
+            lines.extend([
+                format!("[Number of Frequencies] {}", samples.len()),
+                "[Network Data]".into(),
+            ]);
         }
     }
 
-    // A two-port goes by columns on one line; otherwise each row starts a line.
-    let rows: Vec<Vec<C64>> = match ports {
-        2 => vec![matrix.t().iter().copied().collect()],
-        _ => matrix.rows().into_iter().map(|row| row.to_vec()).collect(),
-    };
-    let mut start = hertz.to_string();
-    for entries in rows.iter().flat_map(|row| row.chunks(ENTRIES_PER_LINE)) {
-        let pairs: Vec<_> =
-            entries.iter().map(|entry| format!("{:e} {:e}", entry.re, entry.im)).collect();
-        lines.push(format!("{} {}", std::mem::take(&mut start), pairs.join(" ")));
+    for (hertz, matrix) in samples {
+        // A two-port goes by columns on one line; otherwise each row starts a line.
+        let rows: Vec<Vec<C64>> = match ports {
+            2 => vec![matrix.t().iter().copied().collect()],
+            _ => matrix.rows().into_iter().map(|row| row.to_vec()).collect(),
+        };
+        let mut start = hertz.to_string();
+        for entries in rows.iter().flat_map(|row| row.chunks(ENTRIES_PER_LINE)) {
+            let pairs: Vec<_> =
+                entries.iter().map(|entry| format!("{:e} {:e}", entry.re, entry.im)).collect();
+            lines.push(format!("{} {}", std::mem::take(&mut start), pairs.join(" ")));
+        }
     }
     if version == Version::Two {
         lines.push("[End]".to_owned());

@@ -1,6 +1,5 @@
 //! Works out what the pictures of a design show.
 
-use crate::C64;
 use crate::design::{Design, Job, Scenario};
 use crate::linalg::{energy, inner, product};
 use crate::physics::emitters::Emitters;
@@ -141,12 +140,8 @@ fn layers(layers: &Layers) -> Vec<Layer> {
 
 /// Of (M − Z*)/(M + Z) at each atom, where M is its own load and Z its self-impedance.
 fn reflection_phases(scenario: &Scenario, design: &Design) -> Vec<f64> {
-    let mut loads = vec![C64::ZERO; design.loads.size()];
-    for entry in design.loads.entries.iter().filter(|entry| entry.row == entry.column) {
-        loads[entry.place().0] = entry.impedance;
-    }
     let own = scenario.sources.self_impedances(&scenario.stack, crate::physics::Model::Exact);
-    let atoms = loads.iter().zip(&own[scenario.stack.feed_ports()..]);
+    let atoms = (0..).map(|atom| design.loads.own(atom)).zip(&own[scenario.stack.feed_ports()..]);
     atoms.map(|(load, own)| ((load - own.conj()) * (load + own).conj()).arg()).collect()
 }
 

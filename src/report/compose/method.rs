@@ -14,6 +14,8 @@ every scheme, so differences are paired, and are known better than the intervals
 const MASK: &str = "An ideal mask is a textbook model, and is scored under that model alone: free phases of unit size, Rayleigh–Sommerfeld hops from one sheet to the \
 next, no coupling, reflection or loss, and the precoder's squared norm as the power. No loads realize it, so its numbers are not those of any hardware, and \
 its rate is the promised one.";
+const BAND: &str = "Over a band, one set of loads and positions serves all subcarriers. Each has its own precoder and the same power, and a number is the mean over them. Pictures of a design show its centre.";
+const PILOTS: &str = "A scheme with pilots is designed on estimated channels, and scored on the true ones. The time that the pilots take is not charged to its rate.";
 const BOUND: &str = "The holographic bound (HUB) frees the feed to any current on its aperture, and keeps the atoms and loads of the port design. Its rate \
 is WMMSE's local optimum, so it estimates the best linear precoder there and proves nothing; its sum capacity bounds every precoder \
 on the retained modes. Neither bounds other loads or atom positions, and both hold for ports only to the accuracy that the residuals show.";
@@ -34,6 +36,15 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
         _ if masks < schemes.len() => format!("Every design of real loads {exact} {MEANS}"),
         _ => MEANS.into(),
     }));
+    let has_band =
+        cells().any(|(sweep, cell)| sweep.case(cell).0.scenario.sources.ratios().len() > 1);
+    blocks.extend(has_band.then(|| Block::Paragraph(BAND.into())));
+    blocks.extend(
+        schemes
+            .iter()
+            .any(|scheme| scheme.pilots.is_some())
+            .then(|| Block::Paragraph(PILOTS.into())),
+    );
     blocks.extend((masks > 0).then(|| Block::Paragraph(MASK.into())));
     if schemes.iter().any(|scheme| scheme.objective != Aim::SumRate) {
         let names = IndexSet::<String>::from_iter(

@@ -3,7 +3,7 @@
 use super::labels::with_unit;
 use super::{depict, objectives, textbook};
 use crate::design::{Aim, Metric, Scheme};
-use crate::number::significant;
+use crate::number::{counted, significant};
 use crate::plan::Sweep;
 use crate::plan::present::{Drawing, Picture};
 use crate::report::chart::{Axis, Chart, Kind, Point, Scale, Series};
@@ -65,6 +65,13 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
             Drawing::Power => {
                 (Some(power_budget(results, picture)), "Where the power goes under each scheme")
             }
+            Drawing::Band => {
+                notes.push(format!(
+                    "Means of {}, with 95\u{a0}% confidence intervals.",
+                    counted(sweep.drops, "drop")
+                ));
+                (Some(over_band(results, picture)), "The rate of each subcarrier under each scheme")
+            }
             Drawing::Convergence => {
                 let is_power = matches!(scheme.objective, Aim::LeastPower(_));
                 notes.extend(is_power.then(|| objectives::LATE_ROUNDS.into()));
@@ -94,19 +101,26 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
         notes.extend(scheme.is_textbook().then(|| textbook::NOTE.into()));
         let notes: String = notes.iter().map(|note| format!(" {note}")).collect();
         let at = sweep.grid.coordinates(slot.cell);
-        // The power budget shows every scheme, which is the last dimension.
-        let place =
-            sweep.grid.name_along(&at, 0..at.len() - usize::from(*drawing == Drawing::Power));
+        // The power budget and the band show every scheme, which is the last dimension.
+        let place = sweep.grid.name_along(
+            &at,
+            0..at.len() - usize::from(matches!(drawing, Drawing::Power | Drawing::Band)),
+        );
         let place = place
             .into_iter()
-            .chain([format!("drop\u{a0}{}", slot.drop)])
+            .chain((*drawing != Drawing::Band).then(|| format!("drop\u{a0}{}", slot.drop)))
             .collect::<Vec<_>>()
             .join(", ");
+        let place = if place.is_empty() { place } else { format!(" ({place})") };
+        let remark = if *drawing == Drawing::Band {
+            String::new()
+        } else if drawn.is_some() {
+            std::mem::take(&mut remark)
+        } else {
+            continue;
+        };
         blocks.extend(drawn.map(|drawing| {
-            Block::Figure(Figure {
-                caption: format!("{caption} ({place}).{}{notes}", std::mem::take(&mut remark)),
-                drawing,
-            })
+            Block::Figure(Figure { caption: format!("{caption}{place}.{remark}{notes}"), drawing })
         }));
     }
     blocks
@@ -122,12 +136,52 @@ fn achievement(sweep: &Sweep, scheme: Scheme, row: &Solved) -> String {
     objectives::achievement(scheme.objective, &number.replace('-', "−"), sweep.unit(metric))
 }
 
+/// The cell of each scheme at the picture's sweep point.
+fn rivals(results: &Results, picture: &Picture) -> impl Iterator<Item = usize> + use<> {
+    let (cell, grid) = (picture.slot.cell, &results.plan.sweeps[picture.slot.sweep].grid);
+    let schemes = grid.dimensions.last().map_or(1, |dimension| dimension.labels.len());
+    (0..schemes).map(move |scheme| cell - cell % schemes + scheme)
+}
+
+/// One curve for each of those.
+fn over_band(results: &Results, picture: &Picture) -> document::Drawing {
+    let sweep = &results.plan.sweeps[picture.slot.sweep];
+    let setup = sweep.case(picture.slot.cell).0;
+    let (label, place) = (
+        if setup.frequency.is_some() { "Frequency (GHz)" } else { "Offset from the centre (%)" },
+        |ratio: f64| setup.frequency.map_or(100.0 * (ratio - 1.0), |hertz| ratio * hertz / 1e9),
+    );
+    let series = |cell: usize| {
+        let rates = setup
+            .scenario
+            .sources
+            .ratios()
+            .into_iter()
+            .zip(results.subcarrier_rates(picture.slot.sweep, cell)?);
+        let points = rates.map(|(ratio, (y, error))| Point { x: place(ratio), y, error }).collect();
+        Some(Series {
+            name: textbook::mark(sweep.scheme_name(cell), [sweep.scheme(cell).is_textbook()]),
+            points,
+            ..Series::default()
+        })
+    };
+    Chart {
+        x: Axis { label: label.into(), scale: Scale::Linear },
+        y: Axis {
+            label: with_unit(Metric::Rate.label(), sweep.unit(Metric::Rate)),
+            scale: Scale::Linear,
+        },
+        series: rivals(results, picture).filter_map(series).collect(),
+        width: super::width(picture.width),
+        ..Chart::default()
+    }
+    .draw()
+}
+
 /// One bar for each scheme at the picture's sweep point.
 fn power_budget(results: &Results, picture: &Picture) -> document::Drawing {
     let (slot, sweep) = (picture.slot, &results.plan.sweeps[picture.slot.sweep]);
-    let schemes = sweep.grid.dimensions.last().map_or(1, |dimension| dimension.labels.len());
-    let cells = (0..schemes).map(|scheme| slot.cell - slot.cell % schemes + scheme);
-    let rows = cells
+    let rows = rivals(results, picture)
         .filter_map(|cell| Some((cell, results.drops(slot.sweep, cell)[slot.drop].as_ref().ok()?)));
     let rows: Vec<_> =
         rows.filter(|(_, row)| row.metrics.contains_key(&Metric::Efficiency)).collect();

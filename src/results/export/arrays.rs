@@ -64,6 +64,19 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
         own.retain(|(name, _)| !["Z", "X", "R_M", "is_open", "Z_in", "B"].contains(name));
         own.push(("phases", real(design.loads.phases())));
     }
+    if !design.precoders.is_empty() {
+        let precoders = ndarray::stack(
+            ndarray::Axis(0),
+            &Vec::from_iter(design.precoders.iter().map(|precoder| precoder.view())),
+        )
+        .ok()?;
+        own.extend([
+            ("subcarriers", real(scenario.sources.ratios())),
+            ("subcarrier_rates", real(row.subcarrier_rates.iter().copied())),
+            ("W_band", Array::Complex(precoders.into_dyn())),
+            ("centre_rate", scalar(*row.metrics.get(&Metric::CentreRate)?)),
+        ]);
+    }
     own.extend(scenario.target.as_ref().map(|target| ("target", complex((**target).clone()))));
     let of_all = Metric::ALL.iter().filter_map(|metric| {
         let values: Vec<Option<f64>> = results

@@ -2,7 +2,9 @@
 //!
 //! This is where e^{-iωt} becomes e^{+jωt}, and units of R_r become ohms.
 
-use crate::design::Design;
+use crate::design::wiring::loads_at;
+use crate::design::{Design, Job};
+use crate::files::parameters::scattering_from_impedance;
 use crate::files::touchstone::{self, Version};
 use crate::linalg::conjugate;
 use crate::physics::Model;
@@ -45,11 +47,15 @@ pub(crate) fn check(plan: &Plan, slot: Slot) -> Result<(), String> {
 /// Z of all ports where the study places them, in the order of the JSON.
 pub(crate) fn bare(plan: &Plan, slot: Slot, version: Version) -> Result<String, String> {
     let (comments, frequency, resistance) = context(plan, slot, "the bare multiport", 0)?;
-    let scenario = plan.job(slot)?.scenario;
-    let ohms = conjugate(&scenario.multiport(&scenario.stack.sites(), Model::Exact).impedance)
-        * resistance;
-    touchstone::write(&ohms, frequency, REFERENCE, version, &comments)
-        .map_err(|error| error.to_string())
+    let job = plan.job(slot)?;
+    let ohms = |ratio: f64| {
+        conjugate(
+            &job.at(ratio).scenario.multiport(&job.scenario.stack.sites(), Model::Exact).impedance,
+        ) * resistance
+    };
+    let samples =
+        Vec::from_iter(ratios(&job).into_iter().map(|ratio| (ratio * frequency, ohms(ratio))));
+    touchstone::write(&samples, REFERENCE, version, &comments).map_err(|error| error.to_string())
 }
 
 /// The network behind the atoms, as S parameters, since an open atom has no impedance.
@@ -60,13 +66,32 @@ pub(crate) fn designed(
     version: Version,
 ) -> Result<String, String> {
     let (comments, frequency, resistance) = context(plan, slot, "the designed network", 1)?;
-    let live = design.loads.live();
-    let ohms = conjugate(&design.loads.matrix().select(Axis(0), &live).select(Axis(1), &live))
-        * resistance;
-    let reflected = crate::files::parameters::scattering_from_impedance(&ohms, REFERENCE)
+    let job = plan.job(slot)?;
+    let sample = |ratio: f64| {
+        let loads = loads_at(&job, &design.loads, &design.components, ratio)?;
+        let live = loads.live();
+        let ohms =
+            conjugate(&loads.matrix().select(Axis(0), &live).select(Axis(1), &live)) * resistance;
+        let mut scattering = Array2::eye(loads.size());
+        scattering_from_impedance(&ohms, REFERENCE)?
+            .indexed_iter()
+            .for_each(|((a, b), s)| scattering[[live[a], live[b]]] = *s);
+        Some((ratio * frequency, scattering))
+    };
+    let samples = ratios(&job)
+        .into_iter()
+        .map(sample)
+        .collect::<Option<Vec<_>>>()
         .ok_or("the network has no S parameters")?;
-    let mut scattering = Array2::eye(design.loads.size());
-    reflected.indexed_iter().for_each(|((a, b), s)| scattering[[live[a], live[b]]] = *s);
-    touchstone::write_scattering(&scattering, frequency, REFERENCE, version, &comments)
+    touchstone::write_scattering(&samples, REFERENCE, version, &comments)
         .map_err(|error| error.to_string())
+}
+
+/// Those of the subcarriers and of the centre, rising.
+fn ratios(job: &Job) -> Vec<f64> {
+    let mut ratios = job.scenario.sources.ratios();
+    if ratios.len().is_multiple_of(2) {
+        ratios.insert(ratios.len() / 2, 1.0);
+    }
+    ratios
 }

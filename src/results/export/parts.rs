@@ -31,11 +31,33 @@ pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
 /// A design's own components. Free entries of X become the circuit that has them: the branches of X⁻¹.
 fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
     let mut branches = Branches::new();
-    if design.components.iter().any(|part| part.between.0 != part.between.1) {
+    if job.is_wideband() && design.components.is_empty() && job.is_linked() {
+        // Another circuit with the same X at the centre would differ over the band.
+        let mut add = |atom: usize, value: C64| {
+            branches.entry((atom, atom)).or_insert(("shared", C64::ZERO)).1 += value
+        };
+        let links = Vec::from_iter(
+            design
+                .loads
+                .entries
+                .iter()
+                .filter(|entry| entry.row != entry.column && entry.impedance != C64::ZERO),
+        );
+        design.loads.live().into_iter().for_each(|atom| add(atom, design.loads.own(atom)));
+        links.iter().for_each(|link| {
+            [link.place().0, link.place().1].into_iter().for_each(|atom| add(atom, link.impedance))
+        });
+        branches.extend(
+            links
+                .iter()
+                .map(|link| ((link.place().1, link.place().0), ("shared", -link.impedance))),
+        );
+        return Ok(branches);
+    } else if design.components.iter().any(|part| part.between.0 != part.between.1) {
         for part in design
             .components
             .iter()
-            .filter(|part| part.value != 0.0 || part.between.0 == part.between.1)
+            .filter(|part| part.value != 0.0 || part.between.0 == part.between.1 || job.has_lines())
         {
             let own = C64::new(
                 part.value.abs() / job.scenario.network.quality.unwrap_or(f64::INFINITY),

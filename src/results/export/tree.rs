@@ -46,6 +46,8 @@ struct Row<'a> {
     drop: usize,
     metrics: BTreeMap<Metric, Value>,
     user_rates: &'a [f64],
+    #[serde(skip_serializing_if = "<[f64]>::is_empty")]
+    subcarrier_rates: &'a [f64],
     trace: &'a [f64],
     #[serde(skip_serializing_if = "Option::is_none")]
     fallback: Option<String>,
@@ -109,6 +111,7 @@ fn row<'a>(results: &'a Results, slot: Slot, designs: bool) -> Row<'a> {
         drop: slot.drop,
         metrics: solved.iter().flat_map(|solved| &solved.metrics).map(metric).collect(),
         user_rates: solved.map_or(&[], |solved| &solved.user_rates),
+        subcarrier_rates: solved.map_or(&[], |solved| &solved.subcarrier_rates),
         trace: solved.map_or(&[], |solved| &solved.trace),
         fallback: solved
             .ok()
