@@ -96,6 +96,7 @@ fn hardware(arguments: &Export, plan: &Plan, slot: Slot, is_parts: bool) -> Done
     let bytes = if is_parts {
         parts::table(&job, setup, design)
     } else {
+        deck::caution(&job).iter().for_each(|caution| super::note(format!("warning: {caution}")));
         deck::write(plan, slot, design).map(String::into_bytes)
     };
     save(&arguments.file, &bytes.map_err(Failure::Run)?)

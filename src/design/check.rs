@@ -107,7 +107,7 @@ pub(crate) fn stack_faults(stack: &Stack) -> Vec<Fault> {
                 "{what} {} and {} are {} apart, closer than {}",
                 m + 1,
                 n + 1,
-                length(dx.hypot(dy)),
+                length(if dx.hypot(dy) < 1e-12 { 0.0 } else { dx.hypot(dy) }),
                 length(placement.spacing)
             );
             faults.push(Fault::new(subject, message, advice));

@@ -61,7 +61,8 @@ pub(super) fn read(value: &Value, scale: Scale) -> Converted<States> {
 fn listed(value: &Value, resistance: f64) -> Converted<C64> {
     let impedance = match *value {
         _ if value.is_word("open") => return Ok(OPEN),
-        Value::Number(ohms, Unit::Resistance) => ohms / resistance,
+        // As on a data sheet.
+        Value::Number(ohms, Unit::Resistance) => ohms.conj() / resistance,
         _ => value.complex()?,
     };
     if impedance.re < 0.0 || impedance.l1_norm() > 1e12 {
@@ -108,7 +109,12 @@ fn of_table(csv: &Csv, scale: Scale) -> Result<States, FileError> {
     let impedance = |control: &str, rows: &[&CellRow], hertz: f64| {
         let stored = Vec::from_iter(rows.iter().map(|row| row.hertz.unwrap_or(0.0)));
         let ([low, high], share) =
-            frequencies::locate(&stored, hertz, reading.interpolates == Some(true))?;
+            frequencies::locate(&stored, hertz, reading.interpolates == Some(true)).map_err(
+                |error| FileError {
+                    message: format!("where {} is `{control}`, {}", table.control, error.message),
+                    ..error
+                },
+            )?;
         let is_twin = |row: &&&CellRow| {
             [low, high]
                 .iter()

@@ -287,7 +287,7 @@ fn condition(setting: &str) -> Option<Condition> {
                 matches!(c.scheme.loads, Termination::Optimized | Termination::Random)
                     && !c.scheme.is_textbook()
             },
-            "it applies to optimized and random loads, and not to an ideal mask",
+            "it applies to loads that are optimized or random, and not to given ones or to phases",
         ),
         "resistance" | "quality" => (|c| !c.scheme.is_textbook(), "an ideal mask has no losses"),
         "phase_bits" => (

@@ -40,11 +40,12 @@ impl Solved {
     /// Why its numbers cannot be trusted, if they cannot.
     pub(crate) fn distrust(&self) -> Option<&'static str> {
         let reason = "the rate cannot be trusted: the noise in the file could move it by 10 % or more (`noise_error` has the rms); \
-            give the network a `resistance` or a sparser `pattern`, or use a more exact file";
-        self.metrics
+            use a more exact file, or, unless the noise is in the users' ports, give the network a `resistance` or a sparser `pattern`";
+        let is_noisy = self
+            .metrics
             .get(&Metric::NoiseError)
-            .filter(|error| **error > crate::design::noise::TRUSTED_ERROR)
-            .map(|_| reason)
+            .is_some_and(|error| *error > crate::design::noise::TRUSTED_ERROR);
+        is_noisy.then_some(reason)
     }
 
     pub(crate) fn new(outcome: &Outcome, donor: Option<usize>, keep_design: bool) -> Self {

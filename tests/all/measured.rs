@@ -227,9 +227,13 @@ fn each_setting_gives_the_impedance_that_circuit_theory_does() {
     };
     assert_reads(ended(""), (73.0, 42.0), "left open");
     assert_reads(ended("unused = open"), (73.0, 42.0), "");
-    for (word, load) in [("short", 0.0), ("50 ohm", 50.0)] {
+    for (word, load) in [
+        ("short", C64::ZERO),
+        ("50 ohm", 50.0.into()),
+        ("(30 + 40i) * 1 ohm", C64::new(30.0, 40.0)),
+    ] {
         let own =
-            C64::new(73.0, 42.0) - C64::new(-12.0, -30.0).powi(2) / C64::new(73.0 + load, 42.0);
+            C64::new(73.0, 42.0) - C64::new(-12.0, -30.0).powi(2) / (C64::new(73.0, 42.0) + load);
         assert_reads(ended(&format!("unused = {word}")), (own.re, own.im), "");
     }
 

@@ -89,3 +89,23 @@ fn what_cannot_be_built_as_asked_is_refused() {
     folder.write("s.sfm", format!("{SMALL}element {{ profile = dipole(0.2λ, 0.001λ) }}\nslab {{ z = 1λ..2λ, permittivity = 2 }}"));
     folder.sfm(&["export", "s.sfm", "deck.nec"]).exits(2).says("no dielectric slabs");
 }
+
+#[test]
+fn a_tuned_wire_lists_its_tuning_and_its_deck_comes_with_a_warning() {
+    let folder = Folder::with(
+        "study { frequency = 3 GHz, drops = 1 }\nelement { profile = dipole(0.2λ, 0.0004λ), reactance = 0 }
+        plane feed { ports = grid(1, 1) }\nplane sheet { ports = grid(1, 1) }",
+    );
+    folder.sfm(&["export", "s.sfm", "s.nec"]).exits(0).says("detunes the deck");
+    let deck = folder.read("s.nec");
+    let on_feed = deck.lines().find(|card| card.starts_with("LD 4 1 ")).unwrap().rsplit(' ').next();
+    let expected: f64 = on_feed.unwrap().parse().unwrap();
+    let tunings = Vec::from_iter(
+        parts(&folder).iter().map(|row| row["tuning (ohm)"].parse::<f64>().unwrap()),
+    );
+    assert!(
+        expected > 700.0
+            && tunings.len() == 2
+            && tunings.iter().all(|own| (own - expected).abs() < 1e-3)
+    );
+}

@@ -14,6 +14,8 @@ pub(super) enum Part {
     Real,
     Imaginary,
     Magnitude,
+    /// The square of that.
+    Power,
     /// In dB, times this sign: a loss is written as a positive number.
     Level(f64),
     /// In units of so many radians, if the name says.
@@ -41,6 +43,7 @@ pub(super) fn role(name: &str) -> Role {
         .to_lowercase()
         .replace('°', " deg ")
         .replace('∠', " phase ");
+    let name = with_numbered_ports(name);
     let name = ["s(1,1)", "s1,1", "s_11"].iter().fold(name, |name, own| name.replace(own, " s11 "));
     let name = ["s(2,1)", "s2,1", "s_21"].iter().fold(name, |name, own| name.replace(own, " s21 "));
     let words =
@@ -55,7 +58,7 @@ pub(super) fn role(name: &str) -> Role {
     }
     let size = if has("kohm kω") { 1e3 } else { 1.0 };
     let is_bare = words.len() == 1 || has("ohm ohms ω kohm kω");
-    let quantity = if has("s11 gamma γ reflection refl") {
+    let quantity = if has("s11 gamma γ reflection reflectance refl") {
         Some(Quantity::Reflection)
     } else {
         (has("impedance zin z11 zl zload") || has("z") && !has("mm m cm"))
@@ -76,6 +79,8 @@ pub(super) fn role(name: &str) -> Role {
         && (quantity.is_some() || words.len() == 1 || has("mag magnitude amplitude amp loss"))
     {
         Part::Level(if has("loss") { -1.0 } else { 1.0 })
+    } else if has("reflectance") || name.contains("^2") || name.contains("|²") {
+        Part::Power
     } else if has("mag magnitude amplitude amp abs") || name.contains('|') {
         Part::Magnitude
     } else if quantity.is_some() {
@@ -84,4 +89,26 @@ pub(super) fn role(name: &str) -> Role {
         return Role::Other;
     };
     Role::Value(quantity.or(has("ohm ohms ω kohm kω").then_some(Quantity::Impedance)), part, size)
+}
+
+/// HFSS names its ports, as in `S(FloquetPort1:1,FloquetPort1:1)`. The same one twice is a reflection.
+fn with_numbered_ports(name: String) -> String {
+    let named = name.split_once("s(").and_then(|(before, rest)| {
+        let (ports, after) = rest.split_once(')')?;
+        let (to, from) = ports.split_once(',').filter(|_| ports.contains(char::is_alphabetic))?;
+        Some(format!("{before} {} {after}", if to.trim() == from.trim() { "s11" } else { "s21" }))
+    });
+    named.unwrap_or(name)
+}
+
+/// Whether the unit in a column's name is that of a loss; `None` if it has no known unit.
+pub(super) fn is_of_loss(name: &str) -> Option<bool> {
+    let name = name.to_lowercase();
+    let has = |known: &str| {
+        name.split(|c: char| !c.is_alphanumeric())
+            .any(|word| known.split(' ').any(|own| own == word))
+    };
+    let is_loss = has("db ohm ohms ω");
+    (is_loss || has("v mv volt volts a ma pf ff nh mm um µm deg state bit bits code index"))
+        .then_some(is_loss)
 }

@@ -11,7 +11,7 @@ use super::table::lines::{Line, Lines, SEPARATORS};
 use super::{FileError, frequencies, quoted, text};
 use crate::C64;
 use crate::linalg::portable;
-use columns::{Part, Role, role};
+use columns::{Part, Role, is_of_loss, role};
 use std::f64::consts::TAU;
 
 const HEADER_LINES: usize = 64;
@@ -90,6 +90,23 @@ pub(crate) fn parse(text: &str, max_rows: usize) -> Result<CellTable, FileError>
         })
     };
 
+    // A table without a magnitude or a resistance is lossless, unless that is only under a name that we do not know.
+    let may_be_loss = |&index: &usize| {
+        let varies = rows.iter().any(|(_, cells)| cells[index] != rows[0].1[index]);
+        matches!(roles[index], Role::Other | Role::Ignored)
+            && !names[index].is_empty()
+            && complex::parse(&rows[0].1[index]).is_some()
+            && is_of_loss(&names[index]).unwrap_or(varies && Some(index) != control)
+    };
+    if let [(_, Part::Phase(_) | Part::Imaginary, _)] = columns[..]
+        && let Some(index) = (0..names.len()).find(may_be_loss)
+    {
+        let message = format!(
+            "no column is named as the cell's loss, and {} is not understood",
+            quoted(&names[index])
+        );
+        return Err(FileError::at(header, message).hint("if it is that, name it `S11 (dB)`, `loss (dB)`, `magnitude` or `R (ohm)`; if the cell is lossless, remove it"));
+    }
     let mut values = vec![[C64::ZERO, C64::ONE]; rows.len()];
     let is_polar = columns.iter().any(|own| matches!(own.1, Part::Phase(_)));
     for &(index, part, size) in &columns {
@@ -108,7 +125,7 @@ pub(crate) fn parse(text: &str, max_rows: usize) -> Result<CellTable, FileError>
                     "add `(deg)` or `(rad)` to its name",
                 ));
             }
-            Part::Magnitude if numbers.iter().any(|size| size.re < 0.0) => {
+            Part::Magnitude | Part::Power if numbers.iter().any(|size| size.re < 0.0) => {
                 return Err(doubt("has a negative magnitude", "add `(dB)` to its name"));
             }
             Part::Whole
@@ -129,6 +146,7 @@ pub(crate) fn parse(text: &str, max_rows: usize) -> Result<CellTable, FileError>
                 Part::Whole | Part::Real => *sum += number * size,
                 Part::Imaginary => *sum += C64::I * number * size,
                 Part::Magnitude => *product *= number * size,
+                Part::Power => *product *= number.re.sqrt() * size,
                 Part::Level(sign) => *product *= libm::pow(10.0, sign * number.re / 20.0),
                 Part::Phase(_) => *product *= portable::polar(1.0, number.re * radians),
             }
@@ -220,8 +238,8 @@ fn value_columns(roles: &[Role], names: &[String]) -> Result<(Quantity, Vec<Colu
             only(|part| part == Part::Real)?,
             only(|part| part == Part::Imaginary)?,
         ];
-        let size =
-            only(|part| part == Part::Magnitude)?.or(only(|part| matches!(part, Part::Level(_)))?);
+        let size = only(|part| part == Part::Magnitude)?
+            .or(only(|part| matches!(part, Part::Level(_) | Part::Power))?);
         let is_reflection = quantity == Quantity::Reflection;
         let chosen = match (imaginary, only(|part| matches!(part, Part::Phase(_)))?) {
             (Some(_), _) if real.is_some() || !is_reflection => vec![real, imaginary],

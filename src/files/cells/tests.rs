@@ -24,6 +24,12 @@ fn every_spelling_of_a_table_gives_the_same_states() {
             "\"state []\",\"w [mm]\",\"dB(S(1,1)) []\",\"ang_deg(S(1,1)) [deg]\"\non,3,-20,90\noff,3,0,180",
             reflections,
         ),
+        (
+            "state,\"dB(S(Port1:1,Port1:1)) []\",\"dB(S(Port2:1,Port1:1)) []\",\"ang_deg(S(Port1:1,Port1:1)) [deg]\"\non,-20,-1,90\noff,0,-9,180",
+            reflections,
+        ),
+        ("state,|S11|^2,phase\non,0.01,90\noff,1,180", reflections),
+        ("state,Reflectance,phase\non,0.01,90\noff,1,180", reflections),
         ("state,S11_re,S11_im\non,0,0.1\noff,-1,0", reflections),
     ] {
         let table = parse(text, 9).unwrap_or_else(|error| panic!("{text}: {error}"));
@@ -48,6 +54,10 @@ fn what_is_ambiguous_is_refused_with_a_fix() {
         ("0,5,20\n1,1,-180", "no header"),
         ("V,re,im\n0,0.5,0.2\n1,1,0", "neither an impedance nor a reflection"),
         ("V,S11 (dB)\n0,-1\n1,-2", "neither an impedance nor a reflection"),
+        ("V,RL (dB),phase\n0,3,30\n1,3,120", "`RL (dB)` is not understood"),
+        ("V,S22 (dB),phase\n0,-3,30\n1,-2,120", "not understood"),
+        ("V,Betrag,phase\n0,0.8,30\n1,0.9,120", "not understood"),
+        ("ESR (ohm),X (ohm)\n1,30\n2,120", "not understood"),
         ("V,phase\n0,0\n1,3.14", "degrees or in radians"),
         ("V,mag,phase\n0,-1,0\n1,-2,180", "negative magnitude"),
         ("V,S11,winkel\n0,0.9,0\n1,0.8,180", "no imaginary parts"),

@@ -25,7 +25,8 @@ pub(in crate::plan) fn adopt(
     users: &Users,
     scenario: &mut Scenario,
 ) {
-    let mut reader = lowering.single(scope, kind(lowering.study));
+    let study = lowering.study;
+    let mut reader = lowering.single(scope, kind(study));
     let mut file = saved.map(|saved| (saved.file.clone(), saved.file_span));
     if let Some(Sources { impedance, channels, .. }) = imported {
         file = reader.stated("file", Value::text).zip(reader.span("file"));
@@ -60,6 +61,15 @@ pub(in crate::plan) fn adopt(
         scenario.sources.impedance = impedance;
         if !(channels.is_empty() && users.is_empty()) {
             scenario.sources.channels = channels;
+        }
+    }
+    if users.len() == scenario.sources.channels.len() {
+        for own in study.all("user").filter_map(|block| block.setting("polarization")) {
+            let warning = Diagnostic::new(
+                own.name.span,
+                "`polarization` has no effect: the file gives this user's channel",
+            );
+            reader.diagnostics.push(warning.hint("leave it out").warning());
         }
     }
     for Planned { reception, span, .. } in users.iter().take(scenario.sources.channels.len()) {

@@ -185,12 +185,13 @@ fn import(
             .hint("check the file's unit, and what its ports are"));
     }
     let expected = resistance * (radiating + loss);
-    if is_centre && !level.follows_ports && !(0.5..=2.0).contains(&(mean / expected)) {
+    if is_centre && !level.follows_ports && !(0.9..=1.1).contains(&(mean / expected)) {
         let message = format!(
-            "R_r is {} Ω, but the resistances in {} are about {} Ω, which shifts the SNR",
+            "R_r is {} Ω, but the resistances in {} are about {} Ω, which shifts the SNR by {} dB",
             significant(resistance, 3),
             request.file,
-            significant(mean, 3)
+            significant(mean, 3),
+            significant(10.0 * libm::log10(expected / mean), 2)
         );
         let hint = "leave out `radiation_resistance`, and it comes from the file";
         warnings.push(Diagnostic::new(request.span, message).hint(hint).about("level"));

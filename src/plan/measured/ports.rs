@@ -80,6 +80,7 @@ pub(super) fn map(
             "say what ends them, as with `unused = 50 ohm`, `open` or `short`",
         ),
         Some(Some(load)) => {
+            let load = if request.is_engineering { load.conj() } else { load };
             let ended = block(&others, &others) + Array2::from_diag_elem(others.len(), load);
             let admittance = portable::inverse(&ended).ok_or_else(|| {
                 Diagnostic::new(*span, format!("the unused ports of {file} resonate on this load"))

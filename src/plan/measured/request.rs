@@ -27,7 +27,7 @@ pub(super) struct Request {
     pub grids: Vec<Option<[usize; 2]>>,
     /// The file's port of each user.
     pub users: Vec<usize>,
-    /// What ends the other ports, in ohms; open if the inner one is `None`.
+    /// What ends the other ports, in ohms and the file's time convention; open if the inner one is `None`.
     pub unused: Option<Option<C64>>,
     pub max_asymmetry: f64,
     pub max_activity: f64,

@@ -30,6 +30,18 @@ pub(crate) fn check(job: &Job) -> Result<(), String> {
     Err(fault.into())
 }
 
+/// What to know of a wire whose reactance is so large that NEC's few per cent of it detune the design.
+pub(crate) fn caution(job: &Job) -> Option<String> {
+    let (_, reactance) = job.scenario.stack.element.profile.radiator().own_impedance()?;
+    (reactance.abs() > 5.0).then(|| {
+        format!(
+            "these wires have a reactance of {:.0} times their resistance, and NEC's differs by some per cent, which detunes the deck; \
+            run one wire alone in NEC, and take its difference from the reactance in the deck's comment off every LD card",
+            reactance.abs()
+        )
+    })
+}
+
 /// Printable ASCII that fits a card, so that no text can begin another.
 fn comment(text: &str) -> String {
     let plain = text.replace('λ', " lambda");

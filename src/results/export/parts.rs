@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 #[rustfmt::skip]
-const COLUMNS: [&str; 18] = [
+const COLUMNS: [&str; 19] = [
     "part", "plane", "number", "to", "x (lambda)", "y (lambda)", "z (lambda)", "x (mm)", "y (mm)", "z (mm)",
-    "state", "control", "phase (deg)", "resistance (ohm)", "reactance (ohm)", "component", "capacitance (pF)", "inductance (nH)",
+    "state", "control", "phase (deg)", "resistance (ohm)", "reactance (ohm)", "component", "capacitance (pF)", "inductance (nH)", "tuning (ohm)",
 ];
 
 /// An impedance at one atom or on one link, by its atoms, with how it is connected.
@@ -132,6 +132,15 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
         cells.into_iter().chain(size).collect()
     };
 
+    // A wire that is not left at its own reactance has a fixed part in series. A file's matrix has none.
+    let tuning = stack
+        .element
+        .profile
+        .radiator()
+        .own_impedance()
+        .map(|(_, own)| own - stack.element.reactance)
+        .filter(|tuning| tuning.abs() > 1e-9 && phases.is_none());
+    let of_kernel = job.scenario.sources.impedance.measured().map_or(usize::MAX, |own| own.first);
     let mut rows = Vec::new();
     for (port, position) in stack.positions().into_iter().enumerate() {
         let (plane, atom) =
@@ -147,6 +156,11 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
             .frequency
             .map(|hertz| position.map(|length| number(length * 1e3 * SPEED_OF_LIGHT / hertz)));
         cells.extend(COLUMNS[7..10].iter().copied().zip(metric.into_iter().flatten()));
+        cells.extend(
+            tuning
+                .filter(|_| port < of_kernel)
+                .map(|tuning| ("tuning (ohm)", number(tuning * setup.radiation_resistance))),
+        );
         match (atom, &phases) {
             (Some(atom), Some(phases)) => {
                 cells.push(("phase (deg)", number(-phases[atom].to_degrees())))
