@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// The share of the centre's rate that counts as kept.
-const KEPT: f64 = 0.9;
+pub(crate) const KEPT: f64 = 0.9;
 /// The offsets from the centre, in per cent, at which its end is sought. All jobs share the kernels' tables there.
 const OFFSETS: [f64; 17] =
     [0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 10.0, 12.5, 15.0, 20.0, 25.0, 30.0, 40.0];
@@ -146,6 +146,33 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     })
 }
 
+/// The mean rate midway between the subcarriers, each with its own precoder. A design with many freedoms can
+/// tune itself to a few subcarriers. `None` where a file does not hold those frequencies.
+pub(super) fn between(job: &Job, design: &Design) -> Result<Option<f64>, DesignError> {
+    let ratios = Vec::from_iter(
+        job.scenario.sources.ratios().windows(2).map(|pair| (pair[0] + pair[1]) / 2.0),
+    );
+    if ratios.is_empty() || !job.knows(1.0 + 1e-7) {
+        return Ok(None);
+    }
+    let rate = |(&ratio, warm): (&f64, &Array2<C64>)| Ok(retuned(job, design, ratio, warm)?.0);
+    let rates: Vec<Result<f64, DesignError>> =
+        ratios.par_iter().zip(&design.precoders).map(rate).collect();
+    Ok(Some(mean(rates.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter())))
+}
+
+/// The rate at one frequency, and the precoder that is made for it.
+fn retuned(
+    job: &Job,
+    design: &Design,
+    ratio: f64,
+    warm: &Array2<C64>,
+) -> Result<(f64, Array2<C64>), DesignError> {
+    let (job, mut design) = at(job, design, ratio, warm)?;
+    design.precoder = precoder(&job, &design, Effort::Block)?;
+    Ok((score::rate(&job, &design)?, design.precoder))
+}
+
 /// The rate at the centre, and the width over which most of it is kept. Each frequency gets its own precoder.
 pub(super) fn width(job: &Job, design: &Design) -> Result<[(Metric, f64); 2], DesignError> {
     let centre = score::rate(&job.at(1.0), design)?;
@@ -163,13 +190,11 @@ pub(super) fn width(job: &Job, design: &Design) -> Result<[(Metric, f64); 2], De
     let reach = |side: f64| {
         let (mut last, mut warm) = ((0.0, centre), design.precoder.clone());
         for &offset in offsets.iter().take_while(|&offset| job.knows(1.0 + side * offset)) {
-            let (job, mut design) = at(job, design, 1.0 + side * offset, &warm)?;
-            design.precoder = precoder(&job, &design, Effort::Block)?;
-            let rate = score::rate(&job, &design)?;
+            let (rate, precoder) = retuned(job, design, 1.0 + side * offset, &warm)?;
             if rate < KEPT * centre {
                 return Ok(last.0 + (offset - last.0) * (last.1 - KEPT * centre) / (last.1 - rate));
             }
-            (last, warm) = ((offset, rate), design.precoder);
+            (last, warm) = ((offset, rate), precoder);
         }
         Ok::<_, DesignError>(last.0)
     };

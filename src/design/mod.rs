@@ -95,6 +95,9 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
     }
     if job.scenario.sources.band.is_some() {
         outcome.metrics.extend(band::width(job, &design)?);
+        outcome
+            .metrics
+            .extend(band::between(job, &design)?.map(|rate| (Metric::BetweenRate, rate)));
     }
     if job.scheme.anchor {
         outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);

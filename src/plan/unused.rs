@@ -197,6 +197,7 @@ pub(super) fn warn_of_absent_metrics(
         FeedTravel,
         AtomTravel,
         CentreRate,
+        BetweenRate,
         Bandwidth,
         EstimateError,
     ];
@@ -233,7 +234,7 @@ pub(super) fn warn_of_absent_metrics(
                 cases().any(|(setup, _)| !setup.scenario.sources.layers.slabs.is_empty()),
                 "a `slab`",
             ),
-            CentreRate | Bandwidth => {
+            CentreRate | BetweenRate | Bandwidth => {
                 (cases().any(|(setup, _)| setup.scenario.sources.band.is_some()), "a `band`")
             }
             EstimateError => (

@@ -45,7 +45,11 @@ impl Solved {
             .metrics
             .get(&Metric::NoiseError)
             .is_some_and(|error| *error > crate::design::noise::TRUSTED_ERROR);
-        is_noisy.then_some(reason)
+        let sparse = "the rate holds at the subcarriers, but is over 10 % lower between them (`between_rate`); for a continuous band, raise `subcarriers`";
+        let rates = self.metrics.get(&Metric::BetweenRate).zip(self.metrics.get(&Metric::Rate));
+        is_noisy.then_some(reason).or(rates
+            .filter(|(between, rate)| **between < crate::design::band::KEPT * **rate)
+            .map(|_| sparse))
     }
 
     pub(crate) fn new(outcome: &Outcome, donor: Option<usize>, keep_design: bool) -> Self {

@@ -187,8 +187,8 @@ fn import(
     let expected = resistance * (radiating + loss);
     if is_centre && !level.follows_ports && !(0.9..=1.1).contains(&(mean / expected)) {
         let message = format!(
-            "R_r is {} Ω, but the resistances in {} are about {} Ω, which shifts the SNR by {} dB",
-            significant(resistance, 3),
+            "with this R_r a port has {} Ω, but the resistances in {} are about {} Ω, which shifts the SNR by {} dB",
+            significant(expected, 3),
             request.file,
             significant(mean, 3),
             significant(10.0 * libm::log10(expected / mean), 2)
