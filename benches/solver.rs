@@ -1,6 +1,7 @@
 //! The solver's stages on one thread, each beside a yardstick from the same run.
 //!
 //! `cargo bench` compares LDLᵀ with faer's LU, and `cargo bench --features lapack` with LAPACK's.
+//! `cargo bench -- band` runs one part.
 
 use ndarray::s;
 use sfm::design::{Job, Method, Mobility, Scenario, Start, solve};
@@ -153,12 +154,42 @@ fn slabs() {
     drop(std::fs::remove_file(study));
 }
 
+/// One design over ever more subcarriers, at the same number of trial points.
+fn band() {
+    println!(
+        "\n4 sheets of 5×5 over 5 %: time a subcarrier over that at 3, and the speed-up on all threads."
+    );
+    let study = std::env::temp_dir().join(format!("sfm-bench-{}.sfm", std::process::id()));
+    let threads = rayon::ThreadPoolBuilder::new().build().expect("the threads start");
+    let mut first = None;
+    for count in [3, 9, 27, 81] {
+        let text = format!(
+            "plane feed {{}}\nplane sheet[l in 1..4] {{}}\nsolver {{ evaluations = 600, tolerance = 0 }}\nband {{ width = 5%, subcarriers = {count} }}"
+        );
+        std::fs::write(&study, text).expect("the study is written");
+        let job = internals::jobs(&study).swap_remove(0);
+        let design = || time(|| drop(black_box(solve(&job))));
+        let (alone, shared) = (design(), threads.install(design));
+        let each = alone / f64::from(count);
+        println!("{count:<34} {:>12.2} {:>7.2}", each / *first.get_or_insert(each), alone / shared);
+    }
+    drop(std::fs::remove_file(study));
+}
+
 fn main() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
     pool.install(|| {
-        stages();
-        designs();
-        fading();
-        slabs();
+        let parts: [(&str, fn()); 5] = [
+            ("stages", stages),
+            ("designs", designs),
+            ("fading", fading),
+            ("slabs", slabs),
+            ("band", band),
+        ];
+        let named = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with('-')));
+        parts
+            .iter()
+            .filter(|(name, _)| named.is_empty() || named.iter().any(|own| own == name))
+            .for_each(|(_, part)| part());
     });
 }

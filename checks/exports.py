@@ -3,7 +3,9 @@
 python checks/exports.py target/release/sfm
 """
 
+import csv
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -15,6 +17,8 @@ import skrf
 import yaml
 from numpy.testing import assert_allclose
 from scipy.io import loadmat
+from skrf.circuit import Circuit
+from skrf.media import DefinedGammaZ0
 
 OHMS, FEED = 20, 2
 STUDY = f"""
@@ -87,8 +91,53 @@ def check(sfm: Path, folder: Path) -> None:
         assert_allclose(theirs.z[0], OHMS * ours.conj(), rtol=1e-7, atol=1e-7)
 
 
+LINKED = f"""
+study {{ drops = 1, frequency = 28 GHz }}
+element {{ radiation_resistance = {OHMS} ohm }}
+plane feed {{ ports = grid(2, 1) }}
+plane sheet[l in 1..2] {{ ports = random(2) }}
+network {{ pattern = stackwide, range = -3..3 }}
+lines {{ impedance = 75 ohm, velocity = 0.7, attenuation = 0.4 dB }}
+band {{ width = 10%, subcarriers = 3 }}
+"""
+
+
+def check_lines(sfm: Path, folder: Path) -> None:
+    """Builds the listed parts and their lines in scikit-rf's circuit solver, at each subcarrier."""
+    (folder / "l.sfm").write_text(LINKED)
+    for name in ("l.csv", "l.s4p"):
+        subprocess.run([sfm, "export", "l.sfm", name, "--network"], cwd=folder, check=True, capture_output=True)
+    ours = skrf.Network(str(folder / "l.s4p"))
+    assert_allclose(ours.f, 28e9 * (1 + np.array([-1, 0, 1]) / 30))
+    gamma = ours.f / 299_792_458 * (0.4 * np.log(10) / 20 + 2j * np.pi / 0.7)
+    media = DefinedGammaZ0(ours.frequency, z0_port=50, z0=75, gamma=gamma)
+
+    def component(part: dict[str, str]) -> Any:
+        if part["component"] == "capacitor":
+            return media.capacitor(float(part["capacitance (pF)"]) * 1e-12)
+        return media.inductor(float(part["inductance (nH)"]) * 1e-9)
+
+    parts = list(csv.DictReader((folder / "l.csv").read_text(encoding="utf-8-sig").splitlines()))
+    atoms = [part for part in parts if part["part"] == "atom"]
+    nodes = []
+    for number, atom in enumerate(atoms):
+        load = component(atom) ** media.short()
+        load.name = f"load {number}"
+        nodes.append([(Circuit.Port(ours.frequency, f"port {number}", z0=50), 0), (load, 0)])
+    for link in (part for part in parts if part["part"] == "link"):
+        ends = [int(link[key]) - 1 for key in ("number", "to")]
+        a, b = ([float(atoms[end][f"{axis} (mm)"]) for axis in "xyz"] for end in ends)
+        half = media.line(math.dist(a, b) / 2e3, unit="m")
+        whole = half ** component(link) ** half
+        whole.name = f"link {ends}"
+        for side, end in enumerate(ends):
+            nodes[end].append((whole, side))
+    assert_allclose(Circuit(nodes).network.s, ours.s, atol=1e-6)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         check(Path(sys.argv[1]).resolve(), Path(scratch))
         check_yaml(Path(sys.argv[1]).resolve(), Path(scratch))
+        check_lines(Path(sys.argv[1]).resolve(), Path(scratch))
     print("NumPy, SciPy, scikit-rf and PyYAML read back what sfm wrote")

@@ -154,6 +154,11 @@ def pair_case(length: float, radius: float, distance: float) -> dict[str, Any]:
     return {**wires.describe(), "impedance": pairs(wires.impedance())}
 
 
+def swept_case(ratio: float) -> dict[str, Any]:
+    """Two wires that resonate near the centre, at this many times its frequency."""
+    return pair_case(0.47 * ratio, 0.001 * ratio, 0.3 * ratio)
+
+
 def touchstone() -> str:
     """Two feeds, two sheets of six and two users, all of them wires near resonance."""
     pitch = (0.6, 0.4)
@@ -183,6 +188,7 @@ def main(sfm: str, root: Path) -> None:
         "full_wave": [full_wave_case(sfm, *case) for case in [(0.25, 0), (0.125, 0), (0.25, 0.25)]],
         "pairs": [pair_case(length, length / 500, distance) for length, distance in scan],
         "half_wave": [pair_case(0.5, radius, 0.5) for radius in (1e-3, 1e-5, 1e-7)],
+        "swept": [swept_case(ratio) for ratio in (0.8, 0.9, 1, 1.1, 1.2)],
     }
     groups = (f'"{name}": [\n' + ",\n".join(map(json.dumps, group)) + "]" for name, group in cases.items())
     files = {"tests/data/nec.json": "{" + ",\n".join(groups) + "}\n", "studies/data/wires.s16p": touchstone()}

@@ -21,7 +21,7 @@ const LOSSES: &[&str] =
 #[rustfmt::skip]
 const CHOICES: &[(&str, &[&str])] = &[
     ("study", &["frequency = 28 GHz, drops = 2", "frequency = 3 GHz, drops = 2, seed = 7, pictures = false"]),
-    ("element", &["", "", "profile = point", "profile = dipole(0.3λ, 0.001λ)", "profile = gaussian(0.2λ)", "profile = dipole(0.4λ, 0.001λ, modes = 3)", "profile = dipole(λ/2, 0.001λ, modes = 1)"]),
+    ("element", &["", "", "profile = point", "profile = point, quality = 5", "profile = dipole(0.3λ, 0.001λ)", "profile = gaussian(0.2λ)", "profile = dipole(0.4λ, 0.001λ, modes = 3)", "profile = dipole(λ/2, 0.001λ, modes = 1)"]),
     ("element", &["", "", "loss = 0", "loss = 2, reactance = -50", "polarization = 30 deg, radiation_resistance = 70 ohm"]),
     ("aperture a", &["size = 2.5λ", "size = (3λ, 2λ), center = (0.3λ, 0), min_spacing = 0.2λ"]),
     ("plane feed", &["ports = grid(1, 1)", "ports = central(3), aperture = a", "ports = random(2), aperture = a", "ports = grid(2, 1), aperture = a"]),
@@ -35,6 +35,8 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("network", &["", "", "quality = 30", "resistance = 0.1", "resistance = 0.1, quality = 5"]),
     ("network", &["", "", "", "", "", "", "", "states = [0.1 - 0.4i, 0.02 + 3.6i]", "states = [open, 0, 0.3 - 1i]"]),
     ("network", &["", "reactance = 0", "reactance = -1.5"]),
+    ("lines", &["", "", "", "", "", "velocity = 0.7, attenuation = 0.1 dB", "impedance = 120 ohm, length = 150%"]),
+    ("band", &["", "", "", "", "", "width = 10%, subcarriers = 2", "width = 600 MHz, subcarriers = 3, delay_spread = 2λ"]),
     ("users", &["", "count = 1, half_width = 0", "weights = [0, 5], range = 0.1λ", "count = 2, beyond = 0, range = -9λ..-8λ, polarization = (1, 1i, 0)", "count = 2, at = (9λ, 2λ, 0.2λ), weight = 2, gain = 3"]),
     ("users", CHANNELS), ("users", SEEN), ("users", ANTENNAS), ("users", LOSSES),
     ("user", &["", "", "", "at = (0, 90λ, 2λ), polarization = random", "at = (1λ, 0, -9λ), weight = 3, gain = 20"]),
@@ -50,6 +52,7 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("scheme x", &["", "", "atoms = movable", "atoms = fluid(λ/4)"]),
     ("scheme x", &["", "", "", "", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = free_space", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
     ("scheme x", &["", "", "power = norm", "pattern = diagonal", "anchor = true", "bound = true"]),
+    ("scheme x", &["", "", "", "", "", "designed_for = centre", "knowledge = pilots(3)", "knowledge = pilots(20, snr = 30 dB)"]),
     ("tolerance", &["", "loads = 5%, trials = 3", "loads = 5%, positions = 0.01λ, trials = 3"]),
     ("touchstone", &["", "", "", "", "", "", "", "", "", "", "file = \"z.ts\", max_defect = 0.01", "file = \"z.ts\", uncertainty = 0.003, max_activity = 0.1, max_asymmetry = 0, order = rows, time = physics, interpolate = true"]),
     ("matrix", &["", "", "", "", "", "", "", "", "", "", "file = \"sheets.npy\", covers = sheets, kind = impedance, max_activity = 0.5"]),
@@ -80,9 +83,9 @@ fn study(depth: usize, chosen: &[&str], is_wanted: impl Fn(&str) -> bool) -> Str
     format!("let depth = {depth}\n{}", blocks.map(block).collect::<String>())
 }
 
-/// The power drawn through Z_in is what Re Z and Re M take from the currents at all ports.
+/// The power drawn through Z_in is what Re Z and Re M take from the currents at all ports. Over a band, at its lowest subcarrier.
 fn assert_power_balances(job: &Job) {
-    let outcome = solve(job).unwrap();
+    let (job, outcome) = &internals::first_subcarrier(job, &solve(job).unwrap().design.unwrap());
     let design = outcome.design.as_ref().unwrap();
     let multiport = internals::multiport(job, &design.sites);
     let currents = multiport.terminate(&design.loads).unwrap().currents(&design.precoder);
@@ -114,7 +117,9 @@ fn assert_power_balances(job: &Job) {
 /// Whether the combination ran.
 fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
     let is_bare = |block: &str| {
-        ["study", "element", "aperture", "plane", "user"].iter().any(|kind| block.starts_with(kind))
+        ["study", "element", "aperture", "plane", "user", "band"]
+            .iter()
+            .any(|kind| block.starts_with(kind))
     };
     let (whole, folder) = (study(depth, chosen, |_| true), Folder::new());
     println!("{whole}");

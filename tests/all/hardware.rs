@@ -285,3 +285,23 @@ fn nec_runs_an_exported_deck_and_finds_the_designs_currents() {
         assert!(errors[1] < 5.0);
     }
 }
+
+#[test]
+fn a_wires_impedance_follows_nec_over_a_band() {
+    let study = "element { profile = dipole(0.47λ, 0.001λ, modes = 5), loss = 0 }\nplane feed { ports = grid(1, 2, pitch = 0.3λ) }\nband { width = 50%, subcarriers = 5 }";
+    let job = sfm::internals::jobs(&Folder::with(study).path("s.sfm")).remove(0);
+    let ohms = crate::support::rows(study)[0]["design"]["radiation_resistance"].as_f64().unwrap();
+    for case in cases("swept") {
+        let ratio = case.length / 0.47;
+        let ours = sfm::internals::multiport_at(&job, ratio).impedance.mapv(|z| z.conj() * ohms);
+        let theirs = Array2::from_shape_fn((2, 2), |(a, b)| case.impedance[a][b]);
+        let error = distance(&ours, &theirs);
+        println!(
+            "| {ratio:.1} | {:.1} | {:.1} | {:.1} % |",
+            theirs[[0, 0]],
+            ours[[0, 0]],
+            100.0 * error
+        );
+        assert!(error < 0.08);
+    }
+}

@@ -1,6 +1,7 @@
 //! Tests of the library and of the program, in one binary so that they link once.
 
 mod antennas;
+mod band;
 mod cache;
 mod channel_files;
 mod claims;
@@ -18,6 +19,7 @@ mod keys;
 mod language;
 mod layers;
 mod layout;
+mod lines;
 mod link_budget;
 mod mangled;
 mod meaning;
@@ -29,6 +31,7 @@ mod objectives;
 mod papers;
 mod parts;
 mod physics;
+mod pilots;
 mod plots;
 mod released;
 mod released_library;

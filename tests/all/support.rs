@@ -16,6 +16,16 @@ network { pattern = wiring }
 users { count = 2 }
 ";
 
+/// The same with these settings for its network and its users.
+pub fn small(network: &str, users: &str) -> String {
+    let added = |usual: &str, more: &str| {
+        if more.is_empty() { usual.into() } else { format!("{usual}, {more}") }
+    };
+    SMALL
+        .replace("pattern = wiring", &added("pattern = wiring", network))
+        .replace("count = 2", &added("count = 2", users))
+}
+
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -149,7 +159,7 @@ pub fn metric(row: &Value, name: &str) -> f64 {
 /// A loaded design has every metric of the row that it was saved in, except those of its search.
 #[track_caller]
 pub fn assert_scores_the_same(saved: &Value, loaded: &Value) {
-    let of_search = "own_rate start_rate rounded_rate converged evaluations feed_travel atom_travel anchor_rate anchor_gap";
+    let of_search = "own_rate start_rate rounded_rate converged evaluations feed_travel atom_travel anchor_rate anchor_gap estimate_error";
     let names = saved["metrics"].as_object().unwrap().keys();
     for name in names.filter(|name| !of_search.split(' ').any(|own| own == *name)) {
         let (then, now) = (metric(saved, name), metric(loaded, name));
