@@ -15,9 +15,12 @@ fn check(study: &Path, compare: impl FnOnce(&str)) {
     let file = std::fs::read_to_string(folder.path(&format!("{snapshot}.new")))
         .unwrap_or_else(|_| folder.read(&snapshot));
     compare(file.splitn(3, "---\n").nth(2).unwrap());
-    // The literature's masks have gaps at which their hops have gain.
-    let is_unexpected =
-        |line: &str| line.contains("warning") && !line.contains("a hop of the ideal mask");
+    // The literature's masks have gaps at which their hops have gain, and long lines outrun any few subcarriers.
+    let is_unexpected = |line: &str| {
+        line.contains("warning")
+            && !line.contains("a hop of the ideal mask")
+            && !(name == "lines" && line.contains("between_rate"))
+    };
     assert!(!ran.exits(0).err.lines().any(is_unexpected));
 }
 
@@ -56,7 +59,7 @@ macro_rules! studies {
     };
 }
 
-studies!(bits board cascade convergence depth dipoles imported intro kernel limits #[ignore = "takes minutes"] methods modes ports reflecting rician snr wiring);
+studies!(#[ignore = "takes a minute"] band bits board cascade convergence depth dipoles imported intro kernel limits #[ignore = "takes a minute"] lines #[ignore = "takes minutes"] methods modes pilots ports reflecting rician snr wiring);
 
 #[test]
 fn the_readme_shows_the_study_behind_its_figure() {
@@ -70,7 +73,7 @@ fn the_readme_shows_the_study_behind_its_figure() {
 fn the_gallery_meets_its_snapshots_and_its_page_lists_it() {
     let page = std::fs::read_to_string(project("docs/gallery.md")).unwrap();
     let studies = Folder::new().files(project("studies/field").to_str().unwrap());
-    assert!(studies.len() >= 9);
+    assert!(studies.len() >= 10);
     for name in studies.iter().map(|study| study.file_stem().unwrap().to_str().unwrap()) {
         assert!(page.contains(&format!("| `{name}` |")), "{name}");
         check_shipped("studies/field", name);
