@@ -2,6 +2,7 @@
 
 use super::sommerfeld::{Form, Passage};
 use crate::C64;
+use crate::linalg::vectorized;
 use crate::physics::KAPPA;
 use crate::physics::store::Store;
 use std::f64::consts::PI;
@@ -11,13 +12,16 @@ const TERMS: usize = 16;
 /// In wavelengths: beyond any planar distance, and the widest piece that is tried.
 const WHOLE: f64 = (1 << 26) as f64;
 const WIDEST: f64 = 4.0;
+/// The pieces within this distance are found by a short way.
+const NEAR: f64 = 16.0;
 /// Over a greater rise, the phase of the ray is taken out first.
 const RISE: f64 = 2.0;
 
 pub(crate) struct Table {
     passage: Passage,
     form: Form,
-    root: OnceLock<Piece>,
+    /// Up to [`NEAR`], and up to [`WHOLE`].
+    roots: [OnceLock<Piece>; 2],
 }
 
 enum Piece {
@@ -33,12 +37,13 @@ impl Table {
             .into_iter()
             .chain(passage.heights)
             .chain(passage.layers.key());
-        STORE.get(key, || Self { passage: passage.clone(), form, root: OnceLock::new() })
+        STORE.get(key, || Self { passage: passage.clone(), form, roots: Default::default() })
     }
 
     /// The three functions at the squared distance `s`, and their derivatives by it.
     pub(crate) fn at(&self, s: f64) -> [[C64; 3]; 2] {
-        let (mut slot, [mut near, mut far]) = (&self.root, [0.0, WHOLE]);
+        let root = usize::from(s >= NEAR * NEAR);
+        let (mut slot, [mut near, mut far]) = (&self.roots[root], [0.0, [NEAR, WHOLE][root]]);
         let terms = loop {
             let middle = (near + far) / 2.0;
             match slot.get_or_init(|| self.fit([near, far])) {
@@ -49,18 +54,24 @@ impl Table {
         };
         let stretch = 2.0 / (far * far - near * near);
         let t = (s - near * near) * stretch - 1.0;
-        // The last two polynomials, each with its derivative, from T₋₁ = T₁.
-        let ([mut before, mut last], mut sums) = ([[t, stretch], [1.0, 0.0]], [[C64::ZERO; 3]; 2]);
-        for term in terms.iter() {
-            (0..3).for_each(|i| (0..2).for_each(|order| sums[order][i] += term[i] * last[order]));
-            (before, last) = (
-                last,
-                [
-                    2.0 * t * last[0] - before[0],
-                    2.0 * (t * last[1] + stretch * last[0]) - before[1],
-                ],
-            );
-        }
+        // Clenshaw's recurrence and its derivative, on the real and imaginary parts alike.
+        let sums: [[C64; 3]; 2] = vectorized(
+            #[inline(always)]
+            || {
+                let (mut last, mut before) = ([[0.0; 6]; 2], [[0.0; 6]; 2]);
+                for (order, term) in terms.iter().enumerate().rev() {
+                    let (term, twice): ([f64; 6], _) =
+                        (bytemuck::cast(*term), if order == 0 { 1.0 } else { 2.0 });
+                    for i in 0..6 {
+                        before[0][i] = term[i] - before[0][i] + twice * t * last[0][i];
+                        before[1][i] =
+                            twice * stretch * last[0][i] - before[1][i] + twice * t * last[1][i];
+                    }
+                    (last, before) = (before, last);
+                }
+                bytemuck::cast(last)
+            },
+        );
         let Some(ray) = self.ray(s) else { return sums };
         let (wave, rate) = (C64::cis(KAPPA * ray), C64::new(0.0, KAPPA / (2.0 * ray)));
         [
