@@ -127,6 +127,7 @@ def check_lines(sfm: Path, folder: Path) -> None:
     for link in (part for part in parts if part["part"] == "link"):
         ends = [int(link[key]) - 1 for key in ("number", "to")]
         a, b = ([float(atoms[end][f"{axis} (mm)"]) for axis in "xyz"] for end in ends)
+        assert_allclose(float(link["line (lambda)"]) * 299.792458 / 28, math.dist(a, b), rtol=1e-6)
         half = media.line(math.dist(a, b) / 2e3, unit="m")
         whole = half ** component(link) ** half
         whole.name = f"link {ends}"

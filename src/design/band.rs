@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 /// The share of the centre's rate that counts as kept.
 pub(crate) const KEPT: f64 = 0.9;
-/// The offsets from the centre, in per cent, at which its end is sought. All jobs share the kernels' tables there.
+/// The offsets from the centre, in per cent, at which its end is sought besides the subcarriers. All jobs share the kernels' tables there.
 const OFFSETS: [f64; 17] =
     [0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 10.0, 12.5, 15.0, 20.0, 25.0, 30.0, 40.0];
 
@@ -176,17 +176,16 @@ fn retuned(
 /// The rate at the centre, and the width over which most of it is kept. Each frequency gets its own precoder.
 pub(super) fn width(job: &Job, design: &Design) -> Result<[(Metric, f64); 2], DesignError> {
     let centre = score::rate(&job.at(1.0), design)?;
-    let mut offsets = Vec::from_iter(OFFSETS.iter().map(|percent| percent / 100.0));
-    if !job.knows(1.0 + 1e-7) {
-        offsets = job
-            .scenario
+    let mut offsets = Vec::from_iter(
+        job.scenario
             .sources
             .ratios()
             .into_iter()
             .map(|ratio| ratio - 1.0)
-            .filter(|offset| *offset > 0.0)
-            .collect();
-    }
+            .filter(|offset| *offset > 0.0),
+    );
+    offsets.extend(OFFSETS.iter().filter(|_| job.knows(1.0 + 1e-7)).map(|percent| percent / 100.0));
+    offsets.sort_by(f64::total_cmp);
     let reach = |side: f64| {
         let (mut last, mut warm) = ((0.0, centre), design.precoder.clone());
         for &offset in offsets.iter().take_while(|&offset| job.knows(1.0 + side * offset)) {

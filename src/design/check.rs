@@ -282,7 +282,9 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
     if !faults.is_empty() {
         return faults;
     }
-    faults.extend(band_fault(case.job).into_iter().chain(pilot_fault(case.job)));
+    faults.extend(
+        band_fault(case.job).into_iter().chain(pilot_fault(case.job)).chain(line_fault(case.job)),
+    );
     if scheme.loads == Termination::Given && network.given.is_none() {
         faults.push(Fault::new(
             Subject::Loads,
@@ -379,6 +381,30 @@ fn band_fault(job: &Job) -> Option<Fault> {
             "name their file again in this study",
         ),
     })
+}
+
+fn line_fault(job: &Job) -> Option<Fault> {
+    let Scenario { stack, sources, network, .. } = &job.scenario;
+    let lines = network
+        .lines
+        .as_ref()
+        .filter(|_| job.scheme.loads == Termination::Optimized && job.has_lines())?;
+    let ratios = [sources.ratios(), vec![1.0]].concat();
+    let (b, a) = job
+        .pattern()?
+        .entries(&stack.sheet_sizes())
+        .into_iter()
+        .find(|&link| ratios.iter().any(|&ratio| lines.is_at_pole(link, ratio)))?;
+    let message = format!(
+        "the lossless line between atoms {} and {} is an odd number of half waves long, and ties their voltages whatever its component is",
+        a + 1,
+        b + 1
+    );
+    Some(Fault::new(
+        Subject::Lines,
+        message,
+        "give it a loss, as with `attenuation = 0.01 dB`, or another `velocity`",
+    ))
 }
 
 fn pilot_fault(job: &Job) -> Option<Fault> {

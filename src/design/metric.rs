@@ -85,7 +85,7 @@ metrics! {
     DielectricLoss "dielectric_loss" "Dielectric loss" "" "The share of the power drawn that heats the slabs, besides what they absorb of the surface waves."
     CentreRate "centre_rate" "Rate at the centre" "bit/s/Hz" "The rate of the design at the centre of its band."
     BetweenRate "between_rate" "Rate between the subcarriers" "bit/s/Hz" "The mean rate of the design midway between its subcarriers, where no file is involved."
-    Bandwidth "bandwidth" "Bandwidth" "" "The width, over the centre frequency, around the centre in which the design keeps 90 % of its rate there. It is sought up to 0.4 to either side, and within the frequencies that a file was read at."
+    Bandwidth "bandwidth" "Bandwidth" "" "The width, over the centre frequency, around the centre in which the design keeps 90 % of its rate there. It is sought at the subcarriers and, without a file, at 17 offsets up to 0.4."
     EstimateError "estimate_error" "Estimate error" "" "The squared error of the estimated channels from all ports, over their squared norm."
 }
 

@@ -183,6 +183,17 @@ impl Draw {
         }
     }
 
+    /// Whether some user of `template` has only a line of sight, from one place.
+    pub(super) fn has_known_sight(&self, template: &Scenario) -> bool {
+        let is_known = |user: &Planned| {
+            matches!(user.place, Place::At(_)) && user.reception.channel == Propagation::LineOfSight
+        };
+        self.users.iter().any(is_known)
+            || self.users.is_empty()
+                && (0..template.users.len())
+                    .any(|k| template.sources.channel(k).scattering().is_none())
+    }
+
     /// Where else each antenna's line of sight could have come from. No drop has these places.
     pub(super) fn regions(&self, template: &Scenario, seed: u64) -> Regions {
         let (stack, mut random) = (&template.stack, Random::new(seed, 0, Purpose::Region));

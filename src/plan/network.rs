@@ -104,7 +104,7 @@ pub(super) fn read(
 fn read_lines(mut reader: Reader, saved: Option<Lines>, resistance: f64) -> Lines {
     let usual = saved.unwrap_or(Lines {
         impedance: 50.0 / resistance,
-        velocity: 1.0,
+        velocity: 0.7,
         attenuation: 0.0,
         length: 1.0,
         atoms: Arc::default(),

@@ -152,6 +152,8 @@ fn of_table(csv: &Csv, scale: Scale) -> Result<States, FileError> {
         let others = scale
             .ratios
             .iter()
+            // With the centre among them, a saved design remembers that the table had others.
+            .chain(&[1.0])
             .filter(|_| is_swept)
             .map(|&ratio| Ok((ratio, impedance(control, rows, ratio * hertz)?)));
         Ok(State {

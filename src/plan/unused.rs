@@ -99,6 +99,12 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
                 _ if reached.peek().is_none() && affected.peek().is_some() => {
                     (false, "every scheme sets its own")
                 }
+                // A saved design's table is read again for a band.
+                _ if setting.name.text == "states"
+                    && study.block("band", "").and(study.block("design", "")).is_some() =>
+                {
+                    continue;
+                }
                 Some((acts, reason)) => (reached.any(|(_, choice)| acts(choice)), reason),
                 None => continue,
             };
@@ -112,6 +118,25 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
                 );
             }
         }
+    }
+    let mut cases = sweeps.clone().flat_map(|sweep| {
+        (0..sweep.grid.cells()).map(move |cell| (sweep.scheme_name(cell), sweep.case(cell)))
+    });
+    if let Some((name, _)) = cases.find(|(_, (setup, choice))| {
+        choice.scheme.pilots.is_some() && setup.draw.has_known_sight(&setup.scenario)
+    }) {
+        let span = study
+            .block("scheme", name)
+            .and_then(|own| own.setting("knowledge"))
+            .map(|own| own.name.span);
+        let warning = Diagnostic::new(
+            span,
+            "a listed or saved user's line of sight is known from its place, so pilots have little to add",
+        );
+        warnings
+            .push(warning.hint(
+                "draw the users from a region with `users`, or give them a fading `channel`",
+            ));
     }
     warnings.extend(idle_features(lowering.study, sweeps));
     warnings.into_iter().for_each(|warning| lowering.diagnostics.push(warning.warning()));

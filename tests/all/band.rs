@@ -132,7 +132,7 @@ fn fading_decorrelates_as_exponential_delays_do() {
             plane feed {{ ports = grid(1, 1) }}\nuser {{ at = (0, 0, 9λ), channel = {channel} }}\nband {{ width = 2%, delay_spread = 20 ns }}"
         );
         let jobs = internals::jobs(&Folder::with(&study).path("s.sfm"));
-        let at = |job, ratio: f64| internals::multiport_at(job, ratio).channel[[0, 0]] / ratio;
+        let at = |job, ratio: f64| internals::multiport_at(job, ratio).channel[[0, 0]];
         let mean = |a, b| {
             jobs.iter().map(|job| at(job, a) * at(job, b).conj()).sum::<C64>() / DROPS as f64
         };
@@ -218,6 +218,18 @@ fn a_cells_table_brings_its_own_frequencies() {
         rates(&read::<Vec<Value>>(&folder.json(&[])["rows"]))
     };
     assert_close(&of_table(1), &listed, 1e-6);
+    // A design that was saved without the other frequencies cannot guess them.
+    let folder = Folder::with(&study("csv(\"cell.csv\")").replace("width = 30%", "width = 0"));
+    folder.write(
+        "cell.csv",
+        "state,f (GHz),X\non,10,20\noff,10,-180\non,11,50\noff,11,-9\non,9,5\noff,9,-90",
+    );
+    folder.sfm(&["export", "s.sfm", "saved.json"]).exits(0);
+    let loaded = "design { file = \"saved.json\" }\nband { width = 30% }\n";
+    folder.write("s.sfm", loaded);
+    folder.sfm(&["check", "s.sfm"]).exits(2).says("name their file again");
+    folder.write("s.sfm", format!("{loaded}network {{ states = csv(\"cell.csv\") }}"));
+    assert!(!folder.sfm(&["check", "s.sfm"]).exits(0).err.contains("warning"));
     assert!(of_table(4).iter().zip(&listed).all(|(a, b)| (a - b).abs() > 1e-4));
 }
 
@@ -241,4 +253,22 @@ fn a_design_that_is_tuned_to_too_few_subcarriers_says_so() {
     assert!(
         Folder::with(&study.replace("40%", "0.1%")).json(&[])["rows"][0]["untrusted"].is_null()
     );
+}
+
+#[test]
+fn every_channel_weakens_with_frequency_as_friis_says() {
+    for channel in ["line_of_sight", "rayleigh", "rician(0 dB)", "paths(2)"] {
+        let study = |hertz: f64| {
+            format!(
+                "study {{ frequency = {hertz} Hz, drops = 1 }}\nelement {{ profile = dipole(10 mm, 0.01 mm), loss = 0 }}\nplane feed {{ ports = grid(1, 1) }}
+                budget {{ power = 0 dBm, noise = -70 dBm }}\nuser {{ at = (0, 0, 10 m), channel = {channel} }}\n"
+            )
+        };
+        let wide = rows(&(study(3e9) + "band { width = 40%, subcarriers = 2, delay_spread = 0 }"));
+        assert_close(
+            &subcarrier_rates(&wide[0]),
+            &[2.7e9, 3.3e9].map(|hertz| rates(&rows(&study(hertz)))[0]),
+            1e-6,
+        );
+    }
 }

@@ -37,7 +37,7 @@ fn no_length_and_half_a_wave_on_each_side_change_nothing() {
 
 #[test]
 fn a_quarter_wave_on_each_side_inverts_the_component() {
-    let [none, inverted] = admittances(["length = 0", "length = 1 / 1.2"]);
+    let [none, inverted] = admittances(["length = 0", "velocity = 1.2"]);
     // The series component y becomes a shunt Y₀²/y between two ports whose voltages are opposite.
     let shunt = LINE * LINE / -none[[0, 1]];
     let [opposite, equal] = [-1.0, 1.0].map(|sign| array![C64::ONE, sign.into()]);

@@ -40,15 +40,23 @@ impl Lines {
         self.impedance > 0.0 && self.velocity > 0.0 && self.attenuation >= 0.0 && self.length >= 0.0
     }
 
+    /// In wavelengths.
+    pub(crate) fn span(&self, (a, b): (usize, usize)) -> f64 {
+        let square: f64 =
+            (0..3).map(|axis| (self.atoms[a][axis] - self.atoms[b][axis]).powi(2)).sum();
+        square.sqrt() * self.length
+    }
+
+    /// Whether a line is too near a pole for its component to matter. A search would only tune against rounding.
+    pub(crate) fn is_at_pole(&self, atoms: (usize, usize), ratio: f64) -> bool {
+        self.between(atoms, ratio).tanh.l1_norm() > 1e5
+    }
+
     /// Between two atoms, at `ratio` times the centre frequency.
-    pub(super) fn between(&self, (a, b): (usize, usize), ratio: f64) -> Line {
-        let distance = (0..3)
-            .map(|axis| (self.atoms[a][axis] - self.atoms[b][axis]).powi(2))
-            .sum::<f64>()
-            .sqrt();
+    pub(super) fn between(&self, atoms: (usize, usize), ratio: f64) -> Line {
         let propagation =
             C64::new(self.attenuation * std::f64::consts::LN_10 / 20.0, -KAPPA / self.velocity);
-        let trip = portable::exp(-propagation * (distance * self.length * ratio));
+        let trip = portable::exp(-propagation * (self.span(atoms) * ratio));
         let tanh = match (1.0 + trip).norm_sqr() < NEAREST_POLE.powi(2) {
             true => C64::new(0.0, -2.0 / NEAREST_POLE),
             false => (1.0 - trip) / (1.0 + trip),

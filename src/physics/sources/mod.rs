@@ -63,13 +63,18 @@ impl Sources {
             self.impedance.measured().and_then(|measured| measured.at(ratio)),
             (ratio - 1.0) * band.delay_spread,
         );
+        // An antenna's aperture shrinks with the wavelength, which a line of sight knows by itself.
+        let spread = |channel| Channel::Sum(vec![(ratio.recip(), channel)]);
         let channel = |(k, channel): (usize, &Channel)| {
             channel.rewritten(&|leaf| match *leaf {
-                Channel::Fading { fading, upward, antenna: (index, offset) } => Channel::Fading {
-                    fading: Fading { lag, ..fading },
-                    upward,
-                    antenna: (index, offset.map(|part| part * ratio)),
-                },
+                Channel::Fading { fading, upward, antenna: (index, offset) } => {
+                    spread(Channel::Fading {
+                        fading: Fading { lag, ..fading },
+                        upward,
+                        antenna: (index, offset.map(|part| part * ratio)),
+                    })
+                }
+                Channel::Listed(_) | Channel::Traced(_) => spread(leaf.clone()),
                 Channel::Measured(_) if let Some(values) = own.and_then(|own| own.users.get(k)) => {
                     Channel::Measured(values.clone())
                 }
@@ -84,7 +89,7 @@ impl Sources {
             link: self.link.map(|link| Link {
                 scattered: link
                     .scattered
-                    .map(|(fading, factor)| (Fading { lag, ..fading }, factor)),
+                    .map(|(fading, factor)| (Fading { lag, ..fading }, factor / ratio)),
                 ..link
             }),
             channels: self.channels.iter().enumerate().map(channel).collect(),

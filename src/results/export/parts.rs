@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 #[rustfmt::skip]
-const COLUMNS: [&str; 19] = [
+const COLUMNS: [&str; 20] = [
     "part", "plane", "number", "to", "x (lambda)", "y (lambda)", "z (lambda)", "x (mm)", "y (mm)", "z (mm)",
-    "state", "control", "phase (deg)", "resistance (ohm)", "reactance (ohm)", "component", "capacitance (pF)", "inductance (nH)", "tuning (ohm)",
+    "state", "control", "phase (deg)", "resistance (ohm)", "reactance (ohm)", "component", "capacitance (pF)", "inductance (nH)", "tuning (ohm)", "line (lambda)",
 ];
 
 /// An impedance at one atom or on one link, by its atoms, with how it is connected.
@@ -203,7 +203,9 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
     for (&(a, b), &(kind, impedance)) in branches.iter().filter(|((a, b), _)| a != b) {
         let ends =
             [("part", kind.into()), ("number", (a + 1).to_string()), ("to", (b + 1).to_string())];
-        rows.push(ends.into_iter().chain(component(impedance)).collect());
+        let line =
+            network.lines.as_ref().map(|lines| ("line (lambda)", number(lines.span((a, b)))));
+        rows.push(ends.into_iter().chain(component(impedance)).chain(line).collect());
     }
 
     let cell = |cells: &[(&str, String)], column: &str| {
