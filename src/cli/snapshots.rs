@@ -135,15 +135,24 @@ fn test_one(arguments: &Test, study: &Path) -> Done {
             )
         })
     })?;
+    let is_older = pinned.as_ref().is_some_and(|pinned| pinned.search < candidate.search);
+    if is_older {
+        note(format_args!(
+            "{} was pinned by an older `joint` search, which found other designs, mostly worse ones; `sfm review` renews it",
+            pinned_path.display()
+        ));
+    }
     // As in insta, a run in CI leaves no file behind.
     let may_write = !std::env::var("CI").is_ok_and(|ci| !matches!(ci.as_str(), "" | "0" | "false"));
     let save_candidate =
         || save(&pending_path, candidate.file(&study.display().to_string()).as_bytes());
     if matches {
-        if may_write && changes.is_empty() {
+        if may_write && changes.is_empty() && !is_older {
             let _ = std::fs::remove_file(&pending_path);
         } else if may_write {
             save_candidate()?;
+        }
+        if may_write && !changes.is_empty() {
             note(format_args!(
                 "{} not pinned yet; `sfm review` adds them",
                 counted(changes.len(), "further number")

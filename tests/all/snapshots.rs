@@ -154,3 +154,20 @@ fn a_snapshot_that_pins_fewer_metrics_passes_but_not_one_that_lacks_a_point_or_a
     without("      \"wiring = tree\":", '\n').exits(1);
     without("rate: 1.0", ',').exits(1);
 }
+
+#[test]
+fn a_snapshot_of_an_older_search_is_named_as_such_until_it_is_renewed() {
+    let folder = Folder::with(crate::support::SMALL);
+    let renew = || folder.sfm(&["review", "--accept"]).exits(0);
+    folder.sfm(&["test"]).exits(1);
+    renew();
+    let pinned = folder.read("snapshots/s.snap");
+    let older = pinned.replace("search: 2\n", "");
+    folder.write("snapshots/s.snap", older.replace("{rate: ", "{rate: 1"));
+    folder.sfm(&["test"]).exits(1).says("older `joint` search");
+    folder.write("snapshots/s.snap", older);
+    folder.sfm(&["test"]).exits(0).says("older `joint` search");
+    renew();
+    assert!(!folder.sfm(&["test"]).exits(0).err.contains("older"));
+    assert_eq!(folder.read("snapshots/s.snap"), pinned);
+}

@@ -56,7 +56,7 @@ fn alternate(evaluator: &mut Evaluator, mut point: Point) -> Search {
         trace.push(point.score);
         converged = evaluator.is_settled(point.score - before, point.score);
     }
-    Search { point, trace, converged, origin }
+    Search { point, trace, converged, origin, scales: Vec::new() }
 }
 
 /// Halves `step` until `attempt(length, score to beat)` gives a score that beats it.

@@ -11,7 +11,7 @@ use ndarray::{Array2, ArrayView2};
 
 /// The scales of the coordinates, chosen so that the score is about as curved along each: the
 /// norm of the whitened precoder, and the step of a link, of a phase, of a feed port and of an atom.
-const PRECODER_NORM: f64 = 4.0;
+const PRECODER_NORM: f64 = 8.0;
 const LINK_UNIT: f64 = 0.6;
 const PHASE_UNIT: f64 = 0.8;
 const FEED_UNIT: f64 = 0.1;

@@ -3,7 +3,7 @@
 use super::coordinates::{Coordinates, Freedom};
 use super::evaluator::{Evaluator, Point};
 use super::lbfgs::Lbfgs;
-use super::{Search, hops};
+use super::{Search, hops, start};
 use crate::design::Mobility;
 use crate::design::wmmse::Effort;
 
@@ -11,7 +11,7 @@ use crate::design::wmmse::Effort;
 const ROUND: usize = 50;
 const ROUNDS_PER_SCALING: usize = 8;
 /// The share of the trial points that the starts divide among themselves.
-const SCOUTING: f64 = 0.3;
+const SCOUTING: f64 = 0.4;
 /// The p-norms that stand in for the tightest of C1 to C3, and for the worst user, as a climb closes in.
 const SHARPNESS: [i32; 4] = [16, 64, 256, 1024];
 /// Trial points spent on adapting the loads to one hop of a fluid port.
@@ -29,7 +29,7 @@ pub(super) fn budget(evaluator: &Evaluator) -> usize {
     let atoms = evaluator.job.scenario.stack.atoms().max(1) as f64;
     let by_size = (100.0 / atoms).clamp(1.0, 3.0) * (700.0 / atoms).clamp(0.3, 1.0);
     let by_density = 1.0 + evaluator.wiring.places.len() as f64 / (atoms * atoms);
-    evaluator.remaining().unwrap_or((1400.0 * by_size / by_density) as usize)
+    evaluator.remaining().unwrap_or((2800.0 * by_size / by_density) as usize)
 }
 
 pub(super) fn search(evaluator: &mut Evaluator, starts: Vec<Point>) -> Search {
@@ -39,19 +39,24 @@ pub(super) fn search(evaluator: &mut Evaluator, starts: Vec<Point>) -> Search {
     let moves = evaluator.planes.iter().any(|plane| plane.mobility == Mobility::Movable);
     let until = |share: f64| begun + (share * budget as f64) as usize;
 
-    // Every start gets a short climb, and the highest gets the rest.
-    let scouting = if starts.len() > 1 { SCOUTING / starts.len() as f64 } else { 0.0 };
-    let scouted = starts.into_iter().enumerate().map(|(i, point)| {
-        let mut search = Search::from(point);
-        climb(evaluator, &mut search, MOVABLE, until(scouting * (i + 1) as f64));
-        search
-    });
-    let mut best = scouted
-        .reduce(|best, next| if next.point.score > best.point.score + 1e-9 { next } else { best })
-        .expect("a job has a start");
+    // The starts climb in heats, after each of which the lower half drops out (Karnin, Koren and Somekh, 2013).
+    let mut field = Vec::from_iter(starts.into_iter().map(Search::from));
+    let (heats, mut share) = (field.len().next_power_of_two().ilog2(), 0.0);
+    while field.len() > 1 {
+        let each = SCOUTING / f64::from(heats) / field.len() as f64;
+        for search in &mut field {
+            share += each;
+            if !search.converged {
+                climb(evaluator, search, MOVABLE, until(share));
+            }
+        }
+        field.sort_by_key(|search| start::rank(&search.point));
+        field.truncate(field.len().div_ceil(2));
+    }
+    let mut best = field.pop().expect("a job has a start");
 
     if let Some(range) = evaluator.wiring.range {
-        for share in [0.4, 0.5, 0.6, 0.7] {
+        for share in [0.5, 0.57, 0.64, 0.7] {
             climb(
                 evaluator,
                 &mut best,
@@ -177,6 +182,9 @@ fn climb(evaluator: &mut Evaluator, search: &mut Search, freedom: Freedom, limit
                 return;
             };
             let mut lbfgs = Lbfgs::new(&mut coordinates, x);
+            if search.scales.len() == lbfgs.scales.len() {
+                lbfgs.scales = std::mem::take(&mut search.scales);
+            }
             let entered = search.point.score;
             for _ in 0..ROUNDS_PER_SCALING {
                 let before = lbfgs.value;
@@ -203,6 +211,7 @@ fn climb(evaluator: &mut Evaluator, search: &mut Search, freedom: Freedom, limit
                     break;
                 }
             }
+            search.scales = lbfgs.scales;
             // Starting again from the same point would only repeat these rounds.
             if search.point.score <= entered {
                 break;

@@ -3,7 +3,11 @@
 use pulp::{Arch, Simd, WithSimd};
 use std::collections::VecDeque;
 
-const MOST_PAIRS: usize = 24;
+/// Half as many serve where the history would cost more than the trial points.
+const MOST_PAIRS: usize = 48;
+const MANY_COORDINATES: usize = 1000;
+/// How far a coordinate's learnt scale may be from the one that it came with.
+const WIDEST_SCALE: f32 = 100.0;
 /// The history never takes more than this many numbers, however large the network.
 const MOST_STORED: usize = 24_000_000;
 const LINE_SEARCH_TRIALS: usize = 24;
@@ -24,6 +28,8 @@ struct Pair {
 pub(super) struct Lbfgs {
     pub x: Vec<f64>,
     pub value: f64,
+    /// The diagonal of the inverse Hessian that the history starts from.
+    pub scales: Vec<f32>,
     gradient: Vec<f64>,
     history: VecDeque<Pair>,
     direction: Vec<f32>,
@@ -38,6 +44,7 @@ impl Lbfgs {
         let mut gradient = vec![0.0; x.len()];
         Self {
             value: function.evaluate(&x, &mut gradient),
+            scales: vec![1.0; x.len()],
             history: VecDeque::new(),
             direction: vec![0.0; x.len()],
             narrowed: vec![0.0; x.len()],
@@ -94,7 +101,8 @@ impl Lbfgs {
 
     fn accept(&mut self, gain: f64) {
         let size = self.x.len();
-        let full = self.history.len() >= (MOST_STORED / (2 * size)).clamp(3, MOST_PAIRS);
+        let most = if size > MANY_COORDINATES { MOST_PAIRS / 2 } else { MOST_PAIRS };
+        let full = self.history.len() >= (MOST_STORED / (2 * size)).clamp(3, most);
         let oldest = if full { self.history.pop_front() } else { None };
         let mut pair = oldest.unwrap_or_else(|| Pair {
             step: vec![0.0; size],
@@ -111,11 +119,35 @@ impl Lbfgs {
             .for_each(|(y, (old, new))| *y = narrow(old - new));
         pair.curvature = dot(&pair.step, &pair.fall);
         if pair.curvature.is_normal() && pair.curvature > 0.0 {
+            self.rescale(&pair);
             self.history.push_back(pair);
         }
         std::mem::swap(&mut self.x, &mut self.trial);
         std::mem::swap(&mut self.gradient, &mut self.trial_gradient);
         self.value += gain;
+    }
+
+    /// Keeps the diagonal of a BFGS update (Gilbert and Lemaréchal, Math. Program. 45, 1989, eq. 4.9, up to a factor).
+    /// That learns the curvature of each load and position from the steps, under any objective.
+    fn rescale(&mut self, Pair { step, fall, .. }: &Pair) {
+        let (scales, falls, steps) = (&mut self.scales, &mut self.narrowed, &mut self.direction);
+        falls
+            .iter_mut()
+            .zip(fall.iter().zip(&*scales))
+            .for_each(|(own, (y, scale))| *own = y * scale);
+        steps
+            .iter_mut()
+            .zip(step.iter().zip(&*scales))
+            .for_each(|(own, (s, scale))| *own = s / scale);
+        let [by_fall, by_step] = [dot(falls, fall), dot(steps, step)].map(f32::recip);
+        if !(by_fall.is_normal() && by_step.is_normal()) {
+            return;
+        }
+        let shares = falls.iter().zip(fall).zip(steps.iter().zip(step));
+        for (scale, ((dy, y), (ds, s))) in scales.iter_mut().zip(shares) {
+            let stiffening = (1.0 + dy * y * by_fall - ds * s * by_step).max(0.25);
+            *scale = (*scale / stiffening).clamp(WIDEST_SCALE.recip(), WIDEST_SCALE);
+        }
     }
 
     fn trial_slope(&mut self) -> f64 {
@@ -133,22 +165,24 @@ impl WithSimd for Aim<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f32 {
-        let Lbfgs { direction, narrowed, gradient, history, .. } = self.0;
+        let Lbfgs { direction, narrowed, gradient, history, scales, .. } = self.0;
         for (narrowed, g) in narrowed.iter_mut().zip(gradient) {
             *narrowed = narrow(*g);
         }
+        let last = history.back().map_or(&*narrowed, |last| &last.fall);
+        for ((d, y), own) in direction.iter_mut().zip(last).zip(&*scales) {
+            *d = y * own;
+        }
+        let square = Dot(direction, last).with_simd(simd);
+        let scale = history.back().map_or(0.1 / square.sqrt(), |last| last.curvature / square);
         direction.copy_from_slice(narrowed);
         let mut shares = [0.0; MOST_PAIRS];
         for (pair, share) in history.iter().zip(&mut shares).rev() {
             *share = Dot(&pair.step, direction).with_simd(simd) / pair.curvature;
             add_scaled(direction, -*share, &pair.fall);
         }
-        let scale = match history.back() {
-            Some(last) => last.curvature / Dot(&last.fall, &last.fall).with_simd(simd),
-            None => 0.1 / Dot(direction, direction).with_simd(simd).sqrt(),
-        };
-        for d in direction.iter_mut() {
-            *d *= scale;
+        for (d, own) in direction.iter_mut().zip(scales) {
+            *d *= scale * *own;
         }
         for (pair, share) in history.iter().zip(shares) {
             let correction = share - Dot(&pair.fall, direction).with_simd(simd) / pair.curvature;
@@ -213,6 +247,29 @@ mod tests {
             gradient.copy_from_slice(&[400.0 * bend * x[0] + 2.0 * run, -200.0 * bend]);
             -100.0 * bend * bend - run * run
         }
+    }
+
+    struct Bowl;
+
+    impl Function for Bowl {
+        fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+            let curvature = |i: usize| 1000f64.powf(i as f64 / x.len() as f64);
+            (0..x.len()).for_each(|i| gradient[i] = -2.0 * curvature(i) * x[i]);
+            x.iter().zip(gradient).map(|(x, slope)| x * *slope / 2.0).sum()
+        }
+    }
+
+    #[test]
+    fn learnt_scales_shorten_a_badly_scaled_climb() {
+        let [learning, forgetting] = [false, true].map(|forgets| {
+            let mut search = Lbfgs::new(&mut Bowl, vec![1.0; 200]);
+            let mut step = || {
+                search.scales.iter_mut().filter(|_| forgets).for_each(|scale| *scale = 1.0);
+                search.step(&mut Bowl) && search.value < -1e-8
+            };
+            (0..1000).take_while(|_| step()).count()
+        });
+        assert!(4 * learning < 3 * forgetting, "{learning} steps against {forgetting}");
     }
 
     #[test]

@@ -21,6 +21,9 @@ use crate::physics::circuit::Circuit;
 use crate::physics::{Loads, Site};
 use evaluator::{Evaluator, Point};
 
+/// Raised whenever the joint search finds other designs, so that snapshots can say why they moved.
+pub(crate) const GENERATION: u32 = 2;
+
 /// The direction of a step treats a limit as binding once it is within a few per cent.
 const SHARPNESS: i32 = 30;
 
@@ -31,11 +34,19 @@ struct Search {
     converged: bool,
     /// Where the ports were at its start.
     origin: Vec<Site>,
+    /// What its last climb learnt of its coordinates.
+    scales: Vec<f32>,
 }
 
 impl Search {
     fn from(point: Point) -> Self {
-        Self { trace: vec![point.score], origin: point.sites.clone(), point, converged: false }
+        Self {
+            trace: vec![point.score],
+            origin: point.sites.clone(),
+            point,
+            converged: false,
+            scales: Vec::new(),
+        }
     }
 
     fn record(&mut self) {

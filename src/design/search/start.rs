@@ -58,8 +58,8 @@ pub(super) fn first_points(evaluator: &mut Evaluator) -> Result<Vec<Point>, Desi
 }
 
 /// Best first, with rates that differ only by rounding left in their order.
-fn rank(point: &Point) -> i64 {
-    -(point.score * 1e8).round() as i64
+pub(super) fn rank(point: &Point) -> i64 {
+    (-point.score * 1e8).round() as i64
 }
 
 /// The best of the uniform loads at these ports.

@@ -18,11 +18,16 @@ type Numbers<T> = IndexMap<String, IndexMap<String, IndexMap<String, IndexMap<St
 
 #[derive(Clone, Debug, Default, Deserialize, PartialEq)]
 pub(crate) struct Snapshot {
+    /// The generation of the joint search, if the study has one. The first release did not say.
+    pub search: Option<u32>,
     pub results: Numbers<f64>,
 }
 
 /// Fresh numbers, each with how far it may be from its pinned one.
-pub(crate) struct Candidate(Numbers<Fresh>);
+pub(crate) struct Candidate {
+    numbers: Numbers<Fresh>,
+    search: Option<u32>,
+}
 
 #[derive(Clone, Copy)]
 struct Fresh {
@@ -119,7 +124,8 @@ impl Snapshot {
     /// The text that insta compares: YAML with one line for each point.
     pub(crate) fn body(&self) -> String {
         let mut body = format!(
-            "format: {FORMAT}\nresults:{}\n",
+            "format: {FORMAT}\n{}results:{}\n",
+            self.search.map_or(String::new(), |search| format!("search: {search}\n")),
             if self.results.is_empty() { " {}" } else { "" }
         );
         for (group, all) in &self.results {
@@ -173,7 +179,7 @@ impl Candidate {
     /// The snapshot to store in place of `pinned`, and the changes from it.
     pub(crate) fn settle(&self, pinned: &Snapshot) -> (Snapshot, Vec<Change>) {
         let (mut settled, mut known) = (Snapshot::default(), IndexMap::new());
-        for (path, &fresh) in entries(&self.0) {
+        for (path, &fresh) in entries(&self.numbers) {
             let Fresh { value, is_metric, .. } = fresh;
             let old = find(&pinned.results, path).copied();
             let tolerance = old.map_or(fresh.tolerance(), |old| fresh.tolerance_from(old));
@@ -192,10 +198,9 @@ impl Candidate {
                 (change.tolerance, change.is_addition) = (Some(tolerance), is_addition);
             }
         }
-        (
-            if changes.is_empty() && !pinned.results.is_empty() { pinned.clone() } else { settled },
-            changes,
-        )
+        let kept =
+            if changes.is_empty() && !pinned.results.is_empty() { pinned.clone() } else { settled };
+        (Snapshot { search: self.search, ..kept }, changes)
     }
 }
 

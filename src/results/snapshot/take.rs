@@ -59,7 +59,20 @@ impl Candidate {
                 }
             }
         }
-        Self(numbers)
+        let is_joint = |sweep: &Sweep| {
+            (0..sweep.grid.cells())
+                .map(|cell| sweep.case(cell).1)
+                .any(|choice| choice.searches() && choice.solver.method == Method::Joint)
+        };
+        Self {
+            numbers,
+            search: results
+                .plan
+                .sweeps
+                .iter()
+                .any(is_joint)
+                .then_some(crate::design::search::GENERATION),
+        }
     }
 }
 
