@@ -21,6 +21,10 @@ pub(crate) const LIST_ITEMS: usize = 1_000_000;
 pub(crate) const PLANES: usize = 256;
 /// Ports on all planes together.
 pub(crate) const PORTS: usize = 10_000;
+/// The same, if they are solved as a lattice.
+pub(crate) const LATTICE_PORTS: usize = 50_000;
+/// The same, for a certificate.
+pub(crate) const CERTIFIED_PORTS: usize = 2_000;
 pub(crate) const SLABS: usize = 64;
 /// From the lowest to the highest of all planes, slabs and the ground, if there is a slab. In wavelengths.
 pub(crate) const LAYERED_HEIGHT: f64 = 100.0;

@@ -59,8 +59,9 @@ const LIMITS: Feature = feature("`max_voltage` or `max_current`", Subject::Model
 });
 const TOLERANCE: Feature =
     feature("a `tolerance` block", Subject::Model, |case| case.job.tolerance.is_some());
-const CERTIFIED: Feature =
-    feature("`anchor` or `bound`", Subject::Model, |case| case.bound || case.job.scheme.anchor);
+const CERTIFIED: Feature = feature("`anchor`, `bound` or `certify`", Subject::Model, |case| {
+    case.bound || case.job.scheme.anchor || case.job.scheme.certify
+});
 const ANCHOR: Feature = feature("`anchor`", Subject::Model, |case| case.job.scheme.anchor);
 const OTHER_AIM: Feature =
     feature("an objective other than `sum_rate`", Subject::Objective, |case| {
@@ -263,7 +264,7 @@ const CONFLICTS: &[Conflict] = &[
     (IDEAL, REAL_LOADS, "an ideal mask has phases and no loads", "set `loads = optimized` or `loads = random`, or leave out `model`"),
     (IDEAL, LIMITS, "an ideal mask has no voltages and no currents to limit", APART),
     (IDEAL, TOLERANCE, "an ideal mask has no parts to build with errors", APART),
-    (IDEAL, CERTIFIED, "an ideal mask is no passive network, so neither compares with it", "leave out `anchor` and `bound`, or `model`"),
+    (IDEAL, CERTIFIED, "an ideal mask is no passive network, so none of these compares with it", "leave out `anchor`, `bound` and `certify`, or `model`"),
     (PROJECTION, IDEAL, "the projection couples the feed's modes to real loads, which an ideal mask lacks", OTHER_START),
     (PHASES, NOT_IDEAL, "no loads realize the phases of an ideal mask", "leave out `model`"),
     (WORST_USER, ALTERNATING, "Algorithm 1 holds the precoder while the loads move, and so stalls where the users are level", "set `method = joint` in the scheme"),

@@ -87,6 +87,8 @@ metrics! {
     BetweenRate "between_rate" "Rate between the subcarriers" "bit/s/Hz" "The mean rate of the design midway between its subcarriers, where no file is involved."
     Bandwidth "bandwidth" "Bandwidth" "" "The width, over the centre frequency, around the centre in which the design keeps 90 % of its rate there. It is sought at the subcarriers and, without a file, at 17 offsets up to 0.4."
     EstimateError "estimate_error" "Estimate error" "" "The squared error of the estimated channels from all ports, over their squared norm."
+    Certificate "certificate" "Certificate" "bit/s/Hz" "A bound on the rate of every passive network of the scheme's pattern and every linear precoder, at the returned positions."
+    CertificateGap "certificate_gap" "Gap to the certificate" "bit/s/Hz" "The certificate less the rate."
 }
 
 impl Metric {

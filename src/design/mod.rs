@@ -99,6 +99,15 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
             .metrics
             .extend(band::between(job, &design)?.map(|rate| (Metric::BetweenRate, rate)));
     }
+    if job.scheme.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
+        let each = band::each(job, &design, |job, design| {
+            Ok(bounds::certificate::certificate(job, design))
+        })?;
+        let each: Option<Vec<f64>> = each.into_iter().collect();
+        outcome
+            .metrics
+            .extend(each.map(|each| (Metric::Certificate, band::mean(each.into_iter()))));
+    }
     if job.scheme.anchor {
         outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);
     }

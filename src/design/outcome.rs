@@ -68,7 +68,10 @@ impl Withheld {
     /// Whether the row would have this metric otherwise.
     pub(crate) fn hides(self, metric: Metric) -> bool {
         match self {
-            Self::Ceiling => matches!(metric, Metric::Ceiling | Metric::CeilingGap),
+            Self::Ceiling => matches!(
+                metric,
+                Metric::Ceiling | Metric::CeilingGap | Metric::Certificate | Metric::CertificateGap
+            ),
             Self::Capacity => matches!(metric, Metric::Capacity | Metric::DualityGap),
             Self::Power => metric == Metric::PowerNeeded,
         }

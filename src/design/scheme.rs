@@ -22,6 +22,8 @@ pub struct Scheme {
     pub start: Start,
     /// Whether to design again with every atom joined, and report the gap.
     pub anchor: bool,
+    /// Whether to bound the rate of every network of its pattern.
+    pub(crate) certify: bool,
     /// What the search maximizes.
     pub(crate) objective: Aim,
     pub(crate) precoding: Precoding,

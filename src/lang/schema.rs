@@ -57,6 +57,7 @@ const SCHEME: &[&str] = &[
     "phase_bits",
     "designed_for",
     "knowledge",
+    "certify",
 ];
 
 const MEASURED: &[&str] = &[

@@ -112,6 +112,10 @@ impl Cholesky {
         self.unwhiten(&self.whiten(b))
     }
 
+    pub(crate) fn ln_det(&self) -> f64 {
+        2.0 * self.lower.iter().step_by(self.size + 1).map(|pivot| pivot.re.ln()).sum::<f64>()
+    }
+
     /// Lᴴ, which undoes [`unwhiten`](Self::unwhiten).
     pub(crate) fn root(&self) -> Array2<C64> {
         Array2::from_shape_fn((self.size, self.size), |(i, j)| self.lower[j * self.size + i].conj())

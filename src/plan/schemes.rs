@@ -337,6 +337,7 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
             )
         },
         anchor: reader.stated("anchor", Value::flag).unwrap_or(false),
+        certify: reader.stated("certify", Value::flag).unwrap_or(false),
         objective,
         for_centre: reader
             .stated("designed_for", |value| {

@@ -225,6 +225,8 @@ pub(super) fn warn_of_absent_metrics(
         BetweenRate,
         Bandwidth,
         EstimateError,
+        Certificate,
+        CertificateGap,
     ];
     for metric in metrics {
         let (is_given, need) = match metric {
@@ -246,6 +248,9 @@ pub(super) fn warn_of_absent_metrics(
                 cases().any(|(_, choice)| choice.bound),
                 "the scheme HUB, or one with `bound = true`",
             ),
+            Certificate | CertificateGap => {
+                (cases().any(|(_, choice)| choice.scheme.certify), "a scheme with `certify = true`")
+            }
             AnchorRate | AnchorGap => {
                 (cases().any(|(_, choice)| choice.scheme.anchor), "a scheme with `anchor = true`")
             }

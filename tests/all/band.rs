@@ -76,7 +76,7 @@ fn a_subcarrier_is_the_narrowband_study_of_the_same_hardware() {
 }
 
 /// The independent implementation's data, and its study for each of its drops.
-fn reference() -> (Value, Vec<String>) {
+pub fn reference() -> (Value, Vec<String>) {
     let mut data: Value = serde_json::from_str(include_str!("../data/second_routes.json")).unwrap();
     let user = |([x, y, z], polarization): &([f64; 3], [C64; 3])| {
         let [a, b, c] = polarization.map(|part| format!("{} + ({}i)", part.re, part.im));

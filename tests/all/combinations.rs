@@ -52,6 +52,7 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("scheme x", &["", "", "atoms = movable", "atoms = fluid(λ/4)"]),
     ("scheme x", &["", "", "", "", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = free_space", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
     ("scheme x", &["", "", "power = norm", "pattern = diagonal", "anchor = true", "bound = true"]),
+    ("scheme x", &["", "certify = true", "certify = true"]),
     ("scheme x", &["", "", "", "", "", "designed_for = centre", "knowledge = pilots(3)", "knowledge = pilots(20, snr = 30 dB)"]),
     ("tolerance", &["", "loads = 5%, trials = 3", "loads = 5%, positions = 0.01λ, trials = 3"]),
     ("touchstone", &["", "", "", "", "", "", "", "", "", "", "file = \"z.ts\", max_defect = 0.01", "file = \"z.ts\", uncertainty = 0.003, max_activity = 0.1, max_asymmetry = 0, order = rows, time = physics, interpolate = true"]),
@@ -149,6 +150,7 @@ fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
     for file in ["z.ts", "saved.json"].into_iter().filter(|file| whole.contains(file)) {
         folder.sfm(&["export", "bare.sfm", file, "--no-cache"]).exits(0);
     }
+    let is_certified = whole.contains("certify");
     folder.write("s.sfm", whole + "sweep s { schemes = [x, DIRECT, MIMO] }");
     let checked = folder.sfm(&["check", "s.sfm"]);
     if checked.status == Some(2) {
@@ -176,7 +178,14 @@ fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
     for (index, row) in rows.iter().enumerate().filter(|(_, row)| row["design"].is_object()) {
         let is_above =
             |name| row["metrics"][name].as_f64().is_none_or(|bound| bound >= metric(row, "rate"));
-        assert!(is_above("ceiling") && is_above("anchor_rate"));
+        assert!(is_above("ceiling") && is_above("anchor_rate") && is_above("certificate"));
+        // One below the rate would have been left out.
+        assert!(
+            !is_certified
+                || index >= 2
+                || row["metrics"]["certificate"].is_number()
+                || !row["metrics"]["ceiling"].is_number()
+        );
         assert!(
             row["metrics"]["ceiling"].is_number()
                 || (is_mask && index < 2)

@@ -3,6 +3,7 @@
 mod antennas;
 mod band;
 mod cache;
+mod certificate;
 mod channel_files;
 mod claims;
 mod combinations;

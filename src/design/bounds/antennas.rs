@@ -57,5 +57,5 @@ pub(super) fn sum_capacity(gram: &ArrayRef2<C64>, receivers: &Receivers) -> Opti
         }
         root /= C64::from(energy(&root).sqrt());
     }
-    Some(Capacity { bound, gap: (bound - reached).max(0.0) })
+    Some(Capacity { bound, gap: (bound - reached).max(0.0), powers: Vec::new() })
 }

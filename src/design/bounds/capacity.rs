@@ -16,6 +16,8 @@ pub(crate) struct Capacity {
     pub bound: f64,
     /// `bound` less a rate that dirty-paper coding reaches.
     pub gap: f64,
+    /// Of the dual uplink, by falling weight, if each user has one antenna.
+    pub powers: Vec<f64>,
 }
 
 /// `gram` is H Hᴴ of the channel whitened to unit power and unit noise.
@@ -55,7 +57,7 @@ pub(crate) fn sum_capacity(gram: &ArrayRef2<C64>, weights: &[f64]) -> Capacity {
         }
     }
     let gap = gap(&powers, &slopes);
-    Capacity { bound: value + gap, gap }
+    Capacity { bound: value + gap, gap, powers }
 }
 
 /// The value and its slopes. Users join one at a time, each a rank-one update of hᴴ(I + …)⁻¹h,

@@ -2,7 +2,9 @@
 
 mod antennas;
 mod capacity;
+pub(super) mod certificate;
 pub(super) mod holographic;
+mod linear;
 pub(super) mod single_link;
 
 use super::receivers::Receivers;
@@ -47,9 +49,14 @@ pub(super) fn settle(mut outcome: Outcome) -> Outcome {
     metrics.remove(&Metric::CeilingGap);
     let ceiling =
         metrics.remove(&Metric::Ceiling).filter(|ceiling| *ceiling >= rate * (1.0 - 1e-7));
+    metrics.remove(&Metric::CertificateGap);
+    let certificate =
+        metrics.remove(&Metric::Certificate).filter(|own| *own >= rate * (1.0 - 1e-7));
+    let certificate = certificate.zip(ceiling).map(|(own, ceiling)| own.min(ceiling));
     let anchor = metrics.remove(&Metric::AnchorRate);
     for (value, own, gap) in [
         (ceiling, Metric::Ceiling, Metric::CeilingGap),
+        (certificate, Metric::Certificate, Metric::CertificateGap),
         (anchor, Metric::AnchorRate, Metric::AnchorGap),
     ] {
         if let Some(value) = value.map(|value| value.max(rate)) {

@@ -108,6 +108,7 @@ fn tolerance(sweep: &Sweep, cell: usize, metric: Metric) -> Option<f64> {
     match metric {
         Metric::StartRate if choice.searches() => Some(DIRECT),
         Metric::Ceiling if !moves => Some(DIRECT),
+        Metric::Certificate if !moves => Some(1e-3),
         _ if is_reduced && Some(metric) == aim.promised() => Some(share),
         // Designs that a wrong model rates alike can differ widely in truth.
         _ if is_reduced && is_chaotic => None,
