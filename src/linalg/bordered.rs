@@ -92,6 +92,16 @@ impl Symmetric {
         self.pivoted.is_some()
     }
 
+    /// Replaces each row b by A⁻¹b.
+    pub(crate) fn solve_rows(&self, mut rows: Array2<C64>) -> Array2<C64> {
+        if let Some(pivoted) = &self.pivoted {
+            return pivoted.factors.solve(&rows.t()).reversed_axes();
+        }
+        self.unpivoted.factors.forward(&mut rows);
+        self.unpivoted.factors.backward(&mut rows);
+        rows
+    }
+
     pub(crate) fn factors(&self) -> &dyn Bordered {
         match &self.pivoted {
             Some(pivoted) => pivoted,

@@ -213,7 +213,7 @@ impl WithSimd for Substitution<'_> {
 
 /// Σ a b from the far end, since the near end has only just been written.
 #[inline(always)]
-fn dot<S: Simd>(simd: S, a: &[C64], b: &[C64]) -> C64 {
+pub(super) fn dot<S: Simd>(simd: S, a: &[C64], b: &[C64]) -> C64 {
     let ((a_near, a), (b_near, b)) = (S::as_rsimd_c64s(a), S::as_rsimd_c64s(b));
     let (mut like, mut unlike) = (simd.splat_c64s(ZERO), simd.splat_c64s(ZERO));
     for (a, b) in a.iter().zip(b).rev() {

@@ -1,4 +1,4 @@
-//! Dense complex linear algebra on ndarray's memory.
+//! Complex linear algebra on ndarray's memory.
 //!
 //! Large products are cut into tiles of a fixed size before rayon sees them, so no result depends
 //! on the number of threads.
@@ -6,6 +6,7 @@
 mod bordered;
 mod cholesky;
 mod eigen;
+mod iteration;
 mod kernels;
 mod ldlt;
 mod lu;
@@ -14,6 +15,7 @@ pub(crate) mod portable;
 pub(crate) use bordered::{Bordered, Pivoted, Symmetric};
 pub(crate) use cholesky::Cholesky;
 pub(crate) use eigen::eigen;
+pub(crate) use iteration::{Operator, iterate};
 pub(crate) use kernels::add_scaled;
 pub(crate) use ldlt::{Ldlt, useful_threads};
 pub(crate) use lu::Lu;

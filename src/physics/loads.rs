@@ -109,10 +109,26 @@ impl Loads {
 
     /// An atom's own entry.
     pub(crate) fn own(&self, atom: usize) -> C64 {
-        self.entries[self.column_span(atom)]
-            .first()
-            .filter(|entry| entry.row == entry.column)
-            .map_or(C64::ZERO, |entry| entry.impedance)
+        self.at((atom, atom))
+    }
+
+    pub(crate) fn at(&self, (a, b): (usize, usize)) -> C64 {
+        let column = &self.entries[self.column_span(a.min(b))];
+        column
+            .binary_search_by_key(&a.max(b), |entry| entry.place().0)
+            .map_or(C64::ZERO, |index| column[index].impedance)
+    }
+
+    /// Whether its entries differ from those of `other` by at most this share of their norm.
+    pub(crate) fn is_near(&self, other: &Self, share: f64) -> bool {
+        let opposite =
+            other.entries.iter().map(|entry| Entry { impedance: -entry.impedance, ..*entry });
+        let difference =
+            Self::from_entries(self.size, opposite.chain(self.entries.iter().copied()).collect());
+        let square = |loads: &Self| {
+            loads.entries.iter().map(|entry| entry.impedance.norm_sqr()).sum::<f64>()
+        };
+        square(&difference) <= share * share * square(other)
     }
 
     /// Each set of live atoms that links connect, with its block of M.
@@ -120,18 +136,12 @@ impl Loads {
         let places = Vec::from_iter(
             self.entries.iter().filter(|entry| entry.impedance != C64::ZERO).map(Entry::place),
         );
-        let entry = |a: usize, b: usize| {
-            let column = &self.entries[self.column_span(a.min(b))];
-            column
-                .binary_search_by_key(&a.max(b), |entry| entry.place().0)
-                .map_or(C64::ZERO, |index| column[index].impedance)
-        };
         let live = super::pattern::clusters(self.size, &places)
             .into_iter()
             .filter(|atoms| self.open.binary_search(&atoms[0]).is_err());
         live.map(|atoms| {
             let block = Array2::from_shape_fn((atoms.len(), atoms.len()), |(a, b)| {
-                entry(atoms[a], atoms[b])
+                self.at((atoms[a], atoms[b]))
             });
             (atoms, block)
         })

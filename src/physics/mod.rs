@@ -13,6 +13,7 @@ pub(crate) mod far_field;
 pub(crate) mod geometry;
 pub(crate) mod holographic;
 mod kernel;
+pub(crate) mod lattice;
 pub(crate) mod layers;
 pub(crate) mod loads;
 pub(crate) mod mask;

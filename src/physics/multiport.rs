@@ -1,6 +1,7 @@
 //! The bare multiport.
 
 use super::Model;
+use super::lattice::Lattice;
 use crate::C64;
 use ndarray::{Array2, Axis};
 use std::ops::Range;
@@ -19,6 +20,8 @@ pub struct Multiport {
     pub model: Model,
     /// The ports of each plane.
     pub(crate) planes: Vec<Range<usize>>,
+    /// Z_ss of a large stack, whose `impedance` then has only the feed's columns.
+    pub(crate) lattice: Option<Lattice>,
 }
 
 impl Multiport {
@@ -30,10 +33,15 @@ impl Multiport {
         let kept = |port: usize| ports.partition_point(|&other| other < port);
         Self {
             planes: self.planes.iter().map(|plane| kept(plane.start)..kept(plane.end)).collect(),
-            impedance: Array2::from_shape_fn((count, count), |(a, b)| {
-                self.impedance[[ports[a], ports[b]]]
-            }),
+            impedance: Array2::from_shape_fn(
+                (count, if self.lattice.is_some() { self.feed_ports } else { count }),
+                |(a, b)| self.impedance[[ports[a], ports[b]]],
+            ),
             channel: self.channel.select(Axis(1), &ports),
+            lattice: self.lattice.as_ref().filter(|_| !atoms.is_empty()).map(|lattice| Lattice {
+                atoms: atoms.iter().map(|&atom| lattice.atoms[atom]).collect(),
+                ..lattice.clone()
+            }),
             ..*self
         }
     }

@@ -57,8 +57,13 @@ impl Detuned {
         sites.iter().map(|site| site.map(|part| part * self.ratio)).collect()
     }
 
-    pub(super) fn assemble(&self, sites: &[Site]) -> Multiport {
-        let mut multiport = self.narrowband.assemble(&self.stretched(sites));
+    pub(super) fn assemble(
+        &self,
+        sites: &[Site],
+        assemble: fn(&Assembler, &[Site]) -> Multiport,
+    ) -> Multiport {
+        let mut multiport = assemble(&self.narrowband, &self.stretched(sites));
+        multiport.lattice = multiport.lattice.map(|lattice| lattice.map(|z| z * self.scale));
         multiport.impedance.mapv_inplace(|z| z * self.scale);
         multiport.channel.mapv_inplace(|g| g * self.scale.sqrt());
         multiport

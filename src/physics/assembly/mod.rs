@@ -90,7 +90,18 @@ impl Assembler {
         match &self.0 {
             Unknowns::Ports(sampler) => sampler.assemble(sites),
             Unknowns::Modes(reducer) => reducer.assemble(sites),
-            Unknowns::Detuned(detuned) => detuned.assemble(sites),
+            Unknowns::Detuned(detuned) => detuned.assemble(sites, Self::assemble),
+        }
+    }
+
+    /// The same, with Z_ss as a lattice if it can be one.
+    pub(crate) fn assemble_lattice(&self, sites: &[Site]) -> Multiport {
+        match &self.0 {
+            Unknowns::Ports(sampler) => {
+                sampler.assemble_lattice(sites).unwrap_or_else(|| sampler.assemble(sites))
+            }
+            Unknowns::Modes(reducer) => reducer.assemble(sites),
+            Unknowns::Detuned(detuned) => detuned.assemble(sites, Self::assemble_lattice),
         }
     }
 

@@ -171,6 +171,7 @@ impl Reducer {
         }
         impedance.diag_mut().mapv_inplace(|own| own + self.added);
         Multiport {
+            lattice: None,
             impedance,
             channel: reduced(&modes.channel, &Vec::from_iter(0..modes.channel.nrows()))
                 * self.scale,

@@ -5,9 +5,10 @@ use crate::linalg::{product, vectorized};
 use crate::physics::circuit::Sensitivity;
 use crate::physics::geometry::spans;
 use crate::physics::kernel::Coupling;
+use crate::physics::lattice::{self, Grid, Lattice};
 use crate::physics::sources::{Block, Field, Port, Sources, Waves};
 use crate::physics::{Kernel, Model, Multiport, Site, Stack};
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, s};
 use std::ops::Range;
 
 /// The couplings of one stack, ready to be sampled wherever its ports go.
@@ -87,9 +88,65 @@ impl Sampler {
             feed_ports: self.planes[0].len(),
             model: self.model,
             planes: self.planes.clone(),
+            lattice: None,
         };
         self.update(&mut multiport, sites, &vec![true; self.planes.len()]);
         multiport
+    }
+
+    /// The same with Z_ss as a lattice; `None` if the atoms are on none, all are open, or a block is not the kernel's.
+    pub(super) fn assemble_lattice(&self, sites: &[Site]) -> Option<Multiport> {
+        let (feed, count, aligned) = (self.planes[0].len(), self.live.len(), self.aligned(sites));
+        let (grid, sheets) =
+            (Grid::of(&sites[feed..]).filter(|_| count > feed)?, self.planes.len() - 1);
+        let mut impedance = Array2::zeros((count, feed));
+        impedance.diag_mut().assign(&self.diagonal.slice(s![..feed]));
+        let mut tables =
+            vec![Array2::zeros(grid.counts.map(|count| 2 * count - 1)); sheets * (sheets + 1) / 2];
+        for pair in &self.pairs {
+            let [Block::Sampled(coupling)] = &pair.blocks[..] else { return None };
+            if pair.from == 0 {
+                for (a, b) in self.planes[pair.to]
+                    .clone()
+                    .flat_map(|a| self.partners(pair, a).map(move |b| (a, b)))
+                {
+                    impedance[[a, b]] = coupling.at::<false>(offset(aligned[a], aligned[b]))[0];
+                    if a < feed {
+                        impedance[[b, a]] = impedance[[a, b]];
+                    }
+                }
+                continue;
+            }
+            for ((x, y), entry) in
+                tables[lattice::pair(pair.to - 1, pair.from - 1)].indexed_iter_mut()
+            {
+                let apart = [(x, 0), (y, 1)].map(|(at, axis)| {
+                    (at as f64 + 1.0 - grid.counts[axis] as f64) * grid.pitch[axis]
+                });
+                *entry = match pair.to == pair.from && apart == [0.0; 2] {
+                    true => self.diagonal[self.planes[pair.to].start],
+                    false => coupling.at::<false>(self.kernel.rotation.enter(apart))[0],
+                };
+            }
+        }
+        let cells = &grid.cells;
+        let atoms = (0..sheets).flat_map(|sheet| {
+            self.planes[sheet + 1].clone().map(move |port| (sheet, cells[self.live[port] - feed]))
+        });
+        let lattice =
+            Lattice { counts: grid.counts, sheets, tables: tables.into(), atoms: atoms.collect() };
+        let mut channel = Array2::zeros((self.users.len(), count));
+        self.for_each_channel(sites, &vec![true; sheets + 1], |user, port, [value, ..]| {
+            channel[[user, port]] = value
+        });
+        Some(Multiport {
+            impedance,
+            channel,
+            feed_ports: feed,
+            model: self.model,
+            planes: self.planes.clone(),
+            lattice: Some(lattice),
+        })
     }
 
     /// Samples again whatever depends on the planes marked as `moving`.

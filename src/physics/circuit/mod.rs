@@ -3,6 +3,7 @@
 
 mod chain;
 mod exact;
+mod iterative;
 mod reduced;
 mod sensitivity;
 
@@ -12,6 +13,10 @@ use super::{Loads, Model, Multiport};
 use crate::C64;
 use crate::linalg::{Bordered, Symmetric};
 use ndarray::{Array2, ArrayRef2, Axis, concatenate, s};
+
+/// The residuals to which a lattice is solved: for a trial point, and for a finished design.
+const ROUGH: f64 = 1e-5;
+const FINE: f64 = 1e-11;
 
 /// One way to solve with Z_ss + M. [`Circuit::new`] chooses among them.
 trait System: Send {
@@ -42,10 +47,18 @@ pub(crate) struct Seeds {
 }
 
 impl Circuit {
+    /// For the trial points of a search.
     pub(crate) fn new(multiport: &Multiport) -> Self {
+        Self::within(multiport, ROUGH)
+    }
+
+    fn within(multiport: &Multiport, tolerance: f64) -> Self {
         let (feed, (users, ports)) = (multiport.feed_ports, multiport.channel.dim());
         Self {
             system: match multiport.model {
+                _ if let Some(lattice) = &multiport.lattice => {
+                    Box::new(iterative::Iterative::new(multiport, lattice, tolerance))
+                }
                 Model::Exact | Model::FreeSpace => {
                     Box::new(Symmetric::new(ports - feed, feed, feed + users))
                 }
@@ -61,7 +74,7 @@ impl Circuit {
     pub(crate) fn terminated(multiport: &Multiport, loads: &Loads) -> Option<Self> {
         let live = (!loads.open().is_empty()).then(|| multiport.keeping(&loads.live()));
         let multiport = live.as_ref().unwrap_or(multiport);
-        let mut circuit = Self::new(multiport);
+        let mut circuit = Self::within(multiport, FINE);
         circuit.solve(multiport, &[&loads.without_open()]).then_some(circuit)
     }
 

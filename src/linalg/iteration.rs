@@ -1,0 +1,111 @@
+//! Conjugate orthogonal conjugate gradients for a complex symmetric A (van der Vorst and Melissen, IEEE Trans. Magn. 26, 1990).
+
+use super::{add_scaled, energy, kernels};
+use crate::C64;
+use ndarray::{Array2, ArrayRef2, Axis};
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+/// A symmetric matrix that is known by its products, with one vector in each row.
+pub(crate) trait Operator {
+    fn apply(&self, rows: &[&[C64]]) -> Vec<Vec<C64>>;
+
+    /// Roughly the inverse, and symmetric too.
+    fn precondition(&self, rows: &[&[C64]]) -> Vec<Vec<C64>>;
+}
+
+/// One right-hand side under way.
+struct Column {
+    solution: Vec<C64>,
+    residual: Vec<C64>,
+    direction: Vec<C64>,
+    /// rᵀz.
+    overlap: C64,
+    /// The squared residual at which it is done.
+    enough: f64,
+    is_done: bool,
+}
+
+/// The solutions of A x = b for the rows b of `sources`, from those of `guess`, and their residuals, which are
+/// at most `tolerance` of each b. `None` if that takes more than `most` steps. All rows step together, to share the operator's work.
+pub(crate) fn iterate(
+    operator: &impl Operator,
+    sources: &ArrayRef2<C64>,
+    guess: Option<&Array2<C64>>,
+    tolerance: f64,
+    most: usize,
+) -> Option<[Array2<C64>; 2]> {
+    let guesses =
+        Vec::from_iter(guess.iter().flat_map(|all| all.outer_iter()).map(|row| row.to_vec()));
+    let mut tried =
+        operator.apply(&Vec::from_iter(guesses.iter().map(Vec::as_slice))).into_iter().zip(guesses);
+    let begin = |source: ndarray::ArrayView1<C64>| {
+        let (size, zeros) = (energy(source), vec![C64::ZERO; source.len()]);
+        let warm = tried.next().map(|(made, guess)| {
+            (guess, Vec::from_iter(source.iter().zip(made).map(|(b, ax)| b - ax)))
+        });
+        let (solution, residual) = warm
+            .filter(|(guess, residual)| {
+                energy(guess).is_finite() && size > 0.0 && energy(residual) < 1e12 * size
+            })
+            .unwrap_or_else(|| (zeros.clone(), source.to_vec()));
+        let enough = tolerance * tolerance * size;
+        Column {
+            is_done: energy(&residual) <= enough,
+            solution,
+            residual,
+            direction: zeros,
+            overlap: C64::ONE,
+            enough,
+        }
+    };
+    let mut columns = Vec::from_iter(sources.axis_iter(Axis(0)).map(begin));
+    for _ in 0..=most {
+        let mut open = Vec::from_iter(columns.iter_mut().filter(|own| !own.is_done));
+        if open.is_empty() {
+            let gather = |part: fn(&Column) -> &Vec<C64>| {
+                Array2::from_shape_fn(sources.dim(), |(row, n)| part(&columns[row])[n])
+            };
+            return Some([gather(|own| &own.solution), gather(|own| &own.residual)]);
+        }
+        let eased =
+            operator.precondition(&Vec::from_iter(open.iter().map(|own| &own.residual[..])));
+        open.par_iter_mut()
+            .zip(eased)
+            .for_each(|(own, eased)| Arch::new().dispatch(Step::Aim(own, eased)));
+        let made = operator.apply(&Vec::from_iter(open.iter().map(|own| &own.direction[..])));
+        open.par_iter_mut()
+            .zip(made)
+            .for_each(|(own, made)| Arch::new().dispatch(Step::Advance(own, made)));
+        open.iter().all(|own| own.overlap.is_finite()).then_some(())?;
+    }
+    None
+}
+
+enum Step<'c> {
+    /// With the preconditioned residual.
+    Aim(&'c mut Column, Vec<C64>),
+    /// With A times the direction.
+    Advance(&'c mut Column, Vec<C64>),
+}
+
+impl WithSimd for Step<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        match self {
+            Self::Aim(own, mut eased) => {
+                let overlap = kernels::dot(simd, &own.residual, &eased);
+                add_scaled(simd, &mut eased, overlap / own.overlap, &own.direction);
+                (own.direction, own.overlap) = (eased, overlap);
+            }
+            Self::Advance(own, made) => {
+                let length = own.overlap / kernels::dot(simd, &own.direction, &made);
+                add_scaled(simd, &mut own.solution, length, &own.direction);
+                add_scaled(simd, &mut own.residual, -length, &made);
+                own.is_done = energy(&own.residual) <= own.enough;
+            }
+        }
+    }
+}
