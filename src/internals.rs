@@ -116,6 +116,28 @@ pub fn gradient(job: &Job) -> impl FnMut() {
     }
 }
 
+/// One trial point of the job's search with its gradient, each a short step from the last.
+pub fn trial_point(job: &Job) -> impl FnMut() {
+    let (mut evaluator, mut gradient, mut count) = (Evaluator::new(job), Gradient::default(), 0.0);
+    let (sites, wanted) =
+        (job.scenario.stack.sites(), Wanted { values: true, precoder: true, sites: false });
+    let precoder =
+        [Array2::eye(job.scenario.stack.feed_ports())
+            .slice_move(s![.., ..job.scenario.users.len()])];
+    move || {
+        count += 1.0;
+        let reactance =
+            |atom: usize| 1.5 * ((atom * atom) as f64).sin() + 0.02 * (count * atom as f64).cos();
+        assert!(evaluator.visit(&sites, &evaluator.wiring.unlinked(reactance)));
+        black_box(evaluator.differentiate(&precoder, 16, wanted, &mut gradient));
+    }
+}
+
+/// Whether the job is solved by the iteration for lattices.
+pub fn is_lattice(job: &Job) -> bool {
+    job.is_lattice(job.scheme.model)
+}
+
 /// The rows of the manual's table of features that do not work together.
 pub fn conflicts() -> String {
     crate::design::compatibility::rows()

@@ -70,8 +70,7 @@ pub(super) fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 /// The scheme's precoder for a narrowband design, under the scheme's model.
 fn precoder(job: &Job, design: &Design, effort: Effort) -> Result<Array2<C64>, DesignError> {
-    let circuit =
-        score::solved(&job.scenario.multiport(&design.sites, job.scheme.model), &design.loads)?;
+    let circuit = score::solved(&job.multiport(&design.sites, job.scheme.model), &design.loads)?;
     let objective = Objective::of_precoder(&job.scenario, job.scheme);
     Ok(precode(&objective, &circuit, Some(&design.precoder), effort)
         .ok_or(DesignError::Singular)?
@@ -155,7 +154,9 @@ pub(super) fn between(job: &Job, design: &Design) -> Result<Option<f64>, DesignE
     if ratios.is_empty() || !job.knows(1.0 + 1e-7) {
         return Ok(None);
     }
-    let rate = |(&ratio, warm): (&f64, &Array2<C64>)| Ok(retuned(job, design, ratio, warm)?.0);
+    let rate = |(&ratio, warm): (&f64, &Array2<C64>)| {
+        Ok(retuned(job, design, ratio, warm, Effort::Thorough)?.0)
+    };
     let rates: Vec<Result<f64, DesignError>> =
         ratios.par_iter().zip(&design.precoders).map(rate).collect();
     Ok(Some(mean(rates.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter())))
@@ -167,9 +168,10 @@ fn retuned(
     design: &Design,
     ratio: f64,
     warm: &Array2<C64>,
+    effort: Effort,
 ) -> Result<(f64, Array2<C64>), DesignError> {
     let (job, mut design) = at(job, design, ratio, warm)?;
-    design.precoder = precoder(&job, &design, Effort::Block)?;
+    design.precoder = precoder(&job, &design, effort)?;
     Ok((score::rate(&job, &design)?, design.precoder))
 }
 
@@ -189,7 +191,7 @@ pub(super) fn width(job: &Job, design: &Design) -> Result<[(Metric, f64); 2], De
     let reach = |side: f64| {
         let (mut last, mut warm) = ((0.0, centre), design.precoder.clone());
         for &offset in offsets.iter().take_while(|&offset| job.knows(1.0 + side * offset)) {
-            let (rate, precoder) = retuned(job, design, 1.0 + side * offset, &warm)?;
+            let (rate, precoder) = retuned(job, design, 1.0 + side * offset, &warm, Effort::Block)?;
             if rate < KEPT * centre {
                 return Ok(last.0 + (offset - last.0) * (last.1 - KEPT * centre) / (last.1 - rate));
             }

@@ -155,6 +155,8 @@ pub(crate) fn clearance(stack: &Stack, plane: usize) -> String {
 /// A link must not make the whole supply power, even at `margin` times its strength.
 pub(crate) fn link_fault(scenario: &Scenario, margin: f64) -> Option<Fault> {
     let split = scenario.stack.spans().get(scenario.sources.link?.plane)?.start;
+    // More ports than this are refused with a link anyway.
+    (scenario.stack.feed_ports() + scenario.stack.atoms() <= limits::PORTS).then_some(())?;
     let z = scenario.multiport(&scenario.stack.sites(), Model::Exact).impedance;
     let resistance = ndarray::Array2::from_shape_fn(z.dim(), |(a, b)| {
         C64::from(z[[a, b]].re * if (a < split) == (b < split) { 1.0 } else { margin })
@@ -279,6 +281,7 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
     let (scenario, scheme, network) =
         (&case.job.scenario, case.job.scheme, &case.job.scenario.network);
     let mut faults = case.conflicts();
+    faults.extend(super::scale::fault(case.job, case.bound));
     if !faults.is_empty() {
         return faults;
     }

@@ -30,6 +30,7 @@ pub(crate) mod pilots;
 mod precoder;
 pub(crate) mod rate;
 pub(crate) mod receivers;
+mod scale;
 mod scheme;
 mod score;
 pub(crate) mod search;

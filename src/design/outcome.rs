@@ -121,7 +121,7 @@ pub enum DesignError {
     Invalid(String),
     /// The circuit has no unique solution, or draws no power for some excitation.
     #[error(
-        "the loaded stack is singular or draws no power for some feed currents; give the elements some `loss`"
+        "the loaded stack is singular, draws no power for some feed currents, or stalls the iteration of a large lattice; give the elements some `loss`"
     )]
     Singular,
     /// The ports do not fit where they must start.

@@ -20,8 +20,7 @@ pub(super) fn solved(multiport: &Multiport, loads: &Loads) -> Result<Circuit, De
 
 /// The design's rate, with its precoder scaled to the tightest limit.
 pub(super) fn rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
-    let circuit =
-        solved(&job.scenario.multiport(&design.sites, job.scheme.scored_model()), &design.loads)?;
+    let circuit = solved(&job.multiport(&design.sites, job.scheme.scored_model()), &design.loads)?;
     Ok(Objective::exact_rate(&job.scenario).value(&circuit, &design.precoder))
 }
 
@@ -77,7 +76,7 @@ fn promised(service: Vec<(Metric, f64)>) -> impl Iterator<Item = (Metric, f64)> 
 pub(super) fn scale(job: &Job, design: &mut Design) -> Result<(), DesignError> {
     scale_on(
         job,
-        &solved(&job.scenario.multiport(&design.sites, job.scheme.scored_model()), &design.loads)?,
+        &solved(&job.multiport(&design.sites, job.scheme.scored_model()), &design.loads)?,
         design,
     )
 }
@@ -92,7 +91,7 @@ fn scale_on(job: &Job, circuit: &Circuit, design: &mut Design) -> Result<(), Des
 /// The same, and measures the result.
 pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignError> {
     let (scenario, scheme) = (&job.scenario, job.scheme);
-    let multiport = scenario.multiport(&design.sites, scheme.scored_model());
+    let multiport = job.multiport(&design.sites, scheme.scored_model());
     let circuit = solved(&multiport, &design.loads)?;
     scale_on(job, &circuit, design)?;
     let precoder = &design.precoder;
@@ -151,7 +150,7 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     }
 
     if scheme.model != Model::Exact {
-        let reduced = solved(&scenario.multiport(&design.sites, scheme.model), &design.loads)?;
+        let reduced = solved(&job.multiport(&design.sites, scheme.model), &design.loads)?;
         metrics.extend(promise(&reduced));
         metrics.extend([
             (

@@ -30,8 +30,7 @@ pub(super) fn analyse(
             job,
             &Design { sites, loads, components, ..design.clone() },
             |job, built| {
-                let circuit =
-                    solved(&job.scenario.multiport(&built.sites, Model::Exact), &built.loads)?;
+                let circuit = solved(&job.multiport(&built.sites, Model::Exact), &built.loads)?;
                 Ok([
                     objective.value(&circuit, &built.precoder),
                     redesigned(job, &circuit, &built.precoder, Effort::Block)?,

@@ -85,10 +85,10 @@ fn hardware(
     arguments: &mut Arguments,
 ) -> Checked<Option<Value>> {
     let count = |value: &Value| match value.whole(1, usize::MAX)? {
-        count if count <= limits::PORTS => Ok(count),
+        count if count <= limits::LATTICE_PORTS => Ok(count),
         _ => Err(Mismatch::limit(format!(
             "{value} is more than the ports limit of {}",
-            limits::PORTS
+            limits::LATTICE_PORTS
         ))),
     };
     let pitch = |arguments: &mut Arguments| {
@@ -193,7 +193,7 @@ fn port_file(
     text: &str,
     span: Span,
 ) -> Checked<(Rc<[Site]>, Option<f64>)> {
-    let table = crate::files::ports::parse(text, limits::PORTS)
+    let table = crate::files::ports::parse(text, limits::LATTICE_PORTS)
         .map_err(|error| Diagnostic::in_file(span, name, error))?;
     let scale = table.unit.metres().map_or(Ok(1.0), |metres| {
         (around.wavelength)(span).map(|wavelength| metres / wavelength)

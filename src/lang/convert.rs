@@ -334,7 +334,8 @@ impl Value {
     /// Pairs of atoms, counted from 1.
     pub(crate) fn links(&self) -> Converted<Pattern> {
         let link = |pair: &Self| {
-            pair.tuple(|atom| atom.whole(1, crate::limits::PORTS)).map(|[a, b]| (a - 1, b - 1))
+            pair.tuple(|atom| atom.whole(1, crate::limits::LATTICE_PORTS))
+                .map(|[a, b]| (a - 1, b - 1))
         };
         self.each(link).map(Pattern::Links)
     }

@@ -221,7 +221,7 @@ fn read_plane(
     let ports =
         placed.layouts.iter().map(Layout::count).sum::<usize>().saturating_add(layout.count());
     if let Some((limit, what)) =
-        [(index + 1, limits::PLANES, "planes"), (ports, limits::PORTS, "ports")]
+        [(index + 1, limits::PLANES, "planes"), (ports, limits::LATTICE_PORTS, "ports")]
             .into_iter()
             .find_map(|(count, limit, what)| (count > limit).then_some((limit, what)))
     {

@@ -221,6 +221,7 @@ pub(super) fn read(
             Subject::File => {
                 Some(lowering.single(scope, super::measured::kind(study)).span("file"))
             }
+            Subject::Ports(_) => Some(study.all("plane").last().map(Block::span)),
             Subject::Band => Some(lowering.single(scope, "band").span("width")),
             Subject::Lines => Some(lowering.single(scope, "lines").span("")),
             Subject::States => Some(lowering.single(scope, "network").span("states")),

@@ -70,7 +70,23 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
         .unwrap_or_default();
     let ensemble =
         scheme.pilots.map_or(0.0, |_| 3.0 * modes * drawn.iter().map(parts).fold(4096.0, f64::max));
-    let matrices = COMPLEX * ports * (ports * copies + ensemble);
+    let job = (atoms > 500.0).then(|| sweep.job(cell, 0).ok()).flatten();
+    let matrices =
+        match job.filter(|job| job.is_lattice(scheme.model) && !scheme.certify && !choice.bound) {
+            // The columns' factors, the kernel's tables and spectra, and the vectors of the iteration.
+            Some(job) => {
+                let vectors = (stack.feed_ports() + job.scenario.users.len()) as f64;
+                COMPLEX
+                    * ports
+                    * (250.0 + 12.0 * stack.planes.len() as f64 + 30.0 * vectors)
+                    * (1 + setup.scenario.sources.ratios().len()) as f64
+            }
+            None => {
+                COMPLEX
+                    * ports
+                    * (ports * (copies + if scheme.certify { 12.0 } else { 0.0 }) + ensemble)
+            }
+        };
     let knobs = match scheme.loads {
         _ if scheme.anchor => atoms * atoms / 2.0,
         Termination::Optimized => choice.pattern(setup).dimension(&stack.sheet_sizes()) as f64,
@@ -78,7 +94,7 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
     };
     let search = match choice.solver.method {
         Method::Joint => {
-            knobs * (300.0 + 8.0 * choice.solver.starts as f64) + (200.0 * knobs).min(100e6)
+            knobs * (300.0 + 8.0 * choice.solver.starts as f64) + (400.0 * knobs).min(100e6)
         }
         Method::Alternating => knobs * 200.0,
     };

@@ -130,10 +130,14 @@ fn work(
     let workers = options.workers;
     let pool =
         pool.map_err(|error| format!("cannot start {} threads: {error}", options.threads))?;
-    let sizes = plan.sweeps.iter().flat_map(|sweep| {
-        (0..sweep.grid.cells()).map(|cell| sweep.case(cell).0.scenario.stack.atoms())
-    });
-    let helpers = crate::linalg::useful_threads(sizes.max().unwrap_or(0)) - 1;
+    let useful = |scenario: &crate::design::Scenario| {
+        crate::linalg::useful_threads(scenario.stack.atoms()).max(scenario.sources.ratios().len())
+    };
+    let shares = plan
+        .sweeps
+        .iter()
+        .flat_map(|sweep| (0..sweep.grid.cells()).map(|cell| useful(&sweep.case(cell).0.scenario)));
+    let helpers = shares.max().unwrap_or(1) - 1;
     let (busy, idle) = (AtomicUsize::new(workers), AtomicUsize::new(0));
     pool.broadcast(|thread| {
         if thread.index() < workers {
@@ -141,7 +145,7 @@ fn work(
             busy.fetch_sub(1, Relaxed);
             finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
-        // A few idle threads stay awake for the tiles, since a sleeping one wakes too late to help.
+        // A few idle threads stay awake for tiles and subcarriers, since a sleeping one wakes too late to help.
         let is_helper = idle.fetch_add(1, Relaxed) < helpers * workers;
         while is_helper && busy.load(Relaxed) > 0 {
             if rayon::yield_now() != Some(rayon::Yield::Executed) {

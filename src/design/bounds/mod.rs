@@ -10,9 +10,10 @@ pub(super) mod single_link;
 use super::receivers::Receivers;
 use super::{Metric, Outcome, Scenario, Withheld};
 use crate::C64;
-use crate::linalg::{Ldlt, hermitian_part, product};
-use crate::physics::Multiport;
-use ndarray::{Array1, Array2, ArrayRef2, Axis};
+use crate::linalg::{Cholesky, Ldlt, hermitian_part, product};
+use crate::physics::circuit::Circuit;
+use crate::physics::{Loads, Multiport};
+use ndarray::{Array1, Array2, ArrayRef2, Axis, concatenate, s};
 use single_link::SingleLink;
 
 /// Below this pivot the resistance matrix is singular to the accuracy of the kernel.
@@ -22,7 +23,11 @@ const LEAST_PIVOT: f64 = 1e-6;
 /// `None` for lossless elements packed so closely that no finite bound can be computed.
 pub(super) fn ceiling(scenario: &Scenario, mut multiport: Multiport) -> Option<f64> {
     let (feed, power) = (multiport.feed_ports, scenario.budget.power);
-    scenario.absorb_resistance(&mut multiport);
+    if multiport.lattice.is_some() {
+        multiport = condensed(scenario, multiport)?;
+    } else {
+        scenario.absorb_resistance(&mut multiport);
+    }
     if let ([user], 1) = (&scenario.users[..], feed) {
         return Some(
             user.weight * (power * SingleLink::new(&multiport)?.best_gain()).ln_1p()
@@ -32,6 +37,42 @@ pub(super) fn ceiling(scenario: &Scenario, mut multiport: Multiport) -> Option<f
     let whitened = Resistance::new(&multiport.impedance, &multiport.channel)?.whitened();
     let gram = hermitian_part(&product(&whitened, &crate::linalg::adjoint(&whitened))) * power;
     Some(sum_capacity(&gram, &scenario.receivers())?.bound)
+}
+
+/// A small multiport with the same ceiling as a lattice. That depends on the atoms only through the products of
+/// Z_s0 and the channels under (Re Z_ss + R_M)⁻¹, which as many uncoupled atoms as there are real vectors can have too.
+fn condensed(scenario: &Scenario, multiport: Multiport) -> Option<Multiport> {
+    let (feed, z, g) = (multiport.feed_ports, &multiport.impedance, &multiport.channel);
+    let rows = concatenate![Axis(0), z.slice(s![feed.., ..]).t(), g.slice(s![.., feed..])];
+    let parts =
+        concatenate![Axis(0), rows.mapv(|v| C64::from(v.re)), rows.mapv(|v| C64::from(v.im))];
+    let resistive = Multiport {
+        impedance: Array2::zeros(z.dim()),
+        channel: Array2::zeros(g.dim()),
+        lattice: multiport.lattice.as_ref().map(|lattice| lattice.map(|z| z.re.into())),
+        ..multiport.clone()
+    };
+    let losses = scenario.network.with_resistance(Loads::from_entries(rows.ncols(), Vec::new()));
+    (scenario.stack.element.loss > LEAST_PIVOT).then_some(())?;
+    let gram =
+        product(&Circuit::terminated(&resistive, &losses)?.solve_stack(&parts.t()).t(), &parts.t());
+    let gram = Array2::from_shape_fn(gram.dim(), |(a, b)| {
+        C64::from(gram[[a, b]].re * if a == b { 1.0 + 1e-9 } else { 1.0 })
+    });
+    let root = Cholesky::shifted(&gram, 1e-300)?.root().reversed_axes();
+    let whitened =
+        &root.slice(s![..rows.nrows(), ..]) + &root.slice(s![rows.nrows().., ..]) * C64::I;
+    let (coupling, channel) = whitened.view().split_at(Axis(0), feed);
+    let (upper, lower) = (
+        concatenate![Axis(1), z.slice(s![..feed, ..]), coupling],
+        concatenate![Axis(1), coupling.t(), Array2::eye(parts.nrows())],
+    );
+    Some(Multiport {
+        impedance: concatenate![Axis(0), upper, lower],
+        channel: concatenate![Axis(1), g.slice(s![.., ..feed]), channel],
+        lattice: None,
+        ..multiport
+    })
 }
 
 /// `gram` is H Hᴴ of the channel whitened to unit power and unit noise.

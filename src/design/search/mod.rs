@@ -183,10 +183,8 @@ fn finish(evaluator: &Evaluator, point: &Point) -> Option<Design> {
     let (job, mut design) = (evaluator.job, evaluator.design(point)?);
     if !evaluator.objective.frees_precoder() && job.given_precoders().is_none() {
         design.precoders.clear();
-        let circuit = Circuit::terminated(
-            &job.scenario.multiport(&design.sites, job.scheme.model),
-            &design.loads,
-        )?;
+        let circuit =
+            Circuit::terminated(&job.multiport(&design.sites, job.scheme.model), &design.loads)?;
         design.precoder = precode(
             &Objective::of_precoder(&job.scenario, job.scheme),
             &circuit,

@@ -38,7 +38,7 @@ impl Subcarrier {
     /// All three are at its frequency.
     pub(super) fn new(job: &Job, wiring: Arc<Wiring>, fixed: &Loads) -> Self {
         let assembler = job.scenario.assembler(job.scheme.model, fixed.open());
-        let multiport = assembler.assemble(&job.scenario.stack.sites());
+        let multiport = job.assemble(&assembler, &job.scenario.stack.sites(), job.scheme.model);
         Self {
             circuit: Circuit::new(&multiport),
             fixed: fixed.without_open(),

@@ -19,7 +19,7 @@ const CUT_SIDE: usize = 121;
 const CLEARANCE: f64 = 0.2;
 
 fn response(job: &Job, design: &Design) -> Option<Response> {
-    job.scenario.multiport(&design.sites, job.scheme.scored_model()).terminate(&design.loads)
+    job.multiport(&design.sites, job.scheme.scored_model()).terminate(&design.loads)
 }
 
 pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<DesignPicture> {
