@@ -50,7 +50,14 @@ pub(super) fn export(arguments: &Export) -> Done {
         return require_success(&plan, results.failures());
     }
     let slot = choose_row(&plan, arguments.row)?;
-    if is_touchstone {
+    if (is_touchstone || extension == "nec")
+        && plan.job(slot).is_ok_and(|job| job.is_beyond_dense())
+    {
+        return Err(Failure::Input(format!(
+            "this format holds up to the limit of {} ports; export a .json, .npz or .mat file",
+            crate::limits::PORTS
+        )));
+    } else if is_touchstone {
         return touchstone(arguments, &plan, slot, &extension);
     } else if is_parts || extension == "nec" {
         return hardware(arguments, &plan, slot, is_parts);

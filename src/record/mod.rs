@@ -1,5 +1,6 @@
 //! A design as it is stored in JSON and YAML, and read back by a study.
 
+mod matrix;
 mod network;
 
 use crate::C64;
@@ -173,7 +174,8 @@ impl DesignRecord {
     pub(crate) fn check(&self) -> Result<(), String> {
         let planes = self.planes();
         require(
-            (1..=limits::PORTS).contains(&self.ports.len()) && planes.len() <= limits::PLANES,
+            (1..=limits::LATTICE_PORTS).contains(&self.ports.len())
+                && planes.len() <= limits::PLANES,
             "it has no ports, or more ports or planes than the limit",
         )?;
         require(

@@ -1,13 +1,13 @@
 //! The loads of a stored design, and the network that they came from.
 
-use super::{meaning, require, rows_of, word};
+use super::matrix::Matrix;
+use super::{meaning, require, word};
 use crate::C64;
 use crate::design::wiring::{Lines, States, built, given_loads};
 use crate::design::{Component, Design, Domain, Job, Network, SavedLoads};
-use crate::linalg::{portable, relative_error};
+use crate::linalg::portable;
 use crate::physics::loads::Entry;
 use crate::physics::{Loads, Stack};
-use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -16,12 +16,12 @@ use std::sync::Arc;
 pub(crate) struct LoadsRecord {
     open: Vec<usize>,
     /// Empty for an ideal mask, which has `phases` in radians.
-    reactance: Vec<Vec<f64>>,
+    reactance: Matrix,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     phases: Option<Vec<f64>>,
     /// Re M, if the network is lossy.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    resistance: Option<Vec<Vec<f64>>>,
+    resistance: Option<Matrix>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     components: Vec<Component>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -37,7 +37,7 @@ struct NetworkRecord {
     quality: Option<f64>,
     /// R_M, without the components' losses.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    resistance: Option<Vec<Vec<f64>>>,
+    resistance: Option<Matrix>,
     /// The entries of X that are free and happen to be 0. Each takes a random number under a tolerance.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     zeros: Vec<(usize, usize)>,
@@ -45,11 +45,6 @@ struct NetworkRecord {
     states: Option<Arc<States>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     lines: Option<Lines>,
-}
-
-fn network_of(rows: &[Vec<f64>], unit: C64) -> Loads {
-    let entry = |(n, m): (usize, usize)| unit * rows[n][m] + C64::default();
-    Loads::from_matrix(&Array2::from_shape_fn((rows.len(), rows.len()), entry))
 }
 
 impl LoadsRecord {
@@ -65,18 +60,19 @@ impl LoadsRecord {
                 components,
             };
         }
-        let (network, matrix) = (&job.scenario.network, design.loads.matrix());
-        let fixed = network.resistance.as_ref().map(|resistance| resistance.matrix());
+        let (network, is_sparse) = (&job.scenario.network, job.is_beyond_dense());
+        let (fixed, losses) =
+            (network.resistance.as_deref(), |loads| Matrix::new(loads, |m| m.re, is_sparse));
         let is_zero = |entry: &&Entry| {
             design.components.is_empty()
                 && entry.impedance.im == 0.0
-                && fixed.as_ref().is_none_or(|fixed| fixed[entry.place()].re == 0.0)
+                && fixed.is_none_or(|fixed| fixed.at(entry.place()).re == 0.0)
         };
         Self {
             phases: None,
             open: design.loads.open().to_vec(),
-            reactance: rows_of(&matrix, |m| m.im),
-            resistance: matrix.iter().any(|m| m.re != 0.0).then(|| rows_of(&matrix, |m| m.re)),
+            reactance: Matrix::new(&design.loads, |m| m.im, is_sparse),
+            resistance: Some(losses(&design.loads)).filter(|own| !own.is_zero()),
             components: design.components.clone(),
             network: Some(NetworkRecord {
                 pattern: network.pattern.to_string(),
@@ -86,7 +82,7 @@ impl LoadsRecord {
                 states: network.states.clone(),
                 lines: network.lines.clone(),
                 zeros: design.loads.entries.iter().filter(is_zero).map(Entry::place).collect(),
-                resistance: fixed.map(|fixed| rows_of(&fixed, |m| m.re)),
+                resistance: fixed.map(losses),
             }),
         }
     }
@@ -97,7 +93,8 @@ impl LoadsRecord {
 
     pub(super) fn check(&self, atoms: usize) -> Result<(), String> {
         if let Some(phases) = &self.phases {
-            let has_loads = self.reactance.len() + self.components.len() + self.open.len() > 0
+            let has_loads = !self.reactance.fits(0)
+                || self.components.len() + self.open.len() > 0
                 || self.resistance.is_some()
                 || self.network.is_some();
             return require(
@@ -105,14 +102,9 @@ impl LoadsRecord {
                 "it does not have one phase for each atom, and nothing else",
             );
         }
-        let symmetric = |matrix: &Vec<Vec<f64>>| {
-            matrix.len() == atoms
-                && matrix.iter().all(|row| row.len() == atoms)
-                && (0..atoms).all(|n| (0..n).all(|m| matrix[n][m] == matrix[m][n]))
-        };
         let fixed = self.network.iter().flat_map(|network| &network.resistance);
         require(
-            self.resistance.iter().chain(fixed).chain([&self.reactance]).all(symmetric),
+            self.resistance.iter().chain(fixed).chain([&self.reactance]).all(|own| own.fits(atoms)),
             "its network is not a symmetric matrix with a row for each atom",
         )?;
         let zeros = self.network.iter().flat_map(|network| network.zeros.iter().copied());
@@ -147,12 +139,14 @@ impl LoadsRecord {
     fn reactive(&self) -> Loads {
         let zeros = self.network.iter().flat_map(|network| &network.zeros);
         let zeros = zeros.map(|&(a, b)| Entry::new((a.max(b), a.min(b)), C64::default()));
-        let zeros = Loads::from_entries(self.reactance.len(), zeros.collect());
-        network_of(&self.reactance, C64::I).plus(&zeros).with_open(self.open.iter().copied())
+        let reactance = self.reactance.times(C64::I);
+        reactance
+            .plus(&Loads::from_entries(reactance.size(), zeros.collect()))
+            .with_open(self.open.iter().copied())
     }
 
     fn losses(&self) -> Option<Loads> {
-        self.resistance.as_ref().map(|rows| network_of(rows, C64::ONE))
+        self.resistance.as_ref().map(|own| own.times(C64::ONE))
     }
 
     /// M.
@@ -202,7 +196,7 @@ impl LoadsRecord {
             }
         };
         let stored = self.network.as_ref().and_then(|stored| {
-            let resistance = stored.resistance.as_ref().map(|rows| network_of(rows, C64::ONE));
+            let resistance = stored.resistance.as_ref().map(|own| own.times(C64::ONE));
             let mut network = network(
                 meaning(Domain::WORDS, &stored.sparse_in)?,
                 stored.quality,
@@ -238,7 +232,7 @@ impl LoadsRecord {
             };
             network.saved.iter().all(is_built)
                 && made.open() == whole.open()
-                && relative_error(&made.matrix(), &whole.matrix()) < 1e-7
+                && made.is_near(&whole, 1e-7)
         };
         let mut candidates = stored.into_iter().chain(inferred).filter(|_| self.is_wired());
         candidates
@@ -260,7 +254,9 @@ impl LoadsRecord {
         let sizes = self.components.iter().map(|part| {
             part.value.abs() * if part.between.0 == part.between.1 { 1.0 } else { 2.0 }
         });
-        let sizes = sizes.reduce(|sum, size| sum + size)?;
+        let sizes = sizes
+            .reduce(|sum, size| sum + size)
+            .filter(|_| whole.size() <= crate::limits::PORTS)?;
         let live = |loads: &Loads| {
             loads.clone().with_open(self.open.iter().copied()).without_open().matrix()
         };

@@ -16,9 +16,14 @@ fn real(values: impl IntoIterator<Item = f64>) -> Array {
 pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array)>> {
     let (scenario, design) = results.design(slot)?;
     let stack = scenario.stack.moved_to(&design.sites);
-    let (scheme, row) = (results.plan.job(slot).ok()?.scheme, results.row(slot).as_ref().ok()?);
-    let multiport = scenario.multiport(&design.sites, scheme.scored_model());
-    let (response, network) = (multiport.terminate(&design.loads)?, design.loads.matrix());
+    let (job, row) = (results.plan.job(slot).ok()?, results.row(slot).as_ref().ok()?);
+    let (scheme, is_sparse) = (job.scheme, job.is_beyond_dense());
+    let multiport = match is_sparse {
+        true => job.multiport(&design.sites, scheme.scored_model()),
+        false => scenario.multiport(&design.sites, scheme.scored_model()),
+    };
+    let response = multiport.terminate(&design.loads)?;
+    let network = if is_sparse { Array2::zeros((0, 0)) } else { design.loads.matrix() };
     let complex = |matrix: Array2<C64>| Array::Complex(matrix.into_dyn());
     let scalar = |value: f64| Array::Real(arr0(value).into_dyn());
     let points = |points: Vec<[f64; 3]>| Array::Real(Array2::from(points).into_dyn());
@@ -32,7 +37,7 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
         (
             "is_open",
             real(
-                (0..network.nrows())
+                (0..design.loads.size())
                     .map(|atom| f64::from(design.loads.open().binary_search(&atom).is_ok())),
             ),
         ),
@@ -63,6 +68,15 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
     if scheme.is_textbook() {
         own.retain(|(name, _)| !["Z", "X", "R_M", "is_open", "Z_in", "B"].contains(name));
         own.push(("phases", real(design.loads.phases())));
+    }
+    if is_sparse {
+        own.retain(|(name, _)| !["Z", "X", "R_M"].contains(name));
+        let entries = design
+            .loads
+            .entries
+            .iter()
+            .map(|own| [own.row.into(), own.column.into(), own.impedance.re, own.impedance.im]);
+        own.push(("M_entries", Array::Real(Array2::from(Vec::from_iter(entries)).into_dyn())));
     }
     if !design.precoders.is_empty() {
         let precoders = ndarray::stack(

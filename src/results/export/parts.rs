@@ -22,6 +22,9 @@ type Branches = BTreeMap<(usize, usize), (&'static str, C64)>;
 
 /// Whether the study says enough.
 pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
+    if job.is_beyond_dense() && job.is_linked() {
+        return Err("the circuit of so many linked atoms is too large to list; export a .json file, which has the entries of X".into());
+    }
     let has_values = job.scenario.network.states.is_some() || job.scheme.is_textbook();
     let fault =
         "components in pF and nH need the study's frequency; add `frequency = 28 GHz` to `study`";
@@ -99,11 +102,7 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
     let phases = job.scheme.is_textbook().then(|| design.loads.phases());
     let branches = if phases.is_some() { Branches::new() } else { branches(job, design)? };
     // R_M is no part to buy. Among linked atoms no branch has a share of it to leave out.
-    let fixed = network
-        .resistance
-        .as_ref()
-        .filter(|_| branches.keys().all(|(a, b)| a == b))
-        .map(|resistance| resistance.matrix().into_diag());
+    let fixed = network.resistance.as_ref().filter(|_| branches.keys().all(|(a, b)| a == b));
     let component = |impedance: C64| {
         let ohms = impedance.conj() * setup.radiation_resistance;
         let kind = match ohms.im {
@@ -171,7 +170,7 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
                 let own = fixed
                     .as_ref()
                     .filter(|_| whole != OPEN)
-                    .map_or(whole, |fixed| whole - fixed[atom]);
+                    .map_or(whole, |fixed| whole - fixed.own(atom));
                 let is_own =
                     |impedance: C64| (impedance - own).l1_norm() <= 1e-9 * (1.0 + own.l1_norm());
                 let state = network
