@@ -176,15 +176,61 @@ fn band() {
     drop(std::fs::remove_file(study));
 }
 
+/// A trial point on four diagonal sheets, beside a factorization of that size.
+fn lattices() {
+    println!(
+        "\nA trial point on 4 diagonal sheets.\n{:>6} {:>8} {:>10} {:>9} {:>9} {:>12}",
+        "atoms", "lattice", "ms", "over LDLᵀ", "over LU", "all threads"
+    );
+    let threads = rayon::ThreadPoolBuilder::new().build().expect("the threads start");
+    for side in [14, 16, 17, 20, 30, 50] {
+        let job = job(4, side, Pattern::Diagonal);
+        let trial = || time(internals::trial_point(&job));
+        let (alone, shared) = (trial(), threads.install(trial));
+        let [ldlt, lu] = if side <= 30 {
+            let z = Multiport::new(&job.scenario.stack, &[], Model::Exact).impedance;
+            let (a, b) = (z.slice(s![4.., 4..]).to_owned(), z.slice(s![4.., ..7]).to_owned());
+            [time(internals::ldlt(&a, &b)), time(internals::lu(&a, &b))]
+                .map(|own| format!("{:.3}", alone / own))
+        } else {
+            Default::default()
+        };
+        println!(
+            "{:>6} {:>8} {:>10.1} {ldlt:>9} {lu:>9} {:>12.2}",
+            4 * side * side,
+            internals::is_lattice(&job),
+            alone / 1e3,
+            alone / shared
+        );
+    }
+}
+
+/// A default design with its certificate, over one without.
+fn certificates() {
+    println!("\n4 sheets of 5×5, λ/8 apart, 4 drops: a certificate's time over a design's.");
+    let study = std::env::temp_dir().join(format!("sfm-bench-{}.sfm", std::process::id()));
+    for pattern in ["diagonal", "vertical_full", "full_layer", "stackwide"] {
+        let [without, with] = [false, true].map(|certify| {
+            let stack = "study { drops = 4 }\nplane feed {}\nplane sheet[l in 1..4] { z = λ/2 + (l - 1) * λ/8 }";
+            std::fs::write(&study, format!("{stack}\nscheme s {{ pattern = {pattern}, certify = {certify} }}")).expect("the study is written");
+            time(|| internals::jobs(&study).iter().for_each(|job| drop(black_box(solve(job)))))
+        });
+        println!("{pattern:<34} {:>12.2}", with / without - 1.0);
+    }
+    drop(std::fs::remove_file(study));
+}
+
 fn main() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread starts");
     pool.install(|| {
-        let parts: [(&str, fn()); 5] = [
+        let parts: [(&str, fn()); 7] = [
             ("stages", stages),
             ("designs", designs),
             ("fading", fading),
             ("slabs", slabs),
             ("band", band),
+            ("lattices", lattices),
+            ("certificates", certificates),
         ];
         let named = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with('-')));
         parts

@@ -53,9 +53,9 @@ fn limits_on_files_name_themselves() {
 
 #[test]
 fn a_sweep_that_outgrows_a_limit_is_refused_at_its_last_point() {
-    let study = "let n = 1\nplane feed { ports = grid(n, n) }\nsweep s { n in 1..120 }";
+    let study = "let n = 1\nplane feed { ports = grid(n, n) }\nsweep s { n in 1..230 }";
     let ran = Folder::with(study).sfm(&["check", "s.sfm"]).exits(2);
-    ran.says("limit of 10000 ports").says("n = 120");
+    ran.says("limit of 50000 ports").says("n = 230");
 }
 
 #[test]

@@ -83,5 +83,5 @@ fn lines_lose_power_and_disperse_and_leave_diagonal_loads_alone() {
             "lines {{ velocity = {velocity} }}\nband {{ width = 1%, subcarriers = 3 }}\nscheme narrow {{ designed_for = centre }}"
         ))
     };
-    assert!(metric(&centre(0.02)[3], "bandwidth") < metric(&centre(1e6)[3], "bandwidth") / 3.0);
+    assert!(metric(&centre(0.021)[3], "bandwidth") < metric(&centre(1e6)[3], "bandwidth") / 3.0);
 }

@@ -18,6 +18,7 @@ mod hints;
 mod input;
 mod keys;
 mod language;
+mod lattices;
 mod layers;
 mod layout;
 mod lines;

@@ -53,6 +53,7 @@ macro_rules! studies {
         fn no_study_is_left_out() {
             let files = std::fs::read_dir(project("studies")).unwrap().flatten().filter(|entry| entry.path().is_file());
             let mut names: Vec<String> = files.map(|entry| entry.path().file_stem().unwrap().to_string_lossy().into_owned()).collect();
+            names.retain(|name| name != "large");
             names.sort();
             assert_eq!(names, [$(stringify!($name)),*]);
         }
@@ -78,4 +79,20 @@ fn the_gallery_meets_its_snapshots_and_its_page_lists_it() {
         assert!(page.contains(&format!("| `{name}` |")), "{name}");
         check_shipped("studies/field", name);
     }
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn the_study_of_large_stacks_meets_its_snapshot_up_to_its_first_lattice() {
+    let folder = Folder::new();
+    folder.write("snapshots/large.snap", std::fs::read(project("snapshots/large.snap")).unwrap());
+    let study = project("studies/large.sfm");
+    let ran = folder.sfm(&["test", study.to_str().unwrap(), "--set=sides=[5, 10, 17]"]).exits(1);
+    let is_left_out = |line: &str| {
+        line.ends_with("new absent")
+            && ["side = 25", "side = 50"].iter().any(|side| line.contains(side))
+    };
+    assert!(
+        ran.says("new absent").out.lines().filter(|line| line.starts_with("  ")).all(is_left_out)
+    );
 }
