@@ -12,6 +12,8 @@ use ndarray::{Array2, ArrayView2};
 /// The scales of the coordinates, chosen so that the score is about as curved along each: the
 /// norm of the whitened precoder, and the step of a link, of a phase, of a feed port and of an atom.
 const PRECODER_NORM: f64 = 8.0;
+/// With the greater norm, shallow masks end on lower peaks.
+const MASK_PRECODER_NORM: f64 = 4.0;
 const LINK_UNIT: f64 = 0.6;
 const PHASE_UNIT: f64 = 0.8;
 const FEED_UNIT: f64 = 0.1;
@@ -111,8 +113,8 @@ impl<'t, 'a> Coordinates<'t, 'a> {
         let mut x: Vec<f64> =
             knobs.iter().zip(&point.values).map(|(knob, &value)| knob.coordinate(value)).collect();
         // A subcarrier has only its share in the score, and so takes longer steps.
-        let (norm, mut colourings) =
-            (PRECODER_NORM / (point.precoders.len() as f64).sqrt(), Vec::new());
+        let norm = if evaluator.wiring.is_periodic { MASK_PRECODER_NORM } else { PRECODER_NORM };
+        let (norm, mut colourings) = (norm / (point.precoders.len() as f64).sqrt(), Vec::new());
         for (own, precoder) in evaluator.subcarriers.iter().zip(&point.precoders) {
             let power_matrix = Cholesky::new(&evaluator.objective.power_matrix(&own.circuit))?;
             let whitened = product(&power_matrix.root(), precoder);
