@@ -138,18 +138,11 @@ pub fn is_lattice(job: &Job) -> bool {
     job.is_lattice(job.scheme.model)
 }
 
-/// The rows of the manual's table of features that do not work together.
-pub fn conflicts() -> String {
-    crate::design::compatibility::rows()
-}
-
 /// The blocks that describe what is solved, each with its settings.
 pub fn settings() -> Vec<(&'static str, &'static str)> {
     use crate::lang::schema;
     let kinds = schema::kinds().take_while(|kind| *kind != "sweep");
-    kinds
-        .flat_map(|kind| schema::own_settings(kind).iter().map(move |&name| (kind, name)))
-        .collect()
+    kinds.flat_map(|kind| schema::own_settings(kind).map(move |name| (kind, name))).collect()
 }
 
 /// The job of each row of a valid study.

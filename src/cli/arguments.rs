@@ -73,6 +73,14 @@ Examples:
         #[arg(long, value_name = "STUDY")]
         like: Option<String>,
     },
+    /// Print the meaning, the default and an example of a block or a setting
+    #[command(
+        after_help = "Examples:\n  sfm explain\n  sfm explain network\n  sfm explain users.range\n  sfm explain metrics\n  sfm explain conflicts"
+    )]
+    Explain {
+        /// A block, a setting, a metric or a function [default: list the blocks]
+        name: Option<String>,
+    },
     /// Show, prune or clear the cache of finished jobs
     #[command(
         after_help = "Examples:\n  sfm cache\n  sfm cache prune\n  sfm cache prune --older-than 30d --max-size 2G\n  sfm cache clear"

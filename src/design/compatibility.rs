@@ -280,14 +280,13 @@ impl Case<'_> {
         self.job.scenario.receivers().of_streams().len()
     }
 
-    pub(super) fn conflicts(&self) -> Vec<Fault> {
+    pub(crate) fn conflicts(&self) -> Vec<Fault> {
         let met = CONFLICTS.iter().filter(|(a, b, ..)| (a.is_used)(self) && (b.is_used)(self));
         met.map(|(first, _, reason, hint)| Fault::new(first.subject, *reason, *hint)).collect()
     }
 }
 
-/// The conflicts as the rows of the manual's table.
-pub(crate) fn rows() -> String {
-    let row = |(a, b, reason, _): &Conflict| format!("| {} | {} | {reason} |\n", a.name, b.name);
-    CONFLICTS.iter().map(row).collect()
+/// Each pair of features that is refused, and the reason.
+pub(crate) fn pairs() -> impl Iterator<Item = [&'static str; 3]> {
+    CONFLICTS.iter().map(|(a, b, reason, _)| [a.name, b.name, reason])
 }

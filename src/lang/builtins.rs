@@ -55,11 +55,11 @@ const USAGES: &[&str] = &[
     "tan(angle)",
 ];
 
-pub(super) fn name_in(usage: &str) -> &str {
+pub(crate) fn name_in(usage: &str) -> &str {
     usage.split_once('(').map_or(usage, |(name, _)| name)
 }
 
-pub(super) fn usages<'a>() -> impl Iterator<Item = &'a str> {
+pub(crate) fn usages<'a>() -> impl Iterator<Item = &'a str> {
     Profile::FORMS.iter().map(|(usage, _)| *usage).chain(USAGES.iter().copied())
 }
 

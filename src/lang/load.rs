@@ -1,7 +1,8 @@
 //! Reads a study and the files that it includes into one list of blocks.
 
 use super::ast::{Block, Expr, Item, Name, Setting};
-use super::schema::{self, Identity};
+use super::blocks::{Identity, KINDS};
+use super::schema;
 use super::{Checked, Diagnostic, Diagnostics, Source, Span, pasted, suggest, syntax};
 use crate::files::text;
 use crate::limits;
@@ -252,10 +253,7 @@ impl Study {
             .strip_prefix("user.")
             .map_or(target.to_owned(), |key| format!("users.{key}"))[..];
         let singles = || {
-            schema::KINDS
-                .iter()
-                .filter(|kind| kind.identity == Identity::Single)
-                .map(|kind| kind.name)
+            KINDS.iter().filter(|kind| kind.identity == Identity::Single).map(|kind| kind.name())
         };
         // These two have the same settings, and a study has one of them.
         let unused = if self.block("matrix", "").is_some() { "touchstone" } else { "matrix" };
@@ -285,7 +283,7 @@ impl Study {
             .hint(hint));
         };
         let are_listed = self.block("users", "").is_none() && self.all("user").next().is_some();
-        if kind == "users" && are_listed && schema::own_settings("user").contains(&key) {
+        if kind == "users" && are_listed && schema::own_settings("user").any(|own| own == key) {
             let listed = self.blocks.iter_mut().filter(|block| block.kind.text == "user");
             listed.for_each(|block| replace(block, setting(key, value.clone())));
             return Ok(());

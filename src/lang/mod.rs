@@ -2,6 +2,7 @@
 
 mod arguments;
 pub(crate) mod ast;
+pub(crate) mod blocks;
 mod builtins;
 mod convert;
 mod csv;
@@ -19,6 +20,7 @@ mod syntax;
 mod value;
 
 pub(crate) use arguments::Arguments;
+pub(crate) use builtins::{name_in, usages};
 pub(crate) use csv::Csv;
 pub(crate) use diagnostic::{
     Converted, Diagnostic, Diagnostics, Kind, Mismatch, Source, Span, nearest, suggest,

@@ -1,191 +1,8 @@
-//! The blocks of the language, their settings, and its fixed words.
+//! Checks a study's blocks against their table, and lists the language's fixed words.
 
 use super::ast::{Block, Setting};
+use super::blocks::{Identity, KINDS, Kind};
 use super::{Diagnostic, Diagnostics, suggest};
-
-/// How a block is told from others of its kind.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Identity {
-    /// A study has one. It takes no name, but `study` takes a title.
-    Single,
-    /// By a name that other blocks can refer to.
-    Named,
-    /// It is not: each stands for itself, in order.
-    Listed,
-}
-
-pub(super) struct Kind {
-    pub name: &'static str,
-    pub identity: Identity,
-    settings: &'static [&'static str],
-    /// Whether it also takes settings named after variables, which only lowering can check.
-    open: bool,
-}
-
-const fn kind(
-    name: &'static str,
-    identity: Identity,
-    settings: &'static [&'static str],
-    open: bool,
-) -> Kind {
-    Kind { name, identity, settings, open }
-}
-
-const SOLVER: &[&str] = &[
-    "method",
-    "rounds",
-    "load_steps",
-    "position_steps",
-    "first_loads",
-    "starts",
-    "evaluations",
-    "tolerance",
-    "fallback",
-];
-const SCHEME: &[&str] = &[
-    "feed",
-    "atoms",
-    "loads",
-    "model",
-    "power",
-    "start",
-    "pattern",
-    "anchor",
-    "bound",
-    "objective",
-    "precoder",
-    "phase_bits",
-    "designed_for",
-    "knowledge",
-    "certify",
-];
-
-const MEASURED: &[&str] = &[
-    "file",
-    "planes",
-    "users",
-    "order",
-    "time",
-    "waves",
-    "unused",
-    "interpolate",
-    "covers",
-    "max_defect",
-    "max_asymmetry",
-    "max_activity",
-    "uncertainty",
-];
-
-pub(super) const KINDS: &[Kind] = &[
-    kind("study", Identity::Single, &["seed", "drops", "frequency", "pictures"], false),
-    kind(
-        "element",
-        Identity::Single,
-        &["profile", "loss", "reactance", "polarization", "radiation_resistance", "quality"],
-        false,
-    ),
-    kind("aperture", Identity::Named, &["size", "center", "min_spacing"], false),
-    kind("plane", Identity::Named, &["z", "aperture", "ports", "link", "path_loss"], false),
-    kind("slab", Identity::Listed, &["z", "permittivity", "loss_tangent"], false),
-    kind("ground", Identity::Single, &["z"], false),
-    kind(
-        "network",
-        Identity::Single,
-        &["pattern", "resistance", "reactance", "sparse_in", "range", "bits", "quality", "states"],
-        false,
-    ),
-    kind("lines", Identity::Single, &["impedance", "velocity", "attenuation", "length"], false),
-    kind("band", Identity::Single, &["width", "subcarriers", "delay_spread"], false),
-    kind(
-        "users",
-        Identity::Single,
-        &[
-            "count",
-            "half_width",
-            "range",
-            "beyond",
-            "polarization",
-            "weights",
-            "at",
-            "weight",
-            "gain",
-            "channel",
-            "sees",
-            "antenna_gain",
-            "path_loss",
-            "antennas",
-            "streams",
-        ],
-        false,
-    ),
-    kind(
-        "user",
-        Identity::Listed,
-        &[
-            "at",
-            "polarization",
-            "weight",
-            "gain",
-            "channel",
-            "sees",
-            "antenna_gain",
-            "path_loss",
-            "antennas",
-            "streams",
-        ],
-        false,
-    ),
-    kind(
-        "budget",
-        Identity::Single,
-        &["snr", "power", "noise", "max_voltage", "max_current"],
-        false,
-    ),
-    kind("solver", Identity::Single, SOLVER, false),
-    kind("scheme", Identity::Named, SCHEME, false),
-    kind("tolerance", Identity::Single, &["loads", "positions", "trials"], false),
-    kind("touchstone", Identity::Single, MEASURED, false),
-    kind("matrix", Identity::Single, &["variable", "kind", "reference", "frequencies"], false),
-    kind("design", Identity::Single, &["file", "row"], false),
-    kind("sweep", Identity::Named, &["schemes", "drops"], true),
-    kind("curve", Identity::Named, &[], true),
-    kind(
-        "plot",
-        Identity::Listed,
-        &[
-            "from",
-            "x",
-            "y",
-            "value",
-            "series",
-            "x_label",
-            "y_label",
-            "x_scale",
-            "y_scale",
-            "style",
-            "intervals",
-            "caption",
-            "width",
-        ],
-        true,
-    ),
-    kind(
-        "table",
-        Identity::Listed,
-        &["from", "rows", "columns", "value", "versus", "digits", "caption", "width"],
-        true,
-    ),
-    kind("picture", Identity::Listed, &["from", "drop", "show", "width"], true),
-    kind(
-        "published",
-        Identity::Listed,
-        &["from", "value", "paper", "within", "that", "note", "paper_drops", "width"],
-        true,
-    ),
-    kind("expect", Identity::Listed, &["from", "that", "every_drop", "width"], true),
-    kind("section", Identity::Listed, &[], false),
-    kind("text", Identity::Listed, &[], false),
-];
 
 /// Whether a setting of a report's block came after the first release. An axis of the same name
 /// is then still a filter.
@@ -270,31 +87,37 @@ pub(super) const WORDS: &[&str] = &[
 ];
 
 pub(super) fn kind_of(block: &Block) -> Option<&'static Kind> {
-    KINDS.iter().find(|kind| kind.name == block.kind.text)
+    KINDS.iter().find(|kind| kind.name() == block.kind.text)
 }
 
 /// The place of a kind of block in a study's usual order.
 pub(crate) fn rank(kind: &str) -> Option<usize> {
-    KINDS.iter().position(|known| known.name == kind)
+    KINDS.iter().position(|known| known.name() == kind)
 }
 
 /// The kinds of block, in a study's usual order.
 pub(crate) fn kinds() -> impl Iterator<Item = &'static str> {
-    KINDS.iter().map(|kind| kind.name)
+    KINDS.iter().map(|kind| kind.name())
 }
 
-pub(crate) fn own_settings(kind: &str) -> &'static [&'static str] {
-    KINDS.iter().find(|known| known.name == kind).map_or(&[], |known| known.settings)
+pub(crate) fn own_settings<'a>(kind: &str) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+    let settings =
+        KINDS.iter().find(|known| known.name() == kind).map_or(&[][..], |known| known.settings);
+    settings.iter().map(|own| own.name)
+}
+
+/// The kind of block whose settings this kind takes too, or else nothing.
+pub(crate) fn lender(kind: &str) -> &'static str {
+    match kind {
+        "scheme" => "solver",
+        "matrix" => "touchstone",
+        _ => "",
+    }
 }
 
 /// The fixed settings of a kind of block, with those that it takes from another.
 pub(crate) fn settings_of<'a>(kind: &str) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-    let shared = match kind {
-        "scheme" => SOLVER,
-        "matrix" => MEASURED,
-        _ => &[],
-    };
-    own_settings(kind).iter().chain(shared).copied()
+    own_settings(kind).chain(own_settings(lender(kind)))
 }
 
 /// Whether a block describes what is solved, and is no sweep, curve or part of the report.
@@ -312,7 +135,7 @@ pub(crate) fn rebinds(block: &Block, setting: &Setting) -> bool {
 pub(super) fn check(block: &Block, diagnostics: &mut Diagnostics) -> bool {
     let name = block.kind.text.as_str();
     let Some(kind) = kind_of(block) else {
-        let hint = suggest(name, KINDS.iter().map(|kind| kind.name).chain(["let", "include"]));
+        let hint = suggest(name, KINDS.iter().map(|kind| kind.name()).chain(["let", "include"]));
         diagnostics
             .push(Diagnostic::new(block.kind.span, format!("unknown block `{name}`")).hint(hint));
         return false;
@@ -366,8 +189,11 @@ pub(super) fn check(block: &Block, diagnostics: &mut Diagnostics) -> bool {
 fn misplaced(kind: &str, key: &str) -> String {
     let homes: Vec<&str> = KINDS
         .iter()
-        .filter(|other| (!other.open || other.name == "sweep") && other.settings.contains(&key))
-        .map(|other| other.name)
+        .filter(|other| {
+            (!other.open || other.name() == "sweep")
+                && other.settings.iter().any(|own| own.name == key)
+        })
+        .map(|other| other.name())
         .collect();
     if homes.is_empty() {
         suggest(key, settings_of(kind))

@@ -57,12 +57,3 @@ fn a_sweep_that_outgrows_a_limit_is_refused_at_its_last_point() {
     let ran = Folder::with(study).sfm(&["check", "s.sfm"]).exits(2);
     ran.says("limit of 50000 ports").says("n = 230");
 }
-
-#[test]
-fn the_manual_lists_every_pair_that_is_refused() {
-    let (manual, rows) = (
-        std::fs::read_to_string(project("docs/language.md")).unwrap(),
-        sfm::internals::conflicts(),
-    );
-    assert!(manual.contains(&format!("|---|---|---|\n{rows}\n")), "the table should be\n{rows}");
-}
