@@ -2,6 +2,7 @@
 
 mod arguments;
 mod cache;
+mod explain;
 mod export;
 mod new;
 mod parts;
@@ -9,6 +10,8 @@ mod report;
 mod run;
 mod snapshots;
 mod submit;
+
+pub(crate) use report::write_files;
 
 use crate::files::atomic;
 use crate::lang::Rejection;
@@ -20,14 +23,17 @@ use crate::run::{Options, Tally, memory};
 use arguments::{Arguments, Command, Solving};
 use clap::{CommandFactory, Parser};
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
 /// Deeply nested studies need more stack than some systems give the main thread.
-const STACK_BYTES: usize = 64 << 20;
+pub(crate) const STACK_BYTES: usize = 64 << 20;
 /// More failed jobs than this are counted and not listed.
 const LISTED_FAILURES: usize = 20;
+
+/// The script that runs the program, if this process is an interpreter.
+static SCRIPT: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
 
 /// Why a command did not succeed.
 enum Failure {
@@ -57,11 +63,25 @@ impl Failure {
 
 /// Runs the `sfm` program on the arguments of this process.
 pub fn command_line() -> ExitCode {
-    let command = Arguments::parse().command;
+    ExitCode::from(execute(Arguments::parse().command))
+}
+
+/// The same from a script, on `arguments` that begin with its path.
+pub(crate) fn from_script(arguments: Vec<std::ffi::OsString>) -> u8 {
+    SCRIPT.get_or_init(|| arguments.first().map(Into::into).unwrap_or_default());
+    execute(Arguments::parse_from(arguments).command)
+}
+
+/// What to run to get this program again.
+fn program() -> io::Result<PathBuf> {
+    SCRIPT.get().map_or_else(std::env::current_exe, std::path::absolute)
+}
+
+fn execute(command: Command) -> u8 {
     let thread = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(|| dispatch(command).map_or_else(|failure| failure.tell(), |()| 0));
-    ExitCode::from(thread.ok().and_then(|thread| thread.join().ok()).unwrap_or(1))
+    thread.ok().and_then(|thread| thread.join().ok()).unwrap_or(1)
 }
 
 fn dispatch(command: Command) -> Done {
@@ -74,6 +94,7 @@ fn dispatch(command: Command) -> Done {
         Command::Review(arguments) => snapshots::review(&arguments),
         Command::Submit(arguments) => submit::submit(&arguments),
         Command::New { name, like } => new::study(&name, like.as_deref()),
+        Command::Explain { name } => explain::explain(name.as_deref()),
         Command::Cache(arguments) => cache::cache(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -163,7 +184,7 @@ impl Solving {
             ));
         }
         let begun = Instant::now();
-        let (done, tally) = work(&Options { threads, workers, cache, keep_design, progress: true })
+        let (done, tally) = work(&Options { threads, workers, cache, keep_design, watch: None })
             .map_err(Failure::Run)?;
         let failed =
             if tally.failed > 0 { format!(", {} failed", tally.failed) } else { String::new() };

@@ -5,6 +5,7 @@ use super::{Done, Failure, note, print, require_success, save, save_with};
 use crate::plan::{Plan, Slot};
 
 use crate::report::{RenderError, compose, html, pdf};
+use crate::results::Results;
 use crate::results::export::{csv, tree};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -61,15 +62,9 @@ fn write(arguments: &Report, plan: &Plan) -> Done {
     })?;
     let pictured: HashSet<Slot> = plan.pictured().collect();
     let results = arguments.input.solving.solve(plan, &|slot| pictured.contains(&slot))?;
+    write_all(&results, &arguments.out)?;
     let path = |extension: &str| arguments.out.join(format!("{}.{extension}", plan.name));
-    save_with(&path("csv"), |out| csv::write(&results, out))?;
-    save_with(&path("json"), |out| tree::json(&results, false, out))?;
-    save_with(&path("yaml"), |out| tree::yaml(&results, false, out))?;
-    let document = compose::document(&results);
-    save(&path("html"), html::html(&document)?.as_bytes())?;
-    save(&path("pdf"), &pdf::pdf(&document)?)?;
     let parts = arguments.out.join(format!("{}-parts", plan.name));
-    super::parts::write(&document, &parts)?;
     print(|out| {
         writeln!(out, "{}\n{}", path("html").display(), path("pdf").display())?;
         writeln!(
@@ -80,4 +75,23 @@ fn write(arguments: &Report, plan: &Plan) -> Done {
         )
     })?;
     require_success(plan, results.failures())
+}
+
+fn write_all(results: &Results, folder: &Path) -> Done {
+    let path = |extension: &str| folder.join(format!("{}.{extension}", results.plan.name));
+    save_with(&path("csv"), |out| csv::write(results, out))?;
+    save_with(&path("json"), |out| tree::json(results, false, out))?;
+    save_with(&path("yaml"), |out| tree::yaml(results, false, out))?;
+    let document = compose::document(results);
+    save(&path("html"), html::html(&document)?.as_bytes())?;
+    save(&path("pdf"), &pdf::pdf(&document)?)?;
+    super::parts::write(&document, &folder.join(format!("{}-parts", results.plan.name)))
+}
+
+/// Writes the report and its parts to a folder that exists.
+pub(crate) fn write_files(results: &Results, folder: &Path) -> Result<(), String> {
+    write_all(results, folder).map_err(|failure| match failure {
+        Failure::Study(rejection) => rejection.render(false),
+        Failure::Input(message) | Failure::Run(message) => message,
+    })
 }

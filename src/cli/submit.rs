@@ -114,7 +114,7 @@ fn describe(arguments: &Submit, name: &str) -> Result<(Submission, Vec<PathBuf>)
     };
     let second = wishes.error.as_mut().map(|name| anchor_log(name, &start)).transpose()?;
 
-    let program = std::env::current_exe()
+    let program = super::program()
         .map_err(|error| Failure::Run(format!("cannot find the path of sfm itself: {error}")))?;
     let threads = solving.jobs.or(wishes.cpus).unwrap_or(1);
     let mut flags = vec![

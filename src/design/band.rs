@@ -44,7 +44,9 @@ pub(crate) fn each<T: Send>(
     design: &Design,
     work: impl Fn(&Job, &Design) -> Result<T, DesignError> + Sync,
 ) -> Result<Vec<T>, DesignError> {
-    if !job.is_wideband() {
+    if super::interrupt::is_raised() {
+        return Err(DesignError::Invalid("the job was stopped".into()));
+    } else if !job.is_wideband() {
         return Ok(vec![work(job, design)?]);
     }
     let one = |(index, ratio): (usize, f64)| {

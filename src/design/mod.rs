@@ -19,6 +19,7 @@ mod bounds;
 pub(crate) mod check;
 pub(crate) mod compatibility;
 pub(crate) mod fault;
+pub(crate) mod interrupt;
 mod job;
 pub(crate) mod layer_faults;
 mod metric;

@@ -17,6 +17,7 @@ use std::collections::BTreeMap;
 /// One solved row, or why it failed.
 pub(crate) type Row = Result<Solved, String>;
 
+#[derive(Clone)]
 pub(crate) struct Solved {
     pub metrics: BTreeMap<Metric, f64>,
     pub user_rates: Vec<f64>,
@@ -96,6 +97,10 @@ impl<'p> Results<'p> {
             .map(|(sweep, rows)| rows.chunks(sweep.drops).map(sum).collect())
             .collect();
         Self { plan, rows, sums }
+    }
+
+    pub(crate) fn into_rows(self) -> Vec<Vec<Row>> {
+        self.rows
     }
 
     /// The drops of one cell.

@@ -49,7 +49,9 @@ impl Runner<'_> {
                 "the solver stopped on an internal error; please report this study".to_owned()
             })?
             .map_err(|error| error.to_string())?;
-        self.cache.inspect(|cache| cache.put(key, &outcome));
+        self.cache
+            .filter(|_| !design::interrupt::is_raised())
+            .inspect(|cache| cache.put(key, &outcome));
         Ok((outcome, false))
     }
 }

@@ -7,11 +7,12 @@ pub(crate) mod prune;
 pub(crate) mod sbatch;
 pub(crate) mod slurm;
 
+use crate::design::interrupt;
 use crate::plan::{Plan, Slot};
 use crate::results::{Results, Row};
 use cache::Cache;
 use group::{Group, Runner};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The stack of a worker thread; the linear algebra keeps its panels there.
@@ -24,8 +25,17 @@ pub(crate) struct Options<'a> {
     pub cache: Option<&'a Cache>,
     /// The rows whose designs are kept.
     pub keep_design: &'a (dyn Fn(Slot) -> bool + Sync),
-    /// Whether to draw a progress bar, where standard error is a terminal.
-    pub progress: bool,
+    /// Without one, a progress bar is drawn where standard error is a terminal.
+    pub watch: Option<&'a Watch>,
+}
+
+/// How another thread follows a run, and stops it.
+#[derive(Default)]
+pub struct Watch {
+    /// The rows whose jobs have ended.
+    pub done: AtomicUsize,
+    /// Once this is set, the run ends soon, and its results are void.
+    pub stop: Arc<AtomicBool>,
 }
 
 /// One of `count` shares of a study. Share `count` is share 0, so both numberings cover it.
@@ -94,7 +104,7 @@ fn work(
     deliver: impl FnMut(Slot, Row) + Send,
 ) -> Result<Tally, String> {
     let rows: usize = groups.iter().map(Vec::len).sum();
-    let bar = if options.progress {
+    let bar = if options.watch.is_none() {
         indicatif::ProgressBar::new(rows as u64)
     } else {
         indicatif::ProgressBar::hidden()
@@ -109,11 +119,13 @@ fn work(
     let (deliver, counts) = (Mutex::new(deliver), [(); 3].map(|()| AtomicUsize::new(0)));
     let runner = Runner { cache: options.cache, keep_design: options.keep_design };
     let worker = || {
+        options.watch.inspect(|watch| interrupt::heed(&watch.stop));
         // The queue's lock must be gone before the job starts, so it is not taken in a loop's head.
-        let next = || lock(&queue).next();
+        let next = || lock(&queue).next().filter(|_| !interrupt::is_raised());
         while let Some((group, task)) = next() {
             let is_last = group.solve(task, &runner);
             bar.inc(group.rows_of(task) as u64);
+            options.watch.inspect(|watch| _ = watch.done.fetch_add(group.rows_of(task), Relaxed));
             for (slot, row, was_cached) in
                 if is_last { group.conclude(&runner) } else { Vec::new() }
             {

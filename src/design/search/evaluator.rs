@@ -117,6 +117,9 @@ impl<'a> Evaluator<'a> {
 
     /// How many trial points a stated limit leaves.
     pub(crate) fn remaining(&self) -> Option<usize> {
+        if crate::design::interrupt::is_raised() {
+            return Some(0);
+        }
         self.limit.map(|limit| limit.saturating_sub(self.evaluations))
     }
 
