@@ -13,6 +13,8 @@ pub mod internals;
 mod lang;
 mod limits;
 mod linalg;
+#[doc(hidden)]
+pub mod notebook;
 mod number;
 pub mod physics;
 mod plan;

@@ -14,10 +14,14 @@ pub(crate) use mat::mat;
 pub(crate) use npz::npz;
 pub(crate) use read::{Stored, parse, read};
 
+/// A variable of such a file.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Array {
+pub enum Array {
+    /// Of any shape.
     Real(ArrayD<f64>),
+    /// Of any shape.
     Complex(ArrayD<C64>),
+    /// One line.
     Text(String),
 }
 

@@ -52,6 +52,11 @@ impl Circuit {
         Self::within(multiport, ROUGH)
     }
 
+    /// For results.
+    pub(crate) fn fine(multiport: &Multiport) -> Self {
+        Self::within(multiport, FINE)
+    }
+
     fn within(multiport: &Multiport, tolerance: f64) -> Self {
         let (feed, (users, ports)) = (multiport.feed_ports, multiport.channel.dim());
         Self {
@@ -74,7 +79,7 @@ impl Circuit {
     pub(crate) fn terminated(multiport: &Multiport, loads: &Loads) -> Option<Self> {
         let live = (!loads.open().is_empty()).then(|| multiport.keeping(&loads.live()));
         let multiport = live.as_ref().unwrap_or(multiport);
-        let mut circuit = Self::within(multiport, FINE);
+        let mut circuit = Self::fine(multiport);
         circuit.solve(multiport, &[&loads.without_open()]).then_some(circuit)
     }
 
@@ -93,6 +98,14 @@ impl Circuit {
     /// B, N_s × N₀.
     pub(crate) fn induction(&self) -> Array2<C64> {
         self.system.solved().respond(&Array2::eye(self.channel.ncols())).reversed_axes()
+    }
+
+    /// Under the exact model, the atoms' currents for a unit current at each feed port, and then for each user's channel as their voltages.
+    pub(crate) fn solutions(&self) -> Array2<C64> {
+        -self
+            .system
+            .solved()
+            .respond_adjoint(&Array2::eye(self.channel.nrows() + self.channel.ncols()), None)
     }
 
     /// T times `sources`, under the exact model, whose T is symmetric.
