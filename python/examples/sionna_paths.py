@@ -1,0 +1,35 @@
+"""Save the paths of a Sionna RT scene for `channel = file("paths.npz")`.
+
+With Sionna RT 1.2.2 and 2.2.0, sfm's channel agrees with Sionna's for a short dipole, but for a common sign:
+Sionna's dipole along z has its current along −z. For several drops, pad the paths to one length and join the
+arrays along their first axis.
+"""
+
+from typing import Any
+
+import mitsuba as mi
+import numpy as np
+from sionna.rt import PathSolver, PlanarArray, rotation_matrix
+
+
+def save_paths(scene: Any, file: str, angles: tuple[float, float, float] = (0, np.pi / 2, 0)) -> None:
+    """`scene` has its frequency, its receivers with their `rx_array`, and one unturned transmitter at the stack's origin.
+
+    `angles` are the stack's turns about z, y and x. The default points its z along the scene's x, and its x downwards.
+    """
+    turn = rotation_matrix(mi.Point3f(*angles)).numpy().reshape(3, 3)  # its columns are the stack's axes
+    scene.tx_array = PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="VH")
+    paths = PathSolver()(scene, synthetic_array=True)
+    a, _ = paths.cir(normalize_delays=False, out_type="numpy")  # with the phase of the delay
+    a = a[:, :, 0]  # receiver, antenna, V or H, path, 1
+    t, p = paths.theta_t.numpy(), paths.phi_t.numpy()  # receiver, 1, path
+    d = np.stack([np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)], -1)
+    h = np.stack([-np.sin(p), np.cos(p), 0 * p], -1)
+    field = a[:, :, 0] * np.cross(h, d) + a[:, :, 1] * h
+    shape = (1, a.shape[0] * a.shape[1], a.shape[3], 3)  # one drop; a row for each antenna
+    np.savez(
+        file,
+        gain=field.any(-1).reshape(shape[:3]).astype(float),  # each path's whole strength is in its polarization
+        polarization=(field @ turn).reshape(shape),
+        direction=np.broadcast_to(d @ turn, field.shape).reshape(shape),
+    )
