@@ -24,6 +24,7 @@ mod layout;
 mod lines;
 mod link_budget;
 mod mangled;
+mod manual;
 mod meaning;
 mod meaning_of_metrics;
 mod measured;
