@@ -1,5 +1,6 @@
 //! What a study asks its report to show.
 
+mod absent;
 mod claims;
 mod distributions;
 mod filters;
@@ -366,7 +367,7 @@ fn read_item(
         lowering.diagnostics.push(warning);
     }
     if let (Origin::Sweep(sweep), Some(item)) = (offer.origin, &item) {
-        super::unused::warn_of_absent_metrics(lowering, &sweeps[sweep].0, &item.metrics(), block);
+        absent::warn(lowering, &sweeps[sweep].0, &item.metrics(), block);
     }
     Ok(item)
 }

@@ -1,0 +1,32 @@
+//! What makes a job unsolvable, found before any solving.
+
+mod scenario;
+mod scheme;
+
+pub(crate) use scenario::{
+    clearance, link_fault, network_faults, profile_fault, stack_faults, unlike_sheets, user_faults,
+};
+pub(crate) use scheme::{dictionary_size, mode_count, scheme_faults};
+
+use super::compatibility::Case;
+use super::fault::Fault;
+use super::{DesignError, Job, layer_faults};
+
+fn require(faults: Vec<Fault>) -> Result<(), DesignError> {
+    faults.into_iter().next().map_or(Ok(()), |fault| {
+        Err(DesignError::Invalid(format!("{}; {}", fault.message, fault.hint)))
+    })
+}
+
+/// Every check, for jobs that did not come from a study.
+pub(super) fn all(job: &Job, bound: bool) -> Result<(), DesignError> {
+    if job.scenario.stack.planes.is_empty() {
+        return Err(DesignError::Invalid("the stack needs a feed".into()));
+    }
+    require(stack_faults(&job.scenario.stack))?;
+    require(layer_faults::of_stack(&job.scenario.sources.layers, &job.scenario.stack))?;
+    require(user_faults(&job.scenario))?;
+    require(network_faults(&job.scenario))?;
+    require(Vec::from_iter(link_fault(&job.scenario, 1.0)))?;
+    require(scheme_faults(&Case { job, bound, random_ports: false }))
+}
