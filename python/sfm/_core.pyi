@@ -1,12 +1,12 @@
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, Self, final
+from typing import Any, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Complex = NDArray[np.complex128]
-_Real = NDArray[np.float64]
+_Complex: TypeAlias = NDArray[np.complex128]
+_Real: TypeAlias = NDArray[np.float64]
 
 __all__ = ["Response", "Solved", "Stack", "Study", "StudyError", "__version__", "command_line"]
 __version__: str

@@ -38,8 +38,8 @@ def test_the_secrecy_example_beats_the_bare_feed_and_stays_below_a_driven_stack(
 
 
 def test_the_manuals_python_runs():
-    names = {}
-    exec("\n".join(blocks("python")), names)
+    Path("page.py").write_text("\n".join(blocks("python")), encoding="utf-8")
+    names = runpy.run_path("page.py")
     assert Path("reports/first.pdf").exists() and names["gradient"].positions.shape == (names["stack"].atoms + 4, 2)
 
 

@@ -164,7 +164,13 @@ fn idle_features<'a>(
             .collect()
     };
     type Feature<'f> = (Vec<Span>, &'f str, &'f dyn Fn() -> bool, &'f str);
-    let idle: [Feature; 3] = [
+    let idle: [Feature; 4] = [
+        (
+            study.all("tolerance").map(Block::span).collect(),
+            "tolerance",
+            &|| cases().any(|(_, choice)| !choice.bound),
+            "it acts on designs, and no scheme here reports one",
+        ),
         (
             study.all("lines").map(Block::span).collect(),
             "lines",
@@ -207,6 +213,9 @@ fn condition(setting: &str) -> Option<Condition> {
         ),
         "starts" | "evaluations" => {
             (|c| c.solver.method == Method::Joint, "it belongs to `method = joint`")
+        }
+        "anchor" | "certify" => {
+            (|c| !c.bound, "a scheme with `bound` reports that bound in place of its design")
         }
         "start" => (|c| c.scheme.feed != Mobility::Fixed, "it says where a feed that moves begins"),
         "atoms" => (

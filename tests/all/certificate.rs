@@ -58,3 +58,16 @@ fn it_is_no_looser_than_an_independent_implementation() {
         }
     }
 }
+
+#[test]
+fn it_bounds_the_pattern_whatever_the_loads_are() {
+    let study = crate::support::small("", "")
+        + "study { drops = 1 }\nscheme MIMO { certify = true }\nscheme DIRECT { certify = true }\nscheme drawn { loads = random, certify = true }";
+    let found = rows(&study);
+    assert!(found.iter().all(|row| metric(row, "certificate") == metric(&found[0], "certificate")));
+    let of_bound = crate::support::Folder::with(
+        "scheme HUB { certify = true, anchor = true }\ntolerance { loads = 5% }",
+    );
+    let checked = of_bound.sfm(&["check", "s.sfm"]).exits(0);
+    assert_eq!(checked.err.matches("has no effect here").count(), 3, "{}", checked.err);
+}

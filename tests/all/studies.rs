@@ -15,11 +15,11 @@ fn check(study: &Path, compare: impl FnOnce(&str)) {
     let file = std::fs::read_to_string(folder.path(&format!("{snapshot}.new")))
         .unwrap_or_else(|_| folder.read(&snapshot));
     compare(file.splitn(3, "---\n").nth(2).unwrap());
-    // The literature's masks have gaps at which their hops have gain, and long lines outrun any few subcarriers.
+    // The literature's masks have gaps at which their hops have gain, and dense wiring can tune itself to its subcarriers.
     let is_unexpected = |line: &str| {
         line.contains("warning")
             && !line.contains("a hop of the ideal mask")
-            && !(name == "lines" && line.contains("between_rate"))
+            && !(matches!(&*name, "band" | "lines") && line.contains("between_rate"))
     };
     assert!(!ran.exits(0).err.lines().any(is_unexpected));
 }

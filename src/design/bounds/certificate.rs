@@ -8,7 +8,7 @@
 
 use super::{capacity, linear, sum_capacity};
 use crate::C64;
-use crate::design::{Design, Job, Termination};
+use crate::design::{Design, Job};
 use crate::linalg::{Cholesky, adjoint, hermitian_part, inverse, product, solve};
 use crate::physics::Model;
 use crate::physics::loads::Entry;
@@ -45,8 +45,7 @@ pub(in crate::design) fn certificate(job: &Job, design: &Design) -> Option<f64> 
     let (scenario, receivers) = (&job.scenario, job.scenario.receivers());
     let mut multiport = scenario.multiport(&design.sites, Model::Exact);
     scenario.absorb_resistance(&mut multiport);
-    let pattern = job.pattern().filter(|_| job.scheme.loads == Termination::Optimized);
-    let mut links = pattern.map_or(Vec::new(), |own| own.entries(&scenario.stack.sheet_sizes()));
+    let mut links = scenario.network.pattern.entries(&scenario.stack.sheet_sizes());
     links.extend(design.loads.entries.iter().map(Entry::place));
     let mut parts = clusters(design.loads.size(), &links);
     parts.iter_mut().flatten().for_each(|atom| *atom += multiport.feed_ports);
