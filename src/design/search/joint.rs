@@ -24,19 +24,24 @@ pub(super) const RELAXED: Freedom =
     Freedom { held: &[], moves: |mobility| mobility != Mobility::Fixed };
 
 /// The trial points that are left for one stage of a job. By default small stacks get more since they are cheap, and very
-/// large or densely wired ones fewer, so that one design stays a matter of seconds.
+/// large or densely wired ones fewer, so that one design stays a matter of seconds. Ports that move take twice as long to settle.
 pub(super) fn budget(evaluator: &Evaluator) -> usize {
     let atoms = evaluator.job.scenario.stack.atoms().max(1) as f64;
     let by_size = (100.0 / atoms).clamp(1.0, 3.0) * (700.0 / atoms).clamp(0.3, 1.0);
     let by_density = 1.0 + evaluator.wiring.places.len() as f64 / (atoms * atoms);
-    evaluator.remaining().unwrap_or((2800.0 * by_size / by_density) as usize)
+    let by_motion = if moves(evaluator) { 2.0 } else { 1.0 };
+    evaluator.remaining().unwrap_or((2800.0 * by_size * by_motion / by_density) as usize)
+}
+
+fn moves(evaluator: &Evaluator) -> bool {
+    evaluator.planes.iter().any(|plane| plane.mobility == Mobility::Movable)
 }
 
 pub(super) fn search(evaluator: &mut Evaluator, starts: Vec<Point>) -> Search {
     let (budget, begun) = (budget(evaluator), evaluator.evaluations);
     let is_fluid =
         evaluator.planes.iter().any(|plane| matches!(plane.mobility, Mobility::Fluid(_)));
-    let moves = evaluator.planes.iter().any(|plane| plane.mobility == Mobility::Movable);
+    let moves = moves(evaluator);
     let until = |share: f64| begun + (share * budget as f64) as usize;
 
     // The starts climb in heats, after each of which the lower half drops out (Karnin, Koren and Somekh, 2013).
