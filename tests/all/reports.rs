@@ -36,6 +36,7 @@ fn a_study_with_no_plot_still_gets_a_full_report() {
     ] {
         assert!(page.contains(part), "{part}");
     }
+    assert!(page.contains("(ceiling)") && !page.contains("(target_met)"));
     assert_eq!(page.matches("<svg").count(), 7);
     assert!(!page.contains("<script") && !page.contains("src="));
     let is_inside = |target: &str| target.starts_with('#') || target.starts_with("data:");

@@ -64,7 +64,10 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
             _ => None,
         });
     }
-    shown.extend(plan.items.iter().flat_map(Item::metrics));
+    // The usual tables ask for `target_met`, and leave it out where no scheme has a target.
+    shown.extend(
+        plan.items.iter().flat_map(Item::metrics).filter(|&metric| metric != Metric::TargetMet),
+    );
     let meaning =
         |metric: Metric| format!("{} ({}). {}", metric.label(), metric.name(), metric.meaning());
     blocks.push(Block::Bullets(shown.into_iter().map(meaning).collect()));
