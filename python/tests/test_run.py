@@ -79,6 +79,8 @@ def test_a_bad_study_raises_the_commands_message_and_a_doubtful_one_warns():
 
 def test_other_threads_run_and_ctrl_c_stops_a_long_job_without_caching_it():
     seen = []
+    # A process that a shell starts in the background ignores SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         sfm.run(LONG, cache="cache", progress=lambda *counts: seen.append(counts))
