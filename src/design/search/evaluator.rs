@@ -175,6 +175,10 @@ impl<'a> Evaluator<'a> {
             .unwrap_or(f64::NEG_INFINITY)
     }
 
+    pub(super) fn has_movable_ports(&self) -> bool {
+        self.planes.iter().any(|plane| plane.mobility == Mobility::Movable)
+    }
+
     /// Whether a round that gained `gain` and ended at `score` is the last.
     pub(crate) fn is_settled(&self, gain: f64, score: f64) -> bool {
         gain <= self.job.solver.tolerance * self.objective.goal.scale(score)

@@ -29,19 +29,15 @@ pub(super) fn budget(evaluator: &Evaluator) -> usize {
     let atoms = evaluator.job.scenario.stack.atoms().max(1) as f64;
     let by_size = (100.0 / atoms).clamp(1.0, 3.0) * (700.0 / atoms).clamp(0.3, 1.0);
     let by_density = 1.0 + evaluator.wiring.places.len() as f64 / (atoms * atoms);
-    let by_motion = if moves(evaluator) { 2.0 } else { 1.0 };
+    let by_motion = if evaluator.has_movable_ports() { 2.0 } else { 1.0 };
     evaluator.remaining().unwrap_or((2800.0 * by_size * by_motion / by_density) as usize)
-}
-
-fn moves(evaluator: &Evaluator) -> bool {
-    evaluator.planes.iter().any(|plane| plane.mobility == Mobility::Movable)
 }
 
 pub(super) fn search(evaluator: &mut Evaluator, starts: Vec<Point>) -> Search {
     let (budget, begun) = (budget(evaluator), evaluator.evaluations);
     let is_fluid =
         evaluator.planes.iter().any(|plane| matches!(plane.mobility, Mobility::Fluid(_)));
-    let moves = moves(evaluator);
+    let moves = evaluator.has_movable_ports();
     let until = |share: f64| begun + (share * budget as f64) as usize;
 
     // The starts climb in heats, after each of which the lower half drops out (Karnin, Koren and Somekh, 2013).
