@@ -78,8 +78,9 @@ fn scores(sweep: &Sweep) -> Vec<Named> {
     let schemes = sweep.schemes(&everything);
     // The ceiling bounds the sum rate alone.
     let has_ceiling = schemes.iter().any(|scheme| scheme.objective == Aim::SumRate);
-    let others = [Metric::TargetMet, Metric::Efficiency]
-        .into_iter()
+    let has_target = schemes.iter().any(|scheme| scheme.merit() == Metric::PowerNeeded);
+    let others = (has_target.then_some(Metric::TargetMet).into_iter())
+        .chain([Metric::Efficiency])
         .chain(has_ceiling.then_some(Metric::Ceiling));
     sweep
         .objectives(&everything)

@@ -64,10 +64,7 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
             _ => None,
         });
     }
-    // The usual tables ask for `target_met`, and leave it out where no scheme has a target.
-    shown.extend(
-        plan.items.iter().flat_map(Item::metrics).filter(|&metric| metric != Metric::TargetMet),
-    );
+    shown.extend(plan.items.iter().flat_map(Item::metrics));
     let meaning =
         |metric: Metric| format!("{} ({}). {}", metric.label(), metric.name(), metric.meaning());
     blocks.push(Block::Bullets(shown.into_iter().map(meaning).collect()));
