@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-const SOLVER: [&str; 4] = ["src/design", "src/physics", "src/linalg", "src/random.rs"];
+const SOLVER: [&str; 4] = ["src/solver", "src/model", "src/linalg", "src/random.rs"];
 
 const ENDINGS: [&str; 3] = ["rs", "sfm", "s16p"];
 

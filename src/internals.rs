@@ -2,12 +2,12 @@
 //! library's interface, and change without notice.
 
 use crate::C64;
-use crate::design::search::evaluator::{Evaluator, Gradient, Wanted};
-use crate::design::{Design, Job, Outcome, band};
 use crate::files::{arrays, ports, text, touchstone};
 use crate::linalg::{Lu, product};
-use crate::physics::{Model, Multiport, Site};
+use crate::model::{Model, Multiport, Site};
 use crate::plan::Plan;
+use crate::solver::search::evaluator::{Evaluator, Gradient, Wanted};
+use crate::solver::{Design, Job, Outcome, band};
 use ndarray::{Array2, s};
 use std::hint::black_box;
 use std::path::Path;
@@ -105,7 +105,7 @@ pub fn gradient(job: &Job) -> impl FnMut() {
     let (stack, mut gradient) = (&job.scenario.stack, Gradient::default());
     assert!(evaluator.visit(&stack.sites(), &evaluator.wiring.unlinked(|_| 1.0)));
     let precoder = [Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scenario.users.len()])];
-    let sites = job.scheme.atoms != crate::design::Mobility::Fixed;
+    let sites = job.scheme.atoms != crate::solver::Mobility::Fixed;
     move || {
         black_box(evaluator.differentiate(
             &precoder,
@@ -173,5 +173,5 @@ pub fn first_subcarrier(job: &Job, design: &Design) -> (Job, Outcome) {
 
 /// The greatest error of a sample of the job's slopes against finite differences.
 pub fn gradient_error(job: &Job) -> Option<f64> {
-    crate::design::search::audit::gradient_error(job, 24).map(|(error, _)| error)
+    crate::solver::search::audit::gradient_error(job, 24).map(|(error, _)| error)
 }

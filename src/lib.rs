@@ -5,25 +5,27 @@
 
 #![warn(missing_docs)]
 
+mod api;
 mod cli;
-pub mod design;
 mod files;
 #[doc(hidden)]
 pub mod internals;
 mod lang;
 mod limits;
 mod linalg;
+mod model;
 #[doc(hidden)]
 pub mod notebook;
 mod number;
-pub mod physics;
 mod plan;
 mod random;
 mod record;
 mod report;
 mod results;
 mod run;
+mod solver;
 
+pub use api::{design, physics};
 pub use cli::command_line;
 
 /// A complex number in double precision.

@@ -1,9 +1,9 @@
 //! `sfm explain`.
 
 use super::{Done, Failure, print};
-use crate::design::{Metric, compatibility};
 use crate::lang::blocks::{KINDS, Kind, Setting};
 use crate::lang::{name_in, suggest, usages};
+use crate::solver::{Metric, compatibility};
 
 const TOPICS: [&str; 3] = ["metrics", "functions", "conflicts"];
 

@@ -11,8 +11,8 @@ use super::{
 use crate::C64;
 use crate::limits;
 use crate::linalg::portable;
-use crate::physics::sources::Scattering;
-use crate::physics::{Pattern, Profile, Site};
+use crate::model::sources::Scattering;
+use crate::model::{Pattern, Profile, Site};
 use std::rc::Rc;
 
 /// How each function is called. Its name is what comes before the bracket.

@@ -3,10 +3,10 @@
 use super::Target;
 use super::{Converted, Layout, Mismatch, Propagation, Unit, Value};
 use crate::C64;
+use crate::model::Pattern;
+use crate::model::path_loss::PathLoss;
+use crate::model::sources::Scattering;
 use crate::number::significant;
-use crate::physics::Pattern;
-use crate::physics::path_loss::PathLoss;
-use crate::physics::sources::Scattering;
 use std::rc::Rc;
 
 impl Value {

@@ -2,7 +2,7 @@
 
 use super::{Checked, Span};
 use crate::C64;
-use crate::physics::Site;
+use crate::model::Site;
 use std::fmt;
 use std::rc::Rc;
 

@@ -7,7 +7,7 @@ use super::value::common_unit;
 use super::{Arguments, Checked, Diagnostic, Span, Study, Unit, Value, nearest, schema, suggest};
 use crate::C64;
 use crate::linalg::portable;
-use crate::physics::SPEED_OF_LIGHT;
+use crate::model::SPEED_OF_LIGHT;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -266,7 +266,7 @@ impl<'a> Scope<'a> {
             .chain(schema::PATTERNS)
             .chain(schema::SCHEMES)
             .copied()
-            .chain(crate::design::Aim::WORDS.iter().map(|(word, _)| *word));
+            .chain(crate::solver::Aim::WORDS.iter().map(|(word, _)| *word));
         let declared = || {
             self.study
                 .all("scheme")

@@ -1,7 +1,7 @@
 //! What a study can call for as a channel.
 
+use crate::model::sources::Scattering;
 use crate::number::significant;
-use crate::physics::sources::Scattering;
 use std::fmt;
 use std::path::PathBuf;
 

@@ -4,8 +4,8 @@ use super::diagnostic::{Converted, Mismatch};
 use super::{Csv, Objective, Propagation, Target};
 use crate::C64;
 use crate::linalg::portable;
+use crate::model::{Pattern, Profile, Site, central, grid};
 use crate::number::significant;
-use crate::physics::{Pattern, Profile, Site, central, grid};
 use std::fmt;
 use std::rc::Rc;
 

@@ -2,14 +2,14 @@
 
 use super::Study;
 use crate::C64;
-use crate::design::compatibility::Case;
-use crate::design::{Job, Mobility, Scheme, Start};
 use crate::linalg::{conjugate, product};
-use crate::physics::assembly::Assembler;
-use crate::physics::circuit::{Circuit, Sensitivity};
-use crate::physics::loads::Entry;
-use crate::physics::sources::Channel;
-use crate::physics::{Loads, Model, Multiport, Site};
+use crate::model::assembly::Assembler;
+use crate::model::circuit::{Circuit, Sensitivity};
+use crate::model::loads::Entry;
+use crate::model::sources::Channel;
+use crate::model::{Loads, Model, Multiport, Site};
+use crate::solver::compatibility::Case;
+use crate::solver::{Job, Mobility, Scheme, Start};
 use ndarray::{Array1, Array2, ArrayD, ArrayView2, ArrayViewD, Axis, Ix2, concatenate, s};
 
 /// The stack and the users of one row of a study.
@@ -68,7 +68,7 @@ impl Stack {
             ];
             check("channels", channels.shape(), &wanted, channels.iter())?;
             scenario.users =
-                vec![crate::physics::User { gain: 1.0, ..scenario.users[0] }; channels.nrows()];
+                vec![crate::model::User { gain: 1.0, ..scenario.users[0] }; channels.nrows()];
             scenario.sources.channels =
                 channels.outer_iter().map(|own| Channel::Listed(own.to_vec())).collect();
             scenario.receivers.clear();
@@ -173,7 +173,7 @@ impl Stack {
             [&network].into_iter().chain(self.job.scenario.network.resistance.as_deref()),
         );
         require(circuit.solve(multiport, &networks), || {
-            crate::design::DesignError::Singular.to_string()
+            crate::solver::DesignError::Singular.to_string()
         })?;
         Ok(Response {
             channel: circuit.channel.clone(),

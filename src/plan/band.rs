@@ -3,8 +3,8 @@
 use super::Lowering;
 use crate::lang::{Diagnostic, Mismatch, Scope, Unit, Value};
 use crate::limits;
-use crate::physics::Profile;
-use crate::physics::band::Band;
+use crate::model::Profile;
+use crate::model::band::Band;
 
 /// About the distance of the usual users, in wavelengths.
 const USUAL_DELAY: f64 = 10.0;

@@ -1,8 +1,8 @@
 //! Reads the budget: an SNR, or a link budget of power and noise.
 
-use crate::design::Budget;
 use crate::lang::{Diagnostic, Reader, Unit, Value};
 use crate::record::DesignRecord;
+use crate::solver::Budget;
 
 /// Whether the study gives a link budget, or its saved design does and the study no SNR.
 fn is_physical(reader: &mut Reader, saved: Option<&DesignRecord>) -> bool {

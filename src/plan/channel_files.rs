@@ -7,7 +7,7 @@ use crate::C64;
 use crate::files::arrays::{self, Stored};
 use crate::lang::{ChannelFile, Checked, Diagnostic, Span, suggest};
 use crate::limits;
-use crate::physics::sources::{Channel, Wave};
+use crate::model::sources::{Channel, Wave};
 use ndarray::{Array2, Array3, ArrayD, Dimension, s};
 use std::collections::HashMap;
 use std::sync::Arc;

@@ -5,14 +5,14 @@ use super::link;
 use super::propagate::Occasion;
 use super::reception::{Level, Reception, Rows};
 use crate::C64;
-use crate::design::receivers::Receiver;
-use crate::design::{Regions, Scenario, Tolerance};
 use crate::lang::{Propagation, ShownUnit, Span};
-use crate::physics::geometry::Placement;
-use crate::physics::sources::Channel;
-use crate::physics::{Element, Plane, Site, Stack, User};
+use crate::model::geometry::Placement;
+use crate::model::sources::Channel;
+use crate::model::{Element, Plane, Site, Stack, User};
 use crate::random::{Purpose, Random};
 use crate::record::DesignRecord;
+use crate::solver::receivers::Receiver;
+use crate::solver::{Regions, Scenario, Tolerance};
 use std::sync::{Arc, OnceLock};
 
 /// What all schemes and drops of one sweep point share.

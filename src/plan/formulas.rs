@@ -5,13 +5,13 @@ use crate::C64;
 use crate::lang::{Arguments, Checked, Diagnostic, Layout, Unit, Value};
 use crate::limits;
 use crate::linalg::{I, energy};
-use crate::physics::assembly::Assembler;
-use crate::physics::holographic::MODE_REACH;
-use crate::physics::sources::Sources;
-use crate::physics::wavenumber::{
+use crate::model::assembly::Assembler;
+use crate::model::holographic::MODE_REACH;
+use crate::model::sources::Sources;
+use crate::model::wavenumber::{
     Modes, Scattering, Spectrum, UniformStack, axial_split, cell_average, lorentz_response,
 };
-use crate::physics::{Kernel, Loads, Model, Profile, layers};
+use crate::model::{Kernel, Loads, Model, Profile, layers};
 use ndarray::s;
 
 pub(super) const USAGES: &[&str] = &[

@@ -2,8 +2,8 @@
 
 use super::{Lowering, Sweep};
 use crate::lang::Diagnostic;
+use crate::model::{Plane, mask};
 use crate::number::significant;
-use crate::physics::{Plane, mask};
 
 fn are_alike(a: &[Plane], b: &[Plane]) -> bool {
     (0..2).all(|end| a[end].ports == b[end].ports)

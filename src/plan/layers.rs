@@ -1,14 +1,14 @@
 //! Reads the slabs and the ground.
 
 use super::Lowering;
-use crate::design::fault::Subject;
-use crate::design::layer_faults;
 use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Reader, Scope, Span, Unit, Value};
 use crate::limits;
-use crate::physics::Stack;
-use crate::physics::geometry::SLACK;
-use crate::physics::layers::{Ground, Layers, Slab};
+use crate::model::Stack;
+use crate::model::geometry::SLACK;
+use crate::model::layers::{Ground, Layers, Slab};
+use crate::solver::fault::Subject;
+use crate::solver::layer_faults;
 
 /// Those of the study, if they fit `stack`. A `saved` design brings its slabs and its ground, each unless the study states its own.
 pub(super) fn read(

@@ -1,9 +1,9 @@
 //! Reads a plane's `link`, and draws it.
 
 use crate::lang::{Diagnostic, Propagation, Reader, Span, Value};
-use crate::physics::path_loss::PathLoss;
-use crate::physics::sources::{Fading, Link, Scattering};
-use crate::physics::{Kernel, Profile, Stack};
+use crate::model::path_loss::PathLoss;
+use crate::model::sources::{Fading, Link, Scattering};
+use crate::model::{Kernel, Profile, Stack};
 
 #[derive(Clone, Copy)]
 pub(super) struct Planned {

@@ -36,11 +36,11 @@ pub(crate) use draw::Setup;
 pub(crate) use grid::{Grid, Selection};
 pub(crate) use sweeps::{Slot, Sweep};
 
-use crate::design::fault::Fault;
 use crate::lang::ast::Block;
 use crate::lang::{
     Diagnostic, Diagnostics, Override, Reader, Rejection, Scope, Source, Span, Study, Used, Value,
 };
+use crate::solver::fault::Fault;
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 
@@ -141,7 +141,7 @@ impl Plan {
     }
 
     /// The job of one row; an error if this drop's random ports or users cannot be drawn.
-    pub(crate) fn job(&self, slot: Slot) -> Result<crate::design::Job, String> {
+    pub(crate) fn job(&self, slot: Slot) -> Result<crate::solver::Job, String> {
         self.sweeps[slot.sweep].job(slot.cell, slot.drop)
     }
 }

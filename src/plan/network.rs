@@ -4,12 +4,12 @@ use super::Lowering;
 use super::saved::Saved;
 use super::states::{self, Scale};
 use crate::C64;
-use crate::design::wiring::Lines;
-use crate::design::{Domain, Network};
 use crate::lang::{Converted, Diagnostic, Mismatch, Reader, Scope, Unit, Value};
 use crate::linalg::{Cholesky, I, energy};
-use crate::physics::loads::Entry;
-use crate::physics::{Loads, Pattern};
+use crate::model::loads::Entry;
+use crate::model::{Loads, Pattern};
+use crate::solver::wiring::Lines;
+use crate::solver::{Domain, Network};
 
 use std::sync::Arc;
 

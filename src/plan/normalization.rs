@@ -6,9 +6,9 @@ use super::reception::Level;
 use super::{Lowering, Sweep};
 use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Propagation};
+use crate::model::sources::Channel;
+use crate::model::{KAPPA, Stack, User};
 use crate::number::significant;
-use crate::physics::sources::Channel;
-use crate::physics::{KAPPA, Stack, User};
 use std::ops::Range;
 
 /// In dB: by how much a sweep may move a user's loss, users may differ, and one may be mismatched.

@@ -2,9 +2,9 @@
 
 use super::{Lowering, channel_files};
 use crate::C64;
-use crate::design::{Aim, Scenario};
 use crate::lang::{Converted, Diagnostic, Objective, Span, Target, Value};
 use crate::linalg::{energy, portable};
+use crate::solver::{Aim, Scenario};
 use ndarray::Array2;
 use std::f64::consts::TAU;
 

@@ -2,15 +2,15 @@
 
 use super::{Lowering, layers, link, wires};
 
-use crate::design::check;
-use crate::design::fault::Subject;
 use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Span, Unit, Value};
 use crate::limits;
-use crate::physics::geometry::{Placement, SLACK};
-use crate::physics::layers::Layers;
-use crate::physics::{Aperture, Element, Plane, Profile, Site, Stack};
+use crate::model::geometry::{Placement, SLACK};
+use crate::model::layers::Layers;
+use crate::model::{Aperture, Element, Plane, Profile, Site, Stack};
 use crate::record::DesignRecord;
+use crate::solver::check;
+use crate::solver::fault::Subject;
 
 /// Below this distance the point kernel is more than 20 % off the paper's Gaussian one.
 const POINT_KERNEL_REACH: f64 = 0.25;

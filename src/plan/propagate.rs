@@ -3,8 +3,8 @@
 use super::link::rice_shares;
 use super::reception::{Level, Reception};
 use crate::lang::Propagation;
-use crate::physics::sources::{Channel, Fading, Measured};
-use crate::physics::{Stack, User};
+use crate::model::sources::{Channel, Fading, Measured};
+use crate::model::{Stack, User};
 use std::ops::Range;
 
 pub(super) struct Occasion<'a> {

@@ -1,8 +1,8 @@
 //! Expressions over results, as plots, tables and claims write them.
 
 use super::grid::Selection;
-use crate::design::Metric;
 use crate::lang::ast::Operator;
+use crate::solver::Metric;
 use std::sync::Arc;
 
 /// A number at each cell of a grid.

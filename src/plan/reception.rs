@@ -4,9 +4,9 @@ use super::Lowering;
 use super::channel_files::{self, Channels};
 use crate::lang::{ChannelFile, Diagnostic, Layout, Propagation, Reader, Span, Unit, Value};
 use crate::limits;
-use crate::physics::path_loss::PathLoss;
-use crate::physics::sources::Channel;
-use crate::physics::{Site, Stack, User};
+use crate::model::path_loss::PathLoss;
+use crate::model::sources::Channel;
+use crate::model::{Site, Stack, User};
 use std::sync::Arc;
 
 #[derive(Clone)]

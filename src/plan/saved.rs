@@ -2,12 +2,12 @@
 
 use super::Lowering;
 use super::draw::{Planned, Users};
-use crate::design::Scenario;
 use crate::lang::{Checked, Diagnostic, Diagnostics, Propagation, Scope, Span, Study, Unit, Value};
+use crate::model::sources::{Channel, Measured, Sources};
+use crate::model::{Stack, User};
 use crate::number::{counted, significant};
-use crate::physics::sources::{Channel, Measured, Sources};
-use crate::physics::{Stack, User};
 use crate::record::{DesignRecord, FORMAT};
+use crate::solver::Scenario;
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -291,7 +291,7 @@ pub(super) fn fit(saved: &DesignRecord, stack: &Stack, span: Option<Span>) -> Ch
         return Err(error.hint("leave the planes out, and the design's own are used"));
     }
     let moved = stack.moved_to(&saved.sites());
-    let fault = crate::design::check::stack_faults(&moved).into_iter().next();
+    let fault = crate::solver::check::stack_faults(&moved).into_iter().next();
     fault.map_or(Ok(moved), |fault| {
         Err(Diagnostic::new(span, format!("in the saved design, {}", fault.message))
             .hint(fault.hint))

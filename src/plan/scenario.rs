@@ -2,13 +2,13 @@
 
 use super::draw::{Draw, Place, Setup};
 use super::{Lowering, band, budget, measured, network, planes, saved, states, users, wires};
-use crate::design::fault::{Fault, Subject};
-use crate::design::{Scenario, Tolerance};
-use crate::design::{check, layer_faults};
+use crate::solver::fault::{Fault, Subject};
+use crate::solver::{Scenario, Tolerance};
+use crate::solver::{check, layer_faults};
 
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
-use crate::physics::band::Band;
-use crate::physics::{Model, Pattern, Plane, Stack};
+use crate::model::band::Band;
+use crate::model::{Model, Pattern, Plane, Stack};
 use crate::record::DesignRecord;
 
 pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {

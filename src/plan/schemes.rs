@@ -4,17 +4,17 @@ use super::draw::Setup;
 use super::scenario::unlike_sheets;
 use super::{Lowering, objective};
 use crate::C64;
-use crate::design::check;
-use crate::design::compatibility::Case;
-use crate::design::fault::Subject;
-use crate::design::{
+use crate::lang::ast::Block;
+use crate::lang::{Diagnostic, Reader, Scope, Target, Value};
+use crate::model::{Model, Pattern};
+use crate::record::DesignRecord;
+use crate::solver::check;
+use crate::solver::compatibility::Case;
+use crate::solver::fault::Subject;
+use crate::solver::{
     Aim, Job, Mobility, PROJECTION_PITCH, Pilots, PowerModel, Precoding, Scenario, Scheme, Solver,
     Start, Termination,
 };
-use crate::lang::ast::Block;
-use crate::lang::{Diagnostic, Reader, Scope, Target, Value};
-use crate::physics::{Model, Pattern};
-use crate::record::DesignRecord;
 use ndarray::Array2;
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! Reads the search and its effort.
 
-use crate::design::{Method, Solver};
 use crate::lang::{Reader, Unit, Value};
+use crate::solver::{Method, Solver};
 
 pub(super) fn read(reader: &mut Reader) -> Solver {
     let default = Solver::default();

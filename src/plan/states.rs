@@ -1,11 +1,11 @@
 //! Reads the states that a load can take: a list, or a unit cell's table.
 
 use crate::C64;
-use crate::design::wiring::{OPEN, State, States};
 use crate::files::cells::{self, CellRow, Quantity};
 use crate::files::{FileError, frequencies};
 use crate::lang::{Converted, Csv, Diagnostic, Mismatch, Unit, Value};
 use crate::limits;
+use crate::solver::wiring::{OPEN, State, States};
 use indexmap::IndexMap;
 
 /// A measured state may seem to have this much gain, as a share of its size, and is then lossless.

@@ -2,9 +2,9 @@
 
 use super::schemes::Choice;
 use super::{Lowering, Setup, Sweep};
-use crate::design::{Method, Mobility, Termination};
 use crate::lang::ast::{Block, Setting};
 use crate::lang::{Diagnostic, Scope, Span, Study};
+use crate::solver::{Method, Mobility, Termination};
 
 pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a Sweep> + Clone) {
     let study = lowering.study;

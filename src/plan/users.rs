@@ -4,11 +4,11 @@ use super::Lowering;
 use super::draw::{Place, Planned, Users, unit};
 use super::reception;
 use crate::C64;
-use crate::design::check;
 use crate::lang::ast::Block;
 use crate::lang::{Converted, Diagnostic, Mismatch, Reader, Scope, ShownUnit, Study, Unit, Value};
 use crate::limits;
-use crate::physics::Stack;
+use crate::model::Stack;
+use crate::solver::check;
 
 /// The `user` blocks, unless a `users` block in an including file replaces them.
 fn listed_blocks(study: &Study) -> Vec<&Block> {

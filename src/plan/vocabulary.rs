@@ -3,9 +3,9 @@
 use super::grid::Grid;
 use super::quantity::{Along, Column, Pin, Quantity, Reduction};
 use super::variables::Variables;
-use crate::design::Metric;
 use crate::lang::ast::{Argument, Expr, ExprKind, Name, Operator};
 use crate::lang::{Checked, Diagnostic, Mismatch, Scope, Value, schema, suggest};
+use crate::solver::Metric;
 use std::cell::RefCell;
 
 /// The names that one sweep or curve gives to expressions.

@@ -1,10 +1,10 @@
 //! What a study of wires needs besides: their spacing, and word of when one mode is too few.
 
 use crate::lang::{Diagnostic, Span};
+use crate::model::geometry::Placement;
+use crate::model::layers::Layers;
+use crate::model::{Aperture, Element, Site, Stack};
 use crate::number::significant;
-use crate::physics::geometry::Placement;
-use crate::physics::layers::Layers;
-use crate::physics::{Aperture, Element, Site, Stack};
 
 /// Between the nearest points of two wires.
 const SPACING: f64 = 0.05;

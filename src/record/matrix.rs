@@ -1,8 +1,8 @@
 //! A real symmetric matrix of a stored design, which is kept by its entries whatever its form in the file.
 
 use crate::C64;
-use crate::physics::Loads;
-use crate::physics::loads::Entry;
+use crate::model::Loads;
+use crate::model::loads::Entry;
 use serde::{Deserialize, Serialize, Serializer};
 
 #[derive(Clone, Debug, Default, Deserialize)]

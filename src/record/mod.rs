@@ -4,12 +4,12 @@ mod matrix;
 mod network;
 
 use crate::C64;
-use crate::design::receivers::{Receiver, Receivers};
-use crate::design::{Aim, Design, Job, Metric, PowerModel, Precoding, Scheme, Tolerance};
 use crate::limits;
-use crate::physics::assembly::Assembler;
-use crate::physics::sources::Sources;
-use crate::physics::{Aperture, Element, Model, Plane, Profile, Site, Stack, User};
+use crate::model::assembly::Assembler;
+use crate::model::sources::Sources;
+use crate::model::{Aperture, Element, Model, Plane, Profile, Site, Stack, User};
+use crate::solver::receivers::{Receiver, Receivers};
+use crate::solver::{Aim, Design, Job, Metric, PowerModel, Precoding, Scheme, Tolerance};
 use ndarray::Array2;
 pub(crate) use network::LoadsRecord;
 use serde::{Deserialize, Serialize};
@@ -319,7 +319,7 @@ impl DesignRecord {
         let assembler = Assembler::new(&self.stack(), &self.users, sources, Model::Exact, &[]);
         let response = assembler.assemble(&self.sites()).terminate(&self.loads.whole())?;
         let signals = crate::linalg::product(&response.channel, &self.precoder());
-        Some(crate::design::rate::sum_rate(
+        Some(crate::solver::rate::sum_rate(
             &signals,
             1.0,
             &Receivers::new(&self.users, &self.receivers),

@@ -3,11 +3,11 @@
 use super::matrix::Matrix;
 use super::{meaning, require, word};
 use crate::C64;
-use crate::design::wiring::{Lines, States, built, given_loads};
-use crate::design::{Component, Design, Domain, Job, Network, SavedLoads};
 use crate::linalg::portable;
-use crate::physics::loads::Entry;
-use crate::physics::{Loads, Stack};
+use crate::model::loads::Entry;
+use crate::model::{Loads, Stack};
+use crate::solver::wiring::{Lines, States, built, given_loads};
+use crate::solver::{Component, Design, Domain, Job, Network, SavedLoads};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

@@ -3,10 +3,10 @@
 
 use super::claims::Verdict;
 use super::{Results, Solved};
-use crate::design::Metric;
 use crate::plan::Plan;
 use crate::plan::present::{Item, Statement};
 use crate::random::{Purpose, Random};
+use crate::solver::Metric;
 
 const TRIALS: usize = 2000;
 /// 95 %, less three standard errors of so many trials.

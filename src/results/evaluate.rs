@@ -3,11 +3,11 @@
 use super::estimate::{Estimate, Missing};
 use super::statistics::{Precision, Statistic};
 use super::{Results, Solved};
-use crate::design::Metric;
 use crate::lang::ast::Operator;
 use crate::plan::Grid;
 use crate::plan::present::{Origin, View};
 use crate::plan::quantity::{Column, Pin, Quantity, Reduction};
+use crate::solver::Metric;
 
 /// The results of one view, as means over the drops or in one drop.
 #[derive(Clone, Copy)]

@@ -10,8 +10,8 @@ pub(crate) mod snapshot;
 mod statistics;
 mod student;
 
-use crate::design::{Design, Metric, Outcome, Scenario, Withheld};
 use crate::plan::{Plan, Slot};
+use crate::solver::{Design, Metric, Outcome, Scenario, Withheld};
 use std::collections::BTreeMap;
 
 /// One solved row, or why it failed.
@@ -45,11 +45,11 @@ impl Solved {
         let is_noisy = self
             .metrics
             .get(&Metric::NoiseError)
-            .is_some_and(|error| *error > crate::design::noise::TRUSTED_ERROR);
+            .is_some_and(|error| *error > crate::solver::noise::TRUSTED_ERROR);
         let sparse = "the rate holds at the subcarriers, but is over 10 % lower between them (`between_rate`); for a continuous band, raise `subcarriers`";
         let rates = self.metrics.get(&Metric::BetweenRate).zip(self.metrics.get(&Metric::Rate));
         is_noisy.then_some(reason).or(rates
-            .filter(|(between, rate)| **between < crate::design::band::KEPT * **rate)
+            .filter(|(between, rate)| **between < crate::solver::band::KEPT * **rate)
             .map(|_| sparse))
     }
 

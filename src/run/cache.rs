@@ -3,9 +3,9 @@
 //! An entry is written to a temporary file and renamed, so processes can share a cache and a kill
 //! leaves no half entry. It carries its key and a checksum, so a damaged one is never trusted.
 
-use crate::design::Outcome;
 use crate::files::atomic;
 use crate::number::hex;
+use crate::solver::Outcome;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 use std::fs::File;

@@ -5,9 +5,9 @@
 //! that design. Those steps are cached under the keys of the jobs that they combine.
 
 use super::cache::{Cache, Key};
-use crate::design::{self, DesignError, Job, Outcome, nesting};
 use crate::plan::{Plan, Slot};
 use crate::results::{Row, Solved};
+use crate::solver::{self, DesignError, Job, Outcome, nesting};
 use std::collections::HashMap;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -50,7 +50,7 @@ impl Runner<'_> {
             })?
             .map_err(|error| error.to_string())?;
         self.cache
-            .filter(|_| !design::interrupt::is_raised())
+            .filter(|_| !solver::interrupt::is_raised())
             .inspect(|cache| cache.put(key, &outcome));
         Ok((outcome, false))
     }
@@ -99,7 +99,7 @@ impl Group {
             task.job
                 .as_ref()
                 .map_err(String::clone)
-                .and_then(|job| runner.step(task.key, || design::solve(job)))
+                .and_then(|job| runner.step(task.key, || solver::solve(job)))
         });
         self.unsolved.fetch_sub(1, Ordering::AcqRel) == 1
     }
@@ -150,7 +150,7 @@ impl Group {
                         ));
                     }
                     let (bound, bound_was_cached) =
-                        runner.step(keys.1, || design::holographic_bound(job, outcome))?;
+                        runner.step(keys.1, || solver::holographic_bound(job, outcome))?;
                     Ok((Solved::new(&bound, None, false), was_cached && bound_was_cached))
                 };
                 rows.push(match row() {

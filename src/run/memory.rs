@@ -1,9 +1,9 @@
 //! How much memory a plan needs, and how much there is.
 
-use crate::design::check::{dictionary_size, mode_count};
-use crate::design::{Domain, Method, Mobility, PROJECTION_PITCH, Start, Termination};
+use crate::solver::check::{dictionary_size, mode_count};
+use crate::solver::{Domain, Method, Mobility, PROJECTION_PITCH, Start, Termination};
 
-use crate::physics::sources::covariance;
+use crate::model::sources::covariance;
 use crate::plan::Plan;
 use std::path::Path;
 

@@ -7,9 +7,9 @@ pub(crate) mod prune;
 pub(crate) mod sbatch;
 pub(crate) mod slurm;
 
-use crate::design::interrupt;
 use crate::plan::{Plan, Slot};
 use crate::results::{Results, Row};
+use crate::solver::interrupt;
 use cache::Cache;
 use group::{Group, Runner};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -142,7 +142,7 @@ fn work(
     let workers = options.workers;
     let pool =
         pool.map_err(|error| format!("cannot start {} threads: {error}", options.threads))?;
-    let useful = |scenario: &crate::design::Scenario| {
+    let useful = |scenario: &crate::solver::Scenario| {
         crate::linalg::useful_threads(scenario.stack.atoms()).max(scenario.sources.ratios().len())
     };
     let shares = plan

@@ -25,9 +25,9 @@ fn another_processor_finds_every_job_in_the_cache() {
 /// Chance would hide a stray call from the test above. `src/linalg/portable.rs` has what to use instead.
 #[test]
 fn what_builds_a_job_calls_no_function_of_the_systems() {
-    let places = "lang files plan record random.rs physics/sources physics/path_loss.rs physics/user.rs physics/element.rs \
-        physics/geometry.rs physics/rotation.rs physics/quadrature.rs physics/loads.rs \
-        physics/kernel/point.rs physics/kernel/dipole.rs physics/kernel/gaussian.rs";
+    let places = "lang files plan record random.rs model/sources model/path_loss.rs model/user.rs model/element.rs \
+        model/geometry.rs model/rotation.rs model/quadrature.rs model/loads.rs \
+        model/kernel/point.rs model/kernel/dipole.rs model/kernel/gaussian.rs";
     // These compute what a report shows.
     let spared = ["plan/present", "plan/quantity.rs", "plan/vocabulary.rs", "plan/formulas.rs"];
     let functions = "sin cos tan sin_cos asin acos atan atan2 sinh cosh tanh exp exp2 exp_m1 ln ln_1p \

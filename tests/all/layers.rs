@@ -1,4 +1,4 @@
-//! Slabs and a ground in studies. `src/physics/layers/tests.rs` has the second routes of the integrals.
+//! Slabs and a ground in studies. `src/model/layers/tests.rs` has the second routes of the integrals.
 
 use crate::support::{Folder, distance, metric, multiports, read, rows};
 use ndarray::s;

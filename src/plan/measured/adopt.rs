@@ -1,15 +1,15 @@
 //! Fits the rest of a scenario to a matrix from a file.
 
 use super::request::kind;
-use crate::design::Scenario;
 use crate::lang::{Diagnostic, Propagation, Scope, Span, Value};
+use crate::model::Element;
+use crate::model::sources::{Channel, Measured, Sources};
 use crate::number::{significant, towards};
-use crate::physics::Element;
-use crate::physics::sources::{Channel, Measured, Sources};
 use crate::plan::Lowering;
 use crate::plan::draw::{Planned, Setup, Users};
 use crate::plan::reception::Level;
 use crate::plan::saved::Saved;
+use crate::solver::Scenario;
 use std::collections::HashMap;
 use std::sync::Arc;
 

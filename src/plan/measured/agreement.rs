@@ -8,7 +8,7 @@ use super::request::{ORDERS, Request};
 use crate::C64;
 use crate::lang::Diagnostic;
 use crate::linalg::portable;
-use crate::physics::{KAPPA, Kernel, Stack};
+use crate::model::{KAPPA, Kernel, Stack};
 use ndarray::ArrayRef2;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -3,10 +3,10 @@
 use super::request::Request;
 use super::{Imported, Level, adopt, agreement, ports, repair};
 use crate::lang::{Checked, Diagnostic, Unit, Value};
+use crate::model::Stack;
+use crate::model::band::{Band, Detuning};
+use crate::model::sources::{Channel, Impedance, Measured, Sources, Subcarrier};
 use crate::number::significant;
-use crate::physics::Stack;
-use crate::physics::band::{Band, Detuning};
-use crate::physics::sources::{Channel, Impedance, Measured, Sources, Subcarrier};
 use ndarray::{Array2, s};
 use std::sync::Arc;
 
@@ -135,7 +135,7 @@ pub(super) fn import(
         lift: 0.0,
         subcarriers: Vec::new(),
     };
-    let stack = Stack { element: crate::physics::Element { loss, ..element }, ..stack.clone() };
+    let stack = Stack { element: crate::model::Element { loss, ..element }, ..stack.clone() };
     warnings.extend(defects.repair(&mut measured, floor, resistance, request, &stack)?);
     // A user is an open port: its signal is the voltage that the currents induce there.
     let channel = |user: usize| {

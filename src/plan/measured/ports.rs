@@ -4,7 +4,7 @@ use super::request::{Order, Request};
 use crate::C64;
 use crate::lang::{Checked, Diagnostic};
 use crate::linalg::portable;
-use crate::physics::Stack;
+use crate::model::Stack;
 use ndarray::{Array2, Axis};
 
 /// For each port of the planes that the file covers, its place among them if the file counts in `order`.

@@ -9,10 +9,10 @@ use super::request::Request;
 use crate::C64;
 use crate::lang::{Checked, Diagnostic};
 use crate::linalg::{energy, portable};
+use crate::model::assembly::Assembler;
+use crate::model::sources::{Impedance, Measured, Sources};
+use crate::model::{Model, Stack};
 use crate::number::{significant, towards};
-use crate::physics::assembly::Assembler;
-use crate::physics::sources::{Impedance, Measured, Sources};
-use crate::physics::{Model, Stack};
 use ndarray::{Array2, ArrayRef2};
 use std::sync::Arc;
 

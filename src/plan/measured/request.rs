@@ -4,7 +4,7 @@ use crate::C64;
 use crate::files::parameters::{Parameter, Waves};
 use crate::lang::{Converted, Diagnostic, Layout, Reader, Scope, Span, Study, Unit, Value};
 use crate::limits;
-use crate::physics::Stack;
+use crate::model::Stack;
 use crate::plan::Lowering;
 use crate::plan::planes::Placed;
 
@@ -182,7 +182,7 @@ fn read_planes(reader: &mut Reader, stack: &Stack, first_plane: usize) -> Option
             reader.span("planes"),
             format!("these lists have {given:?} ports, but the planes have {sizes:?}"),
         );
-        let lists = crate::physics::geometry::spans(sizes)
+        let lists = crate::model::geometry::spans(sizes)
             .into_iter()
             .map(|own| format!("{}..{}", own.start + 1, own.end));
         let example = Vec::from_iter(lists).join(", ");

@@ -1,9 +1,9 @@
 //! Warns of metrics that a report reads and no row will have.
 
-use crate::design::Metric;
 use crate::lang::Diagnostic;
 use crate::lang::ast::Block;
 use crate::plan::{Lowering, Sweep};
+use crate::solver::Metric;
 
 /// Warns if a block of the report reads a metric that no row of its sweep will have.
 pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], block: &Block) {

@@ -17,9 +17,9 @@ use super::quantity::{Column, Quantity};
 use super::variables::Variables;
 use super::vocabulary::Vocabulary;
 use super::{Curve, Grid, Lowering, Plan, Selection, Slot, Sweep};
-use crate::design::Metric;
 use crate::lang::ast::{Block, Comparison, Expr, ExprKind};
 use crate::lang::{Checked, Diagnostic, Reader, Scope, ShownUnit, Unit, Used, Value, suggest};
+use crate::solver::Metric;
 use reader::ItemReader;
 
 pub(crate) enum Item {

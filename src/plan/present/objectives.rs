@@ -1,10 +1,10 @@
 //! What the schemes of a sweep aim at, and what a report calls that.
 
 use super::Named;
-use crate::design::{Metric, Scheme, Termination};
 use crate::lang::ShownUnit;
 use crate::plan::quantity::{Column, Quantity};
 use crate::plan::{Grid, Selection, Sweep};
+use crate::solver::{Metric, Scheme, Termination};
 use std::collections::BTreeSet;
 
 impl Sweep {

@@ -2,12 +2,12 @@
 
 use super::reader::ItemReader;
 use super::{Drawing, Origin, Picture};
-use crate::design::Termination;
 use crate::lang::ast::{Expr, ExprKind};
 use crate::lang::{Checked, Diagnostic, suggest};
 use crate::plan::grid::SCHEME;
 use crate::plan::variables::Variables;
 use crate::plan::{Grid, Slot, Sweep};
+use crate::solver::Termination;
 
 const DRAWINGS: &[(&str, Drawing)] = &[
     ("stack", Drawing::Stack),

@@ -1,12 +1,12 @@
 //! What all blocks of a report read alike.
 
 use super::{Figure, Named, View, Width};
-use crate::design::Metric;
 use crate::lang::ast::{Block, Expr, ExprKind};
 use crate::lang::{Checked, Diagnostic, Reader, ShownUnit, Unit, Value};
 use crate::plan::Sweep;
 use crate::plan::quantity::{Column, Quantity, Reduction};
 use crate::plan::vocabulary::Vocabulary;
+use crate::solver::Metric;
 
 /// One block of the report while it is read.
 pub(super) struct ItemReader<'a> {

@@ -3,10 +3,10 @@
 use super::plots::longest;
 use super::reader::outputs;
 use super::{Abscissa, Intervals, Item, Named, Offer, Origin, Plot, Style, Table, View};
-use crate::design::{Aim, Metric, Scheme};
 use crate::lang::ast::Operator;
 use crate::plan::quantity::{Along, Quantity, Reduction};
 use crate::plan::{Grid, Plan, Sweep};
+use crate::solver::{Aim, Metric, Scheme};
 use std::collections::BTreeSet;
 
 impl Plan {

@@ -1,12 +1,12 @@
 //! What the caption of a plot has to own up to.
 
 use super::textbook;
-use crate::design::Metric;
 use crate::number::counted;
 use crate::plan::present::Origin;
 use crate::plan::quantity::{Column, Quantity};
 use crate::results::Results;
 use crate::results::estimate::Missing;
+use crate::solver::Metric;
 
 #[derive(Default)]
 pub(super) struct Account {

@@ -2,7 +2,6 @@
 
 use super::objectives::{achievement, name};
 use crate::C64;
-use crate::design::Aim;
 use crate::number::counted;
 use crate::plan::present::{Origin, View};
 use crate::plan::quantity::Quantity;
@@ -10,6 +9,7 @@ use crate::plan::{Grid, Slot, Sweep};
 use crate::results::Results;
 use crate::results::estimate::{Estimate, Missing};
 use crate::results::evaluate::Paired;
+use crate::solver::Aim;
 use ndarray::Array2;
 use std::sync::Arc;
 

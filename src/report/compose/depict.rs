@@ -1,12 +1,12 @@
 //! Works out what the pictures of a design show.
 
-use crate::design::{Design, Job, Scenario};
 use crate::linalg::{energy, inner, product};
-use crate::physics::emitters::Emitters;
-use crate::physics::layers::Layers;
-use crate::physics::{Response, Site, far_field, near_field};
+use crate::model::emitters::Emitters;
+use crate::model::layers::Layers;
+use crate::model::{Response, Site, far_field, near_field};
 use crate::plan::Setup;
 use crate::report::picture::{Beam, Cut, DesignPicture, Layer, Link, Plane, Port};
+use crate::solver::{Design, Job, Scenario};
 use std::collections::HashMap;
 
 /// Samples of each direction sine in a beam map.
@@ -140,7 +140,7 @@ fn layers(layers: &Layers) -> Vec<Layer> {
 
 /// Of (M − Z*)/(M + Z) at each atom, where M is its own load and Z its self-impedance.
 fn reflection_phases(scenario: &Scenario, design: &Design) -> Vec<f64> {
-    let own = scenario.sources.self_impedances(&scenario.stack, crate::physics::Model::Exact);
+    let own = scenario.sources.self_impedances(&scenario.stack, crate::model::Model::Exact);
     let atoms = (0..).map(|atom| design.loads.own(atom)).zip(&own[scenario.stack.feed_ports()..]);
     atoms.map(|(load, own)| ((load - own.conj()) * (load + own).conj()).arg()).collect()
 }

@@ -1,10 +1,10 @@
 //! How the numbers were made, and what they mean.
 
 use super::objectives;
-use crate::design::{Aim, Metric, Scheme};
 use crate::plan::Plan;
 use crate::plan::present::Item;
 use crate::report::document::Block;
+use crate::solver::{Aim, Metric, Scheme};
 use indexmap::IndexSet;
 use std::collections::BTreeSet;
 

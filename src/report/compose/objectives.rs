@@ -1,8 +1,8 @@
 //! Each objective in words.
 
-use crate::design::Aim;
 use crate::lang::ShownUnit;
 use crate::number::significant;
+use crate::solver::Aim;
 
 /// No power is recorded while a search has none that meets its target.
 pub(super) const LATE_ROUNDS: &str = "Rounds count from the first that meets the target.";

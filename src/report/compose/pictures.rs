@@ -2,7 +2,6 @@
 
 use super::labels::with_unit;
 use super::{depict, objectives, textbook};
-use crate::design::{Aim, Metric, Scheme};
 use crate::number::{counted, significant};
 use crate::plan::Sweep;
 use crate::plan::present::{Drawing, Picture};
@@ -10,6 +9,7 @@ use crate::report::chart::{Axis, Chart, Kind, Point, Scale, Series};
 use crate::report::document::{self, Block, Figure};
 use crate::report::picture::DesignPicture;
 use crate::results::{Fallback, Results, Solved};
+use crate::solver::{Aim, Metric, Scheme};
 
 const REFLECTION: &str = "The reflection is (M − Z*)/(M + Z), where M is the atom's own entry of the network and Z its self-impedance: ±180° at resonance, and 0 when open. Links are not shown.";
 const FIELD: &str =

@@ -3,7 +3,6 @@
 use super::account::Account;
 use super::labels::{axis_name, common_label, size, splits, with_unit};
 use super::textbook;
-use crate::design::Metric;
 use crate::lang::ShownUnit;
 use crate::plan::Grid;
 use crate::plan::present::{Abscissa, Intervals, Named, Plot, Style};
@@ -13,6 +12,7 @@ use crate::report::document::{Block, Figure};
 use crate::results::Results;
 use crate::results::estimate::{Estimate, Missing};
 use crate::results::evaluate::{Evaluator, Paired};
+use crate::solver::Metric;
 
 /// A series with more points than this leaves them unnamed.
 const NAMED_POINTS: usize = 12;

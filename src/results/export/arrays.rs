@@ -1,11 +1,11 @@
 //! One design's matrices, and the metrics of every row, as named arrays for NumPy and MATLAB.
 
 use crate::C64;
-use crate::design::Metric;
 use crate::files::arrays::Array;
 use crate::plan::Slot;
 use crate::record::FORMAT;
 use crate::results::Results;
+use crate::solver::Metric;
 use ndarray::{Array1, Array2, arr0};
 
 fn real(values: impl IntoIterator<Item = f64>) -> Array {

@@ -1,8 +1,8 @@
 //! Results as one CSV table: a row for each job, and one for each point of a curve.
 
 use super::tree::point;
-use crate::design::Metric;
 use crate::results::Results;
+use crate::solver::Metric;
 use indexmap::IndexSet;
 use serde_json::Value;
 use std::io::{self, Write};

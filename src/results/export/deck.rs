@@ -1,10 +1,10 @@
 //! A wire design as a NEC-2 deck (Burke and Poggio, 1981, part III), in metres, ohms and e^{+jωt}.
 
 use crate::C64;
-use crate::design::{Design, Job};
 use crate::linalg::{energy, inner, inverse, product};
-use crate::physics::{Model, SPEED_OF_LIGHT};
+use crate::model::{Model, SPEED_OF_LIGHT};
 use crate::plan::{Plan, Slot};
+use crate::solver::{Design, Job};
 use ndarray::Array2;
 
 const MOST_SEGMENTS: usize = 21;

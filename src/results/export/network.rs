@@ -2,13 +2,13 @@
 //!
 //! This is where e^{-iωt} becomes e^{+jωt}, and units of R_r become ohms.
 
-use crate::design::wiring::loads_at;
-use crate::design::{Design, Job};
 use crate::files::parameters::scattering_from_impedance;
 use crate::files::touchstone::{self, Version};
 use crate::linalg::conjugate;
-use crate::physics::Model;
+use crate::model::Model;
 use crate::plan::{Plan, Slot};
+use crate::solver::wiring::loads_at;
+use crate::solver::{Design, Job};
 use ndarray::{Array2, Axis};
 
 /// The reference of the S parameters, in ohms.
@@ -26,7 +26,7 @@ fn context(
         "a Touchstone file needs the study's frequency; add `frequency = 28 GHz` to `study`",
     )?;
     let planes = &setup.scenario.stack.planes[skipped_planes..];
-    let spans = crate::physics::geometry::spans(planes.iter().map(|plane| plane.ports.len()));
+    let spans = crate::model::geometry::spans(planes.iter().map(|plane| plane.ports.len()));
     let ports = spans
         .iter()
         .zip(&setup.plane_names[skipped_planes..])

@@ -2,12 +2,12 @@
 
 use super::csv::text;
 use crate::C64;
-use crate::design::wiring::OPEN;
-use crate::design::{Design, Domain, Job};
 use crate::linalg::inverse;
+use crate::model::SPEED_OF_LIGHT;
 use crate::number::significant;
-use crate::physics::SPEED_OF_LIGHT;
 use crate::plan::Setup;
+use crate::solver::wiring::OPEN;
+use crate::solver::{Design, Domain, Job};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 

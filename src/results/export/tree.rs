@@ -1,9 +1,9 @@
 //! Results as JSON and YAML.
 
-use crate::design::Metric;
 use crate::plan::{Grid, Slot};
 use crate::record::{DesignRecord, FORMAT};
 use crate::results::Results;
+use crate::solver::Metric;
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 use serde_json::Value;

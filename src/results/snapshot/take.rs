@@ -1,9 +1,9 @@
 //! Which numbers a snapshot pins, and how tightly. `docs/snapshots.md` gives the reasons.
 
 use super::{Candidate, Fresh, Numbers, insert};
-use crate::design::{Method, Metric, Mobility};
 use crate::plan::{Grid, Sweep};
 use crate::results::Results;
+use crate::solver::{Method, Metric, Mobility};
 
 /// For numbers that no search of loads or positions has touched, in units of the number's size.
 const DIRECT: f64 = 1e-6;
@@ -71,7 +71,7 @@ impl Candidate {
                 .sweeps
                 .iter()
                 .any(is_joint)
-                .then_some(crate::design::search::GENERATION),
+                .then_some(crate::solver::search::GENERATION),
         }
     }
 }

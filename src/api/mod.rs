@@ -1,0 +1,4 @@
+//! The released Rust interface. Nothing else in the crate imports it, so the working types can change.
+
+pub mod design;
+pub mod physics;

@@ -1,0 +1,324 @@
+//! Fills Z and the channels port by port, and carries a gradient back to their positions.
+
+use crate::C64;
+use crate::linalg::{product, vectorized};
+use crate::model::circuit::Sensitivity;
+use crate::model::geometry::spans;
+use crate::model::kernel::Coupling;
+use crate::model::lattice::{self, Grid, Lattice};
+use crate::model::sources::{Block, Field, Port, Sources, Waves};
+use crate::model::{Kernel, Model, Multiport, Site, Stack};
+use ndarray::{Array1, Array2, s};
+use std::ops::Range;
+
+/// The couplings of one stack, ready to be sampled wherever its ports go.
+pub(super) struct Sampler {
+    kernel: Kernel,
+    model: Model,
+    /// Of the live ports.
+    diagonal: Array1<C64>,
+    /// Each antenna's gain and channel.
+    users: Vec<(f64, Field)>,
+    heights: Vec<f64>,
+    /// The index among all ports of each port that is not open.
+    live: Vec<usize>,
+    /// Each plane's part of `live`.
+    planes: Vec<Range<usize>>,
+    pairs: Vec<Pair>,
+}
+
+/// Two planes whose block is on or below the diagonal of Z.
+struct Pair {
+    to: usize,
+    from: usize,
+    /// They add up.
+    blocks: Vec<Block>,
+    /// Whether the transpose stands above the diagonal.
+    mirrored: bool,
+}
+
+impl Sampler {
+    /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
+    pub(super) fn new(
+        kernel: Kernel,
+        stack: &Stack,
+        sources: &Sources,
+        model: Model,
+        open: &[usize],
+        diagonal: &[C64],
+        users: Vec<(f64, Field)>,
+    ) -> Self {
+        let feed = stack.feed_ports();
+        let is_live = |port: &usize| *port < feed || open.binary_search(&(port - feed)).is_err();
+        let planes = spans(stack.spans().into_iter().map(|span| span.filter(is_live).count()));
+        let heights: Vec<f64> = stack.planes.iter().map(|plane| plane.z).collect();
+        let pairs = (0..planes.len()).flat_map(|to| (0..=to).map(move |from| (to, from)));
+        let blocks = sources.blocks(&kernel, stack, model);
+        let pairs = pairs
+            .filter(|&(to, from)| {
+                model.keeps(to, from) && !planes[to].is_empty() && !planes[from].is_empty()
+            })
+            .map(|(to, from)| Pair {
+                to,
+                from,
+                blocks: blocks(to, from),
+                mirrored: model.keeps(from, to),
+            })
+            .collect();
+        drop(blocks);
+        let live: Vec<usize> = (0..diagonal.len()).filter(is_live).collect();
+        Self {
+            diagonal: live.iter().map(|&port| diagonal[port]).collect(),
+            users,
+            live,
+            kernel,
+            model,
+            heights,
+            planes,
+            pairs,
+        }
+    }
+
+    /// The multiport of the live ports, given the sites of all ports.
+    pub(super) fn assemble(&self, sites: &[Site]) -> Multiport {
+        let count = self.live.len();
+        let mut multiport = Multiport {
+            impedance: Array2::from_diag(&self.diagonal),
+            channel: Array2::zeros((self.users.len(), count)),
+            feed_ports: self.planes[0].len(),
+            model: self.model,
+            planes: self.planes.clone(),
+            lattice: None,
+        };
+        self.update(&mut multiport, sites, &vec![true; self.planes.len()]);
+        multiport
+    }
+
+    /// The same with Z_ss as a lattice; `None` if the atoms are on none, all are open, or a block is not the kernel's.
+    pub(super) fn assemble_lattice(&self, sites: &[Site]) -> Option<Multiport> {
+        let (feed, count, aligned) = (self.planes[0].len(), self.live.len(), self.aligned(sites));
+        let (grid, sheets) =
+            (Grid::of(&sites[feed..]).filter(|_| count > feed)?, self.planes.len() - 1);
+        let mut impedance = Array2::zeros((count, feed));
+        impedance.diag_mut().assign(&self.diagonal.slice(s![..feed]));
+        let mut tables =
+            vec![Array2::zeros(grid.counts.map(|count| 2 * count - 1)); sheets * (sheets + 1) / 2];
+        for pair in &self.pairs {
+            let [Block::Sampled(coupling)] = &pair.blocks[..] else { return None };
+            if pair.from == 0 {
+                for (a, b) in self.planes[pair.to]
+                    .clone()
+                    .flat_map(|a| self.partners(pair, a).map(move |b| (a, b)))
+                {
+                    impedance[[a, b]] = coupling.at::<false>(offset(aligned[a], aligned[b]))[0];
+                    if a < feed {
+                        impedance[[b, a]] = impedance[[a, b]];
+                    }
+                }
+                continue;
+            }
+            for ((x, y), entry) in
+                tables[lattice::pair(pair.to - 1, pair.from - 1)].indexed_iter_mut()
+            {
+                let apart = [(x, 0), (y, 1)].map(|(at, axis)| {
+                    (at as f64 + 1.0 - grid.counts[axis] as f64) * grid.pitch[axis]
+                });
+                *entry = match pair.to == pair.from && apart == [0.0; 2] {
+                    true => self.diagonal[self.planes[pair.to].start],
+                    false => coupling.at::<false>(self.kernel.rotation.enter(apart))[0],
+                };
+            }
+        }
+        let cells = &grid.cells;
+        let atoms = (0..sheets).flat_map(|sheet| {
+            self.planes[sheet + 1].clone().map(move |port| (sheet, cells[self.live[port] - feed]))
+        });
+        let lattice =
+            Lattice { counts: grid.counts, sheets, tables: tables.into(), atoms: atoms.collect() };
+        let mut channel = Array2::zeros((self.users.len(), count));
+        self.for_each_channel(sites, &vec![true; sheets + 1], |user, port, [value, ..]| {
+            channel[[user, port]] = value
+        });
+        Some(Multiport {
+            impedance,
+            channel,
+            feed_ports: feed,
+            model: self.model,
+            planes: self.planes.clone(),
+            lattice: Some(lattice),
+        })
+    }
+
+    /// Samples again whatever depends on the planes marked as `moving`.
+    pub(super) fn update(&self, multiport: &mut Multiport, sites: &[Site], moving: &[bool]) {
+        let aligned = self.aligned(sites);
+        let z = multiport.impedance.as_slice_mut().expect("Z is contiguous");
+        for pair in self.pairs.iter().filter(|pair| moving[pair.to] || moving[pair.from]) {
+            for (term, block) in pair.blocks.iter().enumerate() {
+                let adds = term > 0;
+                match block {
+                    Block::Sampled(coupling) => vectorized(
+                        #[inline(always)]
+                        || {
+                            self.fill(
+                                z,
+                                pair,
+                                adds,
+                                #[inline(always)]
+                                |a, b| coupling.at::<false>(offset(aligned[a], aligned[b]))[0],
+                            )
+                        },
+                    ),
+                    Block::Listed(entry) => {
+                        self.fill(z, pair, adds, |a, b| entry(self.live[a], self.live[b]))
+                    }
+                    Block::Paths(ends) => {
+                        let [upper, lower] = self.terms(ends, pair, sites);
+                        let (block, first) = (
+                            product(&upper, &lower.t()),
+                            [pair.to, pair.from].map(|plane| self.planes[plane].start),
+                        );
+                        self.fill(z, pair, adds, |a, b| block[[a - first[0], b - first[1]]])
+                    }
+                }
+            }
+        }
+        self.for_each_channel(sites, moving, |user, port, [value, ..]| {
+            multiport.channel[[user, port]] = value
+        });
+    }
+
+    #[inline(always)]
+    fn fill(&self, z: &mut [C64], pair: &Pair, adds: bool, entry: impl Fn(usize, usize) -> C64) {
+        let count = self.live.len();
+        for a in self.planes[pair.to].clone() {
+            for b in self.partners(pair, a) {
+                let value = if adds { z[a * count + b] + entry(a, b) } else { entry(a, b) };
+                z[a * count + b] = value;
+                if pair.mirrored {
+                    z[b * count + a] = value;
+                }
+            }
+        }
+    }
+
+    /// Each path at each live port of the pair's upper plane, and of its lower one.
+    fn terms(&self, ends: &[Waves; 2], pair: &Pair, sites: &[Site]) -> [Array2<C64>; 2] {
+        [(&ends[0], pair.to), (&ends[1], pair.from)].map(|(waves, plane)| {
+            waves.terms(&Vec::from_iter(
+                self.planes[plane].clone().map(|port| self.port(sites, plane, port).position),
+            ))
+        })
+    }
+
+    fn port(&self, sites: &[Site], plane: usize, port: usize) -> Port {
+        let index = self.live[port];
+        Port { index, plane, position: [sites[index][0], sites[index][1], self.heights[plane]] }
+    }
+
+    /// The gradient by the position of every port, which is 0 on planes that are not `moving`.
+    pub(super) fn pull_back(
+        &self,
+        sites: &[Site],
+        moving: &[bool],
+        sensitivity: &Sensitivity,
+    ) -> Vec<Site> {
+        let aligned = self.aligned(sites);
+        let mut slopes = vec![[0.0; 2]; self.live.len()];
+        for pair in self.pairs.iter().filter(|pair| moving[pair.to] || moving[pair.from]) {
+            let (to, from) = (self.planes[pair.to].clone(), self.planes[pair.from].clone());
+            let weights = sensitivity.by_block(to.clone(), from.clone(), pair.mirrored);
+            for block in &pair.blocks {
+                match block {
+                    Block::Sampled(coupling) => {
+                        self.pull_sampled(coupling, pair, &aligned, &weights, &mut slopes)
+                    }
+                    Block::Listed(_) => {}
+                    Block::Paths(ends) => {
+                        let [upper, lower] = self.terms(ends, pair, sites);
+                        let by_upper = ends[0].pull_back(&(product(&weights, &lower) * &upper));
+                        let by_lower = ends[1].pull_back(&(product(&weights.t(), &upper) * &lower));
+                        for (port, slope) in
+                            to.clone().zip(by_upper).chain(from.clone().zip(by_lower))
+                        {
+                            let slope = self.kernel.rotation.enter(slope);
+                            slopes[port] = [slopes[port][0] + slope[0], slopes[port][1] + slope[1]];
+                        }
+                    }
+                }
+            }
+        }
+        let by_channel = product(&sensitivity.by_signal, &sensitivity.currents);
+        let mut gradient = vec![[0.0; 2]; sites.len()];
+        self.for_each_channel(sites, moving, |user, port, [_, by_x, by_y]| {
+            let own = if user == 0 {
+                self.kernel.rotation.leave(slopes[port])
+            } else {
+                gradient[self.live[port]]
+            };
+            let weight = by_channel[[user, port]];
+            gradient[self.live[port]] = [own[0] + (weight * by_x).re, own[1] + (weight * by_y).re];
+        });
+        gradient
+    }
+
+    /// Adds one block's part to the `slopes` along and across the polarization.
+    fn pull_sampled(
+        &self,
+        coupling: &Coupling,
+        pair: &Pair,
+        aligned: &[Site],
+        weights: &Array2<C64>,
+        slopes: &mut [Site],
+    ) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for (a, row) in self.planes[pair.to].clone().zip(weights.rows()) {
+                    for (b, weight) in self.partners(pair, a).zip(row) {
+                        let [_, along, across] =
+                            coupling.at::<true>(offset(aligned[a], aligned[b]));
+                        for (axis, slope) in [along, across].into_iter().enumerate() {
+                            let slope = (weight * slope).re;
+                            slopes[a][axis] += slope;
+                            slopes[b][axis] -= slope;
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// The ports that `a` meets in a block, each pair once.
+    #[inline(always)]
+    fn partners(&self, pair: &Pair, a: usize) -> Range<usize> {
+        let plane = &self.planes[pair.from];
+        plane.start..plane.end.min(a)
+    }
+
+    fn aligned(&self, sites: &[Site]) -> Vec<Site> {
+        self.live.iter().map(|&port| self.kernel.rotation.enter(sites[port])).collect()
+    }
+
+    /// Visits each port of the moving planes with each user in order, and their channel with its slopes.
+    fn for_each_channel(
+        &self,
+        sites: &[Site],
+        moving: &[bool],
+        mut visit: impl FnMut(usize, usize, [C64; 3]),
+    ) {
+        for plane in (0..self.planes.len()).filter(|&plane| moving[plane]) {
+            for port in self.planes[plane].clone() {
+                let from = self.port(sites, plane, port);
+                for (k, (gain, field)) in self.users.iter().enumerate() {
+                    visit(k, port, field(from).map(|part| part * gain));
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn offset(a: Site, b: Site) -> [f64; 2] {
+    [a[0] - b[0], a[1] - b[1]]
+}

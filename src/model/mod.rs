@@ -1,0 +1,48 @@
+//! The electromagnetic model of `docs/model.md`.
+//!
+//! Lengths are in wavelengths, impedances in units of the radiation resistance R_r, and time
+//! runs as e^{-iωt}, so a positive reactance is capacitive.
+
+pub(crate) mod assembly;
+pub(crate) mod band;
+pub(crate) mod circuit;
+
+mod approximation;
+mod element;
+pub(crate) mod emitters;
+pub(crate) mod far_field;
+pub(crate) mod geometry;
+pub(crate) mod holographic;
+mod kernel;
+pub(crate) mod lattice;
+pub(crate) mod layers;
+pub(crate) mod loads;
+pub(crate) mod mask;
+mod multiport;
+pub(crate) mod near_field;
+pub(crate) mod path_loss;
+pub(crate) mod pattern;
+pub(crate) mod quadrature;
+mod response;
+mod rotation;
+pub(crate) mod slab_losses;
+pub(crate) mod sources;
+mod store;
+mod user;
+pub mod wavenumber;
+
+pub use approximation::Model;
+pub use element::Element;
+pub use far_field::radiation_pattern;
+pub use geometry::{Aperture, Plane, Site, Stack, central, grid};
+pub use kernel::{Kernel, Profile};
+pub use loads::Loads;
+pub use multiport::Multiport;
+pub use pattern::Pattern;
+pub use response::{PowerBalance, Response};
+pub use user::User;
+
+/// The wavenumber κ, with lengths in wavelengths.
+pub const KAPPA: f64 = std::f64::consts::TAU;
+/// In metres a second.
+pub(crate) const SPEED_OF_LIGHT: f64 = 299_792_458.0;

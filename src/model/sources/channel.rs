@@ -1,0 +1,261 @@
+//! The sources of a user's channel.
+
+use super::fading::{End, Fading, Scattering};
+use super::waves::{Wave, Waves};
+use crate::C64;
+use crate::model::{Kernel, Site, Stack, User};
+use serde::{Deserialize, Serialize};
+
+/// What reaches one antenna from each port, before its user's gain.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Channel {
+    /// The element's field where the user stands.
+    LineOfSight,
+    /// One value for each port, wherever that is.
+    Listed(Vec<C64>),
+    /// The same, from the antenna's own port in a measured matrix.
+    Measured(Vec<C64>),
+    /// A ray tracer's paths.
+    Traced(Vec<Wave>),
+    Fading {
+        fading: Fading,
+        /// Whether the paths leave towards +z.
+        upward: bool,
+        /// The antenna's number among its user's, and its offset from that user.
+        antenna: (usize, Site),
+    },
+    /// Each of these times its factor.
+    Sum(Vec<(f64, Channel)>),
+    /// A channel that the planes below this one do not have.
+    FromPlane(usize, Box<Channel>),
+    /// One that only they have.
+    BelowPlane(usize, Box<Channel>),
+}
+
+/// A port as a channel sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Port {
+    /// Among all ports of the stack.
+    pub index: usize,
+    pub plane: usize,
+    pub position: [f64; 3],
+}
+
+/// The channel from a port, and its derivatives by the port's x and y.
+pub(crate) type Field = Box<dyn Fn(Port) -> [C64; 3] + Send>;
+
+fn listed(values: Vec<C64>) -> Field {
+    Box::new(move |port| [values[port.index], C64::ZERO, C64::ZERO])
+}
+
+impl Channel {
+    /// From the ports of `stack`, whose element is that of `kernel`, to `user`.
+    pub(crate) fn field(&self, kernel: &Kernel, stack: &Stack, user: &User) -> Field {
+        match self {
+            Self::LineOfSight => {
+                let User { position, polarization, .. } = *user;
+                let fields = Vec::from_iter(
+                    stack.planes.iter().map(|plane| kernel.field_between([position[2], plane.z])),
+                );
+                Box::new(move |port| {
+                    let offset = [0, 1].map(|axis| position[axis] - port.position[axis]);
+                    let [value, by_x, by_y] = fields[port.plane](offset, &polarization);
+                    [value, -by_x, -by_y]
+                })
+            }
+            Self::Listed(values) | Self::Measured(values) => listed(values.clone()),
+            Self::Traced(waves) => {
+                let planes =
+                    &stack.planes[..if kernel.is_layered() { stack.planes.len() } else { 1 }];
+                let waves = Vec::from_iter(
+                    planes.iter().map(|plane| Waves::of_element(kernel, plane.z, waves)),
+                );
+                Box::new(move |port| waves[port.plane % waves.len()].at(port.position))
+            }
+            Self::Fading { fading, antenna: (antenna, _), .. }
+                if fading.scattering == Scattering::Independent =>
+            {
+                let planes = stack.planes.iter().enumerate();
+                listed(
+                    planes
+                        .flat_map(|(index, plane)| {
+                            fading.independent([index, *antenna], plane.ports.len())
+                        })
+                        .collect(),
+                )
+            }
+            Self::Fading { fading, upward, antenna: (_, offset) } => {
+                let count = if fading.scattering.is_physical() && !kernel.is_layered() {
+                    1
+                } else {
+                    stack.planes.len()
+                };
+                let side = if *upward { 1.0 } else { -1.0 };
+                let of_plane = |plane: usize| {
+                    fading.end(
+                        kernel.far_field_at(stack.planes[plane].z),
+                        End::Near,
+                        side,
+                        [plane, 0],
+                        fading.arrivals(*offset, [plane, 0]),
+                    )
+                };
+                let waves: Vec<Waves> = (0..count).map(of_plane).collect();
+                Box::new(move |port| waves[port.plane % count].at(port.position))
+            }
+            Self::Sum(terms) => {
+                let terms: Vec<_> = terms
+                    .iter()
+                    .map(|(factor, term)| (*factor, term.field(kernel, stack, user)))
+                    .collect();
+                Box::new(move |port| {
+                    terms.iter().fold([C64::ZERO; 3], |sum, (factor, field)| {
+                        let term = field(port);
+                        [0, 1, 2].map(|part| sum[part] + term[part] * factor)
+                    })
+                })
+            }
+            Self::FromPlane(split, channel) | Self::BelowPlane(split, channel) => {
+                let (split, field) = (*split, channel.field(kernel, stack, user));
+                let below = matches!(self, Self::BelowPlane(..));
+                Box::new(
+                    move |port| {
+                        if (port.plane < split) == below { field(port) } else { [C64::ZERO; 3] }
+                    },
+                )
+            }
+        }
+    }
+
+    /// With each channel that has no parts replaced by what `leaf` makes of it.
+    pub(crate) fn rewritten(&self, leaf: &dyn Fn(&Self) -> Self) -> Self {
+        match self {
+            Self::Sum(terms) => Self::Sum(
+                terms.iter().map(|(factor, term)| (*factor, term.rewritten(leaf))).collect(),
+            ),
+            Self::FromPlane(plane, channel) => {
+                Self::FromPlane(*plane, Box::new(channel.rewritten(leaf)))
+            }
+            Self::BelowPlane(plane, channel) => {
+                Self::BelowPlane(*plane, Box::new(channel.rewritten(leaf)))
+            }
+            _ => leaf(self),
+        }
+    }
+
+    /// Its fading, if it has one.
+    pub(crate) fn scattering(&self) -> Option<Scattering> {
+        match self {
+            Self::Fading { fading, .. } => Some(fading.scattering),
+            Self::Sum(terms) => terms.iter().find_map(|(_, term)| term.scattering()),
+            Self::FromPlane(_, channel) | Self::BelowPlane(_, channel) => channel.scattering(),
+            _ => None,
+        }
+    }
+
+    /// The rest, if there is any.
+    pub(crate) fn without_fading(&self) -> Option<Self> {
+        let fades = |channel: &Self| matches!(channel, Self::Fading { .. });
+        (!self.all(&fades)).then(|| {
+            self.rewritten(&|leaf| if fades(leaf) { Self::Sum(Vec::new()) } else { leaf.clone() })
+        })
+    }
+
+    fn all(&self, holds: &impl Fn(&Self) -> bool) -> bool {
+        match self {
+            Self::Sum(terms) => terms.iter().all(|(_, term)| term.all(holds)),
+            Self::FromPlane(_, channel) | Self::BelowPlane(_, channel) => channel.all(holds),
+            _ => holds(self),
+        }
+    }
+
+    /// Whether it is a function of position, so that ports may move.
+    pub(crate) fn follows_ports(&self) -> bool {
+        self.all(&|channel| match channel {
+            Self::Listed(_) | Self::Measured(_) => false,
+            Self::Fading { fading, .. } => fading.scattering.is_physical(),
+            _ => true,
+        })
+    }
+
+    /// Whether it is of one geometry, so that ports cannot even be drawn.
+    pub(crate) fn is_listed(&self) -> bool {
+        !self.all(&|channel| !matches!(channel, Self::Listed(_) | Self::Measured(_)))
+    }
+
+    pub(crate) fn is_from_file(&self) -> bool {
+        self.is_listed() || !self.all(&|channel| !matches!(channel, Self::Traced(_)))
+    }
+
+    /// If its antenna is a port of a measured matrix, that channel from every plane.
+    pub(crate) fn measured(&self) -> Option<&Self> {
+        match self {
+            Self::Measured(_) => Some(self),
+            Self::FromPlane(_, channel) => channel.measured(),
+            _ => None,
+        }
+    }
+
+    /// The first plane that reaches the user.
+    pub(crate) fn first_plane(&self) -> usize {
+        if let Self::FromPlane(first, _) = self { *first } else { 0 }
+    }
+
+    pub(super) fn fits(&self, ports: usize) -> bool {
+        self.all(&|channel| match channel {
+            Self::Listed(values) | Self::Measured(values) => values.len() == ports,
+            Self::Fading { fading, antenna, .. } => {
+                fading.is_sound() && antenna.0 < crate::limits::USERS
+            }
+            _ => true,
+        })
+    }
+
+    /// The mean of |g|² over the ports of one plane, for `user` at a gain of 1.
+    pub(crate) fn mean_square(&self, stack: &Stack, user: &User, plane: usize) -> f64 {
+        let kernel = Kernel::new(stack.element.profile, stack.element.polarization);
+        let (field, own) = (self.field(&kernel, stack, user), &stack.planes[plane]);
+        let ports = stack.spans().swap_remove(plane).zip(&own.ports);
+        let heard = ports.map(|(index, &[x, y])| {
+            field(Port { index, plane, position: [x, y, own.z] })[0].norm_sqr()
+        });
+        heard.sum::<f64>() / own.ports.len() as f64
+    }
+
+    /// The gain that gives a user's `antennas` a mean square of 1 over the ports of `plane`; `None` if those do not reach them.
+    pub(crate) fn normalizing_gain(
+        &self,
+        stack: &Stack,
+        antennas: &[User],
+        plane: usize,
+    ) -> Option<f64> {
+        let z = stack.planes.get(plane)?.z;
+        let heard: f64 =
+            antennas.iter().map(|antenna| self.mean_square(stack, antenna, plane)).sum();
+        let gain = (heard / antennas.len() as f64).sqrt().recip();
+        let [x, y, height] = antennas[0].position;
+        // Nine digits below free-space spreading, what is left of a field is rounding.
+        let most = if *self == Self::LineOfSight {
+            1e9 * libm::hypot(libm::hypot(x, y), height - z)
+        } else {
+            f64::INFINITY
+        };
+        (gain > 0.0 && gain < most).then_some(gain)
+    }
+}
+
+impl User {
+    /// A user of weight 1 whose channel has a mean square of 1 over the feed's ports.
+    ///
+    /// `None` if the feed does not reach it: it sits in a null of every port.
+    pub fn facing(stack: &Stack, position: [f64; 3], polarization: [C64; 3]) -> Option<Self> {
+        let length = crate::linalg::energy(&polarization).sqrt();
+        let polarization = polarization.map(|p| p / length);
+        let user = Self { position, polarization, gain: 1.0, weight: 1.0 };
+        Some(Self {
+            gain: Channel::LineOfSight.normalizing_gain(stack, std::slice::from_ref(&user), 0)?,
+            ..user
+        })
+    }
+}

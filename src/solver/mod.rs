@@ -1,0 +1,138 @@
+//! Designs precoders, loads and positions for a problem, and scores them.
+
+pub(crate) mod band;
+mod bounds;
+pub(crate) mod check;
+pub(crate) mod compatibility;
+pub(crate) mod fault;
+pub(crate) mod interrupt;
+mod job;
+pub(crate) mod layer_faults;
+mod metric;
+pub(crate) mod nesting;
+pub(crate) mod noise;
+pub(crate) mod objective;
+mod outcome;
+pub(crate) mod pilots;
+mod precoder;
+pub(crate) mod rate;
+pub(crate) mod receivers;
+mod scale;
+mod scheme;
+mod score;
+pub(crate) mod search;
+mod tolerance;
+pub(crate) mod wiring;
+pub(crate) mod wmmse;
+
+pub use bounds::holographic::holographic_bound;
+pub use job::{Budget, Domain, Job, Method, Network, Scenario, Solver, Tolerance};
+pub(crate) use job::{PROJECTION_PITCH, Regions, SavedLoads};
+pub use metric::Metric;
+pub(crate) use outcome::Withheld;
+pub use outcome::{Component, Design, DesignError, Outcome};
+pub(crate) use scheme::{Aim, Pilots, Precoding};
+pub use scheme::{Mobility, PowerModel, Scheme, Start, Termination};
+
+use crate::model::{Loads, Pattern};
+
+/// Finds the job's design and scores it. The same job gives the same bits on one machine.
+pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
+    check::all(job, false)?;
+    let estimate = job.scheme.pilots.map(|pilots| pilots::estimate(job, pilots)).transpose()?;
+    let found = search::find(estimate.as_ref().map_or(job, |estimate| &estimate.job), None)?;
+    let mut design = found.design;
+    let mut outcome = band::score(job, &mut design)?;
+    let mut searched = found.metrics;
+    searched.extend(estimate.map(|estimate| (Metric::EstimateError, estimate.error)));
+    if let Some(&own_rate) = outcome.metrics.get(&Metric::Rate) {
+        let rounded_rate = found.rounded.map(|rounded| band::rate(job, &rounded)).transpose()?;
+        searched.push((Metric::OwnRate, own_rate));
+        searched.extend(rounded_rate.map(|rate| (Metric::RoundedRate, rate)));
+    }
+    if nesting::may_fall_back(job) && nesting::can_disconnect(job) && job.scenario.stack.atoms() > 0
+    {
+        let (inert, value) = inert_design(job, &design)?;
+        if job.scheme.merit().merit(Some(&value)) > job.merit(&outcome) {
+            design = inert;
+            outcome = Outcome { fell_back_to_open: true, ..band::score(job, &mut design)? };
+        }
+    }
+    outcome.metrics.extend(searched);
+    conclude(job, Outcome { trace: found.trace, ..outcome }, design)
+}
+
+impl Job {
+    /// The number by which two of its outcomes compare; more is better.
+    pub(crate) fn merit(&self, outcome: &Outcome) -> f64 {
+        let metric = self.scheme.merit();
+        metric.merit(outcome.metrics.get(&metric))
+    }
+}
+
+/// The outcome of a design that was found elsewhere.
+fn assess(job: &Job, mut design: Design, trace: Vec<f64>) -> Result<Outcome, DesignError> {
+    let outcome = band::score(job, &mut design)?;
+    conclude(job, Outcome { trace, ..outcome }, design)
+}
+
+/// Adds the analyses that a job asks for.
+fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, DesignError> {
+    if let Some(tolerance) = job.tolerance {
+        outcome.metrics.extend(tolerance::analyse(job, &design, tolerance)?);
+    }
+    if job.scenario.sources.band.is_some() {
+        outcome.metrics.extend(band::width(job, &design)?);
+        outcome
+            .metrics
+            .extend(band::between(job, &design)?.map(|rate| (Metric::BetweenRate, rate)));
+    }
+    if job.scheme.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
+        let each = band::each(job, &design, |job, design| {
+            Ok(bounds::certificate::certificate(job, design))
+        })?;
+        let each: Option<Vec<f64>> = each.into_iter().collect();
+        outcome
+            .metrics
+            .extend(each.map(|each| (Metric::Certificate, band::mean(each.into_iter()))));
+    }
+    if job.scheme.anchor {
+        outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);
+    }
+    score::finite(bounds::settle(Outcome { design: Some(design), ..outcome }))
+}
+
+/// The job with its ports fixed where `design` has them, under the exact model.
+fn frozen_at(job: &Job, design: &Design, loads: Termination) -> Job {
+    let scenario =
+        Scenario { stack: job.scenario.stack.moved_to(&design.sites), ..job.scenario.clone() };
+    Job {
+        scenario,
+        scheme: Scheme {
+            loads,
+            objective: job.scheme.objective,
+            precoding: job.scheme.precoding,
+            ..Scheme::default()
+        },
+        ..*job
+    }
+}
+
+/// The open stack has no gradient, so no search can find it: it is compared at the end.
+fn inert_design(job: &Job, design: &Design) -> Result<(Design, f64), DesignError> {
+    let found = search::find(&frozen_at(job, design, Termination::Open), None)?;
+    let value = found.trace[found.trace.len() - 1];
+    Ok((Design { loads: Loads::open_circuit(design.loads.size()), ..found.design }, value))
+}
+
+/// The search again, from `design`, with an ideal network that joins every atom.
+fn anchor_rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
+    let mut anchor = frozen_at(job, design, Termination::Optimized);
+    anchor.scenario.network = Network {
+        pattern: Pattern::Stackwide,
+        resistance: job.scenario.network.resistance.clone(),
+        ..Network::default()
+    };
+    let trace = search::find(&anchor, Some(&design.loads))?.trace;
+    Ok(trace[trace.len() - 1])
+}

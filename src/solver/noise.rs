@@ -1,0 +1,51 @@
+//! How far the noise in a measured matrix can move a design's rate.
+
+use super::objective::Objective;
+use super::{Design, Job};
+use crate::model::Multiport;
+use crate::model::circuit::Circuit;
+use crate::random::{Purpose, Random};
+
+const TRIALS: usize = 16;
+
+/// A rate whose `noise_error` is above this cannot be trusted to 10 %, which is then two deviations or less.
+pub(crate) const TRUSTED_ERROR: f64 = 0.05;
+
+/// The rms relative change of `rate` over matrices that the true one could be: without the added resistance,
+/// and with fresh noise. One that is singular or supplies power counts as all wrong. `None` for exact data.
+pub(super) fn error(job: &Job, design: &Design, multiport: &Multiport, rate: f64) -> Option<f64> {
+    let scenario = &job.scenario;
+    let measured = scenario.sources.impedance.measured().filter(|own| own.noise > 0.0)?;
+    let objective = Objective::exact_rate(scenario);
+    let mut random = Random::new(job.seed, job.drop, Purpose::Noise);
+    let mut noise = || random.complex_normal() * (measured.noise / 2f64.sqrt());
+    let mut trial = || {
+        let mut other = multiport.clone();
+        for a in measured.first..other.impedance.nrows() {
+            for b in measured.first..a {
+                other.impedance[[a, b]] += noise();
+                other.impedance[[b, a]] = other.impedance[[a, b]];
+            }
+            other.impedance[[a, a]] += noise() * 2f64.sqrt() - measured.lift;
+        }
+        for (k, user) in scenario
+            .users
+            .iter()
+            .enumerate()
+            .filter(|(k, _)| scenario.sources.channel(*k).measured().is_some())
+        {
+            let unseen =
+                scenario.stack.spans().get(scenario.sources.channel(k).first_plane())?.start;
+            other
+                .channel
+                .row_mut(k)
+                .iter_mut()
+                .skip(unseen)
+                .for_each(|entry| *entry += noise() * user.gain);
+        }
+        let change =
+            objective.value(&Circuit::terminated(&other, &design.loads)?, &design.precoder) - rate;
+        Some((change / rate.max(1e-100)).powi(2)).filter(|square| *square < 1.0)
+    };
+    Some(((0..TRIALS).map(|_| trial().unwrap_or(1.0)).sum::<f64>() / TRIALS as f64).sqrt())
+}

@@ -1,0 +1,66 @@
+//! The fit of the effective channel H to a target T: the least ‖cH − T‖²/‖T‖² over c, as a loss in dB.
+//! Its precoder is the identity, so that the signals are H.
+
+use super::Goal;
+use crate::C64;
+use crate::linalg::{conjugate, energy};
+use crate::solver::wmmse::Effort;
+use ndarray::{Array2, ArrayRef2};
+use std::sync::Arc;
+
+/// Errors far below this gain the search nothing more.
+const FLOOR: f64 = 1e-10;
+
+pub(super) struct Fit {
+    pub target: Arc<Array2<C64>>,
+}
+
+impl Fit {
+    /// The best c, cH − T, and the error.
+    fn residual(&self, channel: &ArrayRef2<C64>) -> (C64, Array2<C64>, f64) {
+        let factor =
+            (conjugate(channel) * &*self.target).sum() / energy(channel).max(f64::MIN_POSITIVE);
+        let residual = channel * factor - &*self.target;
+        let error = energy(&residual) / energy(&*self.target);
+        (factor, residual, error)
+    }
+}
+
+fn loss(error: f64) -> f64 {
+    -10.0 * (error + FLOOR).log10()
+}
+
+impl Goal for Fit {
+    fn value(&self, signals: &ArrayRef2<C64>, _: f64) -> f64 {
+        loss(self.residual(signals).2)
+    }
+
+    fn slopes(&self, signals: &ArrayRef2<C64>, _: f64, _: i32) -> (f64, Array2<C64>, f64) {
+        let (factor, residual, error) = self.residual(signals);
+        let by_square = -10.0 / std::f64::consts::LN_10 / (error + FLOOR) / energy(&*self.target);
+        (loss(error), conjugate(&residual) * (factor * 2.0 * by_square), 0.0)
+    }
+
+    fn precode(
+        &self,
+        channel: &ArrayRef2<C64>,
+        _: &ArrayRef2<C64>,
+        _: Option<&Array2<C64>>,
+        _: Effort,
+    ) -> Option<(f64, Array2<C64>)> {
+        Some((self.value(channel, 1.0), Array2::eye(channel.ncols())))
+    }
+
+    fn is_level(&self) -> bool {
+        true
+    }
+
+    fn report(&self, value: f64) -> f64 {
+        // Less is rounding, and 0 would have no level in dB.
+        (10f64.powf(-value / 10.0) - FLOOR).max(1e-22)
+    }
+
+    fn scale(&self, _: f64) -> f64 {
+        1.0
+    }
+}

@@ -1,0 +1,146 @@
+//! MRT, zero forcing and its regularized form, whitened by the power: W ∝ C⁻¹ Hᴴ (H C⁻¹ Hᴴ + Λ)⁻¹, with
+//! equal power on the columns. For C ∝ I these are the textbook's (Peel, Hochwald and Swindlehurst, 2005).
+
+use crate::C64;
+use crate::linalg::{Cholesky, adjoint, conjugate, product};
+use crate::model::circuit::{Circuit, Seeds, Sensitivity};
+use crate::solver::Precoding;
+use ndarray::{Array1, Array2, ArrayRef2, Axis};
+
+/// The share of its diagonal that G gets more where it is singular to that share, as for users that cannot be told apart.
+const LEAST_LOADING: f64 = 1e-9;
+
+pub(super) struct Formula {
+    /// With tr(Wᴴ C W) = 1.
+    pub precoder: Array2<C64>,
+    power_matrix: Array2<C64>,
+    power_factor: Cholesky,
+    /// A = C⁻¹ Hᴴ.
+    matched: Array2<C64>,
+    /// Of G = H A + Λ; `None` for MRT.
+    gram: Option<Cholesky>,
+    /// The share of its diagonal that G got more.
+    floor: f64,
+    /// What each column of A G⁻¹ was divided by.
+    norms: Array1<C64>,
+}
+
+/// Re aᴴ b for each pair of columns.
+fn overlaps(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> Array1<C64> {
+    (conjugate(a) * b).sum_axis(Axis(0)).mapv_into(|sum| sum.re.into())
+}
+
+impl Formula {
+    pub(super) fn named(
+        name: Precoding,
+        channel: &ArrayRef2<C64>,
+        power_matrix: &ArrayRef2<C64>,
+    ) -> Option<Self> {
+        let streams = channel.nrows();
+        let loading = match name {
+            Precoding::Zf => Some(0.0),
+            Precoding::Rzf => Some(streams as f64),
+            _ => None,
+        };
+        Self::new(channel, power_matrix, loading.map(|loading| vec![loading; streams]))
+    }
+
+    /// `loadings` is the diagonal of Λ, and MRT has none. `None` if `power_matrix` is not definite.
+    pub(super) fn new(
+        channel: &ArrayRef2<C64>,
+        power_matrix: &ArrayRef2<C64>,
+        loadings: Option<Vec<f64>>,
+    ) -> Option<Self> {
+        let power_factor = Cholesky::new(power_matrix)?;
+        let matched = power_factor.solve(&adjoint(channel));
+        let mut floor = 0.0;
+        let gram = match loadings {
+            Some(loadings) => {
+                let mut gram = product(channel, &matched);
+                gram.diag_mut()
+                    .iter_mut()
+                    .zip(loadings)
+                    .for_each(|(entry, loading)| *entry += loading);
+                let least =
+                    Array2::from_diag(&gram.diag().mapv(|own| own * LEAST_LOADING + 1e-100));
+                if Cholesky::new(&(&gram - &least)).is_none() {
+                    (gram, floor) = (gram + least, LEAST_LOADING);
+                }
+                Some(Cholesky::new(&gram)?)
+            }
+            None => None,
+        };
+        let mut beams = divided(&matched, gram.as_ref());
+        for mut beam in
+            beams.columns_mut().into_iter().filter(|beam| beam.iter().all(|w| *w == C64::ZERO))
+        {
+            // Its user hears nothing, and one beam is as good as another.
+            beam[0] = C64::ONE;
+        }
+        let streams = beams.ncols() as f64;
+        let norms = overlaps(&beams, &product(power_matrix, &beams))
+            .mapv_into(|power| (power.re * streams).sqrt().into());
+        Some(Self {
+            precoder: beams / &norms,
+            power_matrix: power_matrix.to_owned(),
+            power_factor,
+            matched,
+            gram,
+            floor,
+            norms,
+        })
+    }
+
+    /// Carries the gradient by W back to those by H and C, each as dF = Re tr(gᴴ dX).
+    fn pull_back(&self, channel: &ArrayRef2<C64>, by_precoder: &Array2<C64>) -> [Array2<C64>; 2] {
+        let precoder = &self.precoder;
+        let along = precoder * &overlaps(by_precoder, precoder) * precoder.ncols() as f64;
+        let by_beams = (by_precoder - product(&self.power_matrix, &along)) / &self.norms;
+        let mut by_matched = divided(&by_beams, self.gram.as_ref());
+        let mut by_channel = Array2::zeros(channel.dim());
+        if self.gram.is_some() {
+            let mut by_gram = -product(&adjoint(&(precoder * &self.norms)), &by_matched);
+            by_gram.diag_mut().mapv_inplace(|entry| entry * (1.0 + self.floor));
+            by_channel = product(&by_gram, &adjoint(&self.matched));
+            by_matched += &product(&adjoint(channel), &by_gram);
+        }
+        let solved = self.power_factor.solve(&by_matched);
+        let by_power =
+            product(&along, &adjoint(precoder)) * -0.5 - product(&solved, &adjoint(&self.matched));
+        [by_channel + adjoint(&solved), by_power]
+    }
+
+    /// The sensitivity of a function with these `seeds` and `by_own_power` at this precoder, which follows the
+    /// circuit. C is `by_resistance` times Re Z_in, or else constant.
+    pub(super) fn sensitivity(
+        &self,
+        circuit: &Circuit,
+        seeds: Seeds,
+        by_own_power: Array2<C64>,
+        by_resistance: f64,
+    ) -> Sensitivity {
+        let Seeds { by_signal, by_voltage, by_current } = seeds;
+        // The precoder sees the whole of H and C, so each feed port is driven in turn.
+        let (precoder, ports) = (&self.precoder, Array2::eye(self.precoder.nrows()));
+        let induced = circuit.induced(&ports);
+        let mut weights = product(&circuit.channel.t(), &by_signal)
+            + product(&circuit.input_impedance.t(), &by_voltage)
+            + by_own_power;
+        if let Some(by_current) = &by_current {
+            weights += &product(&induced, &by_current.t());
+        }
+        let [by_channel, by_power] = self.pull_back(&circuit.channel, &conjugate(&weights));
+        let seeds = Seeds {
+            by_signal: product(&by_signal, &precoder.t()) + conjugate(&by_channel),
+            by_voltage: product(&by_voltage, &precoder.t())
+                + by_power.mapv(|g| C64::from(g.re * by_resistance)),
+            by_current: by_current.map(|by_current| product(precoder, &by_current)),
+        };
+        circuit.sensitivity(&ports, &induced, seeds)
+    }
+}
+
+/// X G⁻¹.
+fn divided(x: &Array2<C64>, gram: Option<&Cholesky>) -> Array2<C64> {
+    gram.map_or_else(|| x.clone(), |gram| adjoint(&gram.solve(&adjoint(x))))
+}

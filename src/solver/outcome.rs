@@ -1,0 +1,135 @@
+//! What a job returns.
+
+use super::Metric;
+use crate::C64;
+use crate::model::{Loads, Site};
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Ports, loads and precoders that meet C1 to C5.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Design {
+    /// The (x, y) of every port, the feed's first.
+    pub sites: Vec<Site>,
+    /// The whole network, losses included.
+    pub loads: Loads,
+    /// Its parts, if the network is built of components.
+    pub components: Vec<Component>,
+    /// W, N₀ × K, scaled to the tightest of C1 to C3 under the exact model.
+    pub precoder: Array2<C64>,
+    /// Over a band, that of each subcarrier. The loads and `precoder` are those of its centre.
+    #[serde(default)]
+    pub(crate) precoders: Vec<Array2<C64>>,
+}
+
+/// One tunable part of a network.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Component {
+    /// The atoms that it joins; the same atom twice for an atom's own load.
+    pub between: (usize, usize),
+    /// Its reactance or susceptance, as the network's domain has it.
+    pub value: f64,
+}
+
+/// A design and its scores.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// `None` for the holographic bound, which has no ports.
+    pub design: Option<Design>,
+    /// Every metric that applies; all are finite.
+    pub metrics: BTreeMap<Metric, f64>,
+    /// Each user's rate, without its weight.
+    #[serde(default)]
+    pub user_rates: Vec<f64>,
+    /// Over a band, the rate of each subcarrier.
+    #[serde(default)]
+    pub(crate) subcarrier_rates: Vec<f64>,
+    /// The objective as the search saw it, at its start and after each round.
+    pub trace: Vec<f64>,
+    /// Whether the inert stack scored higher than the search's design, and replaced it.
+    pub fell_back_to_open: bool,
+    /// Why a number is not among the metrics.
+    #[serde(default)]
+    pub(crate) withheld: Option<Withheld>,
+}
+
+/// A number that cannot be vouched for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Withheld {
+    Ceiling,
+    Capacity,
+    Power,
+}
+
+impl Withheld {
+    /// Whether the row would have this metric otherwise.
+    pub(crate) fn hides(self, metric: Metric) -> bool {
+        match self {
+            Self::Ceiling => matches!(
+                metric,
+                Metric::Ceiling | Metric::CeilingGap | Metric::Certificate | Metric::CertificateGap
+            ),
+            Self::Capacity => matches!(metric, Metric::Capacity | Metric::DualityGap),
+            Self::Power => metric == Metric::PowerNeeded,
+        }
+    }
+
+    pub(crate) fn reason(self) -> &'static str {
+        match self {
+            Self::Ceiling => {
+                "`ceiling` is withheld: none can be computed for close elements with almost no `loss`, or at a received SNR far above 120 dB"
+            }
+            Self::Power => {
+                "the SINR target is not met at any power, since the users interfere too much, so there is no `power_needed`; `target_met` gives the share of drops that have one"
+            }
+            Self::Capacity => {
+                "the HUB's `capacity` is withheld, and its `rate` bounds nothing: the feed's modes miss the port design by more than the bound's lead; use a Gaussian profile, or a larger aperture"
+            }
+        }
+    }
+}
+
+impl Outcome {
+    /// With no design yet.
+    pub(super) fn new(metrics: BTreeMap<Metric, f64>, trace: Vec<f64>) -> Self {
+        Self {
+            design: None,
+            metrics,
+            user_rates: Vec::new(),
+            subcarrier_rates: Vec::new(),
+            trace,
+            fell_back_to_open: false,
+            withheld: None,
+        }
+    }
+
+    /// The weighted sum spectral efficiency, in bit/s/Hz. An ideal mask has only the one that it promises.
+    pub fn rate(&self) -> f64 {
+        *self.metrics.get(&Metric::Rate).unwrap_or_else(|| &self.metrics[&Metric::PromisedRate])
+    }
+}
+
+/// Why a job has no outcome.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DesignError {
+    /// The job breaks a rule of the model.
+    #[error("{0}")]
+    Invalid(String),
+    /// The circuit has no unique solution, or draws no power for some excitation.
+    #[error(
+        "the loaded stack is singular, draws no power for some feed currents, or stalls the iteration of a large lattice; give the elements some `loss`"
+    )]
+    Singular,
+    /// The ports do not fit where they must start.
+    #[error(
+        "the ports of plane {0} do not fit their aperture at the start; use fewer ports, a finer grid or a smaller `min_spacing`"
+    )]
+    Crowded(usize),
+    /// A score left the range of floating point.
+    #[error("`{0}` is not a finite number; check the scale of the loads, gains and budget")]
+    NotFinite(&'static str),
+}

@@ -1,0 +1,104 @@
+//! Estimates the users' channels from pilots, while the stack steps through load settings.
+//!
+//! In one setting the feed hears A g = g₀ − Bᵀg_s and noise of variance σ². With the channel's covariance C, the
+//! LMMSE estimate over all settings is C (Σ AᴴA C + σ² I)⁻¹ Σ Aᴴy (Kay, Estimation Theory, 1993, ch. 12).
+
+use super::score::solved;
+use super::wiring::{fixed_loads, random_loads};
+use super::{DesignError, Job, Pilots, Scenario, Termination};
+use crate::C64;
+use crate::linalg::{adjoint, conjugate, energy, product, solve};
+use crate::model::sources::{Channel, covariance};
+use crate::model::{Model, User};
+use crate::random::{Purpose, Random};
+use ndarray::{Array2, Axis, concatenate, s};
+
+pub(super) struct Estimate {
+    /// With the estimated channels in place of the true ones.
+    pub job: Job,
+    /// ‖ĝ − g‖²/‖g‖².
+    pub error: f64,
+}
+
+/// E[g gᴴ] of the antenna `k`. Its line of sight is taken from wherever its user may be.
+fn covariance(scenario: &Scenario, model: Model, k: usize) -> Array2<C64> {
+    let (own, channel) = (&scenario.users[k], scenario.sources.channel(k));
+    let drawn = scenario
+        .regions
+        .as_ref()
+        .and_then(|regions| regions.get(k))
+        .filter(|drawn| !drawn.is_empty());
+    let sights = drawn.cloned().unwrap_or_else(|| {
+        Vec::from_iter(channel.without_fading().map(|sight| (own.clone(), sight)))
+    });
+    let share = (sights.len() as f64).sqrt().recip();
+    let sights =
+        sights.into_iter().map(|(user, sight)| (User { gain: user.gain * share, ..user }, sight));
+    let scattered = covariance::parts(channel, &scenario.stack, &scenario.sources)
+        .into_iter()
+        .map(|part| (own.clone(), part));
+    let mut ensemble = scenario.clone();
+    (ensemble.users, ensemble.sources.channels) = sights.chain(scattered).unzip();
+    let rows = ensemble.multiport(&scenario.stack.sites(), model).channel;
+    product(&rows.t(), &conjugate(&rows))
+}
+
+pub(super) fn estimate(job: &Job, pilots: Pilots) -> Result<Estimate, DesignError> {
+    let (scenario, scheme) = (&job.scenario, job.scheme);
+    let (sites, feed) = (scenario.stack.sites(), scenario.stack.feed_ports());
+    let truth = scenario.multiport(&sites, scheme.scored_model());
+    let believed =
+        (scheme.model != scheme.scored_model()).then(|| scenario.multiport(&sites, scheme.model));
+
+    // Σ AᴴA, and Σ Aᴴ times the pilots and times unit noise, with a column for each antenna.
+    let mut gram = Array2::<C64>::zeros((sites.len(), sites.len()));
+    let [mut heard, mut noise] =
+        [(); 2].map(|()| Array2::<C64>::zeros((sites.len(), scenario.users.len())));
+    let [mut settings, mut random] = [Purpose::Settings, Purpose::Pilots]
+        .map(|purpose| Random::new(job.seed, job.drop, purpose));
+    for _ in 0..pilots.count {
+        // Loads that cannot be tuned stay as they are.
+        let mut loads = fixed_loads(job).0;
+        if scheme.loads == Termination::Optimized {
+            loads = loads.plus(&random_loads(job, &mut settings).0);
+        }
+        let circuit = solved(&truth, &loads)?;
+        let response = believed.as_ref().map_or_else(
+            || Ok(circuit.response(&loads)),
+            |own| Ok(solved(own, &loads)?.response(&loads)),
+        )?;
+        let back = concatenate![Axis(0), Array2::eye(feed), -conjugate(&response.induction)];
+        gram += &product(&back, &adjoint(&back));
+        heard += &product(&back, &circuit.channel.t());
+        noise += &product(
+            &back,
+            &Array2::from_shape_simple_fn((feed, scenario.users.len()), || {
+                random.complex_normal() / 2f64.sqrt()
+            }),
+        );
+    }
+
+    let (mut estimated, mut error) = (job.clone(), 0.0);
+    estimated.scenario.sources.channels.clear();
+    for k in 0..scenario.users.len() {
+        let covariance = covariance(scenario, scheme.scored_model(), k);
+        // Under a link budget the channels are not normalized, so a stated SNR is that which a port receives.
+        let received = || {
+            let powers = Vec::from_iter(
+                covariance.diag().iter().map(|own| own.re).filter(|power| *power > 0.0),
+            );
+            powers.iter().sum::<f64>() / powers.len().max(1) as f64
+        };
+        let variance = pilots.snr.map_or(scenario.budget.power.recip(), |snr| {
+            scenario.budget.noise.map_or(1.0, |_| received()) / snr
+        });
+        let system = product(&gram, &covariance)
+            + Array2::from_diag_elem(sites.len(), C64::from(variance.max(f64::MIN_POSITIVE)));
+        let seen = &heard.slice(s![.., k..=k]) + &noise.slice(s![.., k..=k]) * variance.sqrt();
+        let channel = product(&covariance, &solve(&system, &seen).ok_or(DesignError::Singular)?);
+        error += energy(&(&channel.column(0) - &truth.channel.row(k)));
+        estimated.scenario.sources.channels.push(Channel::Listed(channel.column(0).to_vec()));
+        estimated.scenario.users[k].gain = 1.0;
+    }
+    Ok(Estimate { job: estimated, error: error / energy(&truth.channel).max(f64::MIN_POSITIVE) })
+}

@@ -1,0 +1,123 @@
+//! Which jobs are solved as a lattice, with nothing of the size of Z_ss.
+
+use super::fault::{Fault, Subject};
+use super::{Domain, Job, Mobility, Termination};
+use crate::limits;
+use crate::model::assembly::Assembler;
+use crate::model::lattice::Grid;
+use crate::model::{Model, Multiport, Site};
+
+/// The iteration wins where the squared number of atoms is this many times that of feed ports and antennas.
+const BREAK_EVEN: usize = 150_000;
+/// The most entries of M for each atom.
+const SPARSE: usize = 8;
+
+impl Job {
+    /// What an assembler of this `model` makes, in the form that is quickest to solve.
+    pub(crate) fn assemble(
+        &self,
+        assembler: &Assembler,
+        sites: &[Site],
+        model: Model,
+    ) -> Multiport {
+        if self.is_lattice(model) {
+            assembler.assemble_lattice(sites)
+        } else {
+            assembler.assemble(sites)
+        }
+    }
+
+    /// The same of all ports.
+    pub(crate) fn multiport(&self, sites: &[Site], model: Model) -> Multiport {
+        self.assemble(&self.scenario.assembler(model, &[]), sites, model)
+    }
+
+    pub(crate) fn is_lattice(&self, model: Model) -> bool {
+        let (stack, antennas) = (&self.scenario.stack, self.scenario.users.len());
+        let wins = stack.atoms().pow(2) >= BREAK_EVEN * (stack.feed_ports() + antennas);
+        (wins || self.is_beyond_dense()) && self.obstacle(model).is_none()
+    }
+
+    /// Whether it has more ports than a dense matrix may have.
+    pub(crate) fn is_beyond_dense(&self) -> bool {
+        self.scenario.stack.feed_ports() + self.scenario.stack.atoms() > limits::PORTS
+    }
+
+    /// What it would have to be without, to be solved as a lattice.
+    fn obstacle(&self, model: Model) -> Option<&'static str> {
+        let (scenario, scheme) = (&self.scenario, self.scheme);
+        let (stack, network, atoms) = (&scenario.stack, &scenario.network, scenario.stack.atoms());
+        let tuned = self
+            .pattern()
+            .filter(|_| scheme.loads == Termination::Optimized)
+            .map_or(0, |own| own.dimension(&stack.sheet_sizes()));
+        let fixed =
+            network.given.iter().chain(&network.resistance).map(|loads| loads.entries.len()).max();
+        let fills = |grid: Grid| {
+            grid.counts[0].saturating_mul(grid.counts[1]) <= 4 * atoms / (stack.planes.len() - 1)
+        };
+        let obstacles = [
+            (!model.is_whole() || model == Model::IdealMask, "a reduced `model`"),
+            (
+                scheme.feed != Mobility::Fixed
+                    || scheme.atoms != Mobility::Fixed
+                    || self.tolerance.is_some_and(|own| own.positions > 0.0),
+                "ports that move",
+            ),
+            (
+                tuned.max(fixed.unwrap_or(0)) > SPARSE * atoms,
+                "a dense `pattern` or matrix of loads",
+            ),
+            (
+                tuned > atoms && self.domain() == Domain::Susceptance,
+                "links under `sparse_in = susceptance`",
+            ),
+            // Its search starts from the global optimum, which needs all of Z.
+            (
+                tuned > atoms
+                    && (stack.feed_ports(), scenario.users.len()) == (1, 1)
+                    && !self.is_beyond_dense(),
+                "links",
+            ),
+            (
+                scenario.sources.link.is_some() || scenario.sources.impedance.measured().is_some(),
+                "a `link` or a matrix from a file",
+            ),
+            (stack.element.profile.modes() > 1, "several `modes`"),
+            (scheme.pilots.is_some() || scheme.anchor, "`pilots` or `anchor`"),
+            (
+                !Grid::of(&stack.sites()[stack.feed_ports()..]).is_some_and(fills),
+                "sheets that do not fill one lattice",
+            ),
+        ];
+        obstacles.into_iter().find(|(holds, _)| *holds).map(|(_, what)| what)
+    }
+}
+
+/// `bound` says whether the holographic bound is asked for.
+pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
+    let ports = job.scenario.stack.feed_ports() + job.scenario.stack.atoms();
+    if job.scheme.certify && ports > limits::CERTIFIED_PORTS {
+        let message = format!(
+            "{ports} ports are more than the limit of {} for a certificate",
+            limits::CERTIFIED_PORTS
+        );
+        return Some(Fault::new(
+            Subject::Model,
+            message,
+            "leave out `certify`; `ceiling` is a bound too",
+        ));
+    }
+    let obstacle = job
+        .is_beyond_dense()
+        .then(|| job.obstacle(job.scheme.model).or(bound.then_some("`bound`")))??;
+    let message = format!(
+        "{ports} ports are more than the limit of {} ports for a stack with {obstacle}",
+        limits::PORTS
+    );
+    let hint = format!(
+        "use fewer; up to {} are solved on fixed grids of one pitch, with a sparse pattern such as `pattern = diagonal`",
+        limits::LATTICE_PORTS
+    );
+    Some(Fault::new(Subject::Ports(job.scenario.stack.planes.len() - 1), message, hint))
+}

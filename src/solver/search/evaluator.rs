@@ -1,0 +1,294 @@
+//! Evaluates one job at trial points: set ports and loads, read the score and its gradient.
+
+use super::subcarrier::Subcarrier;
+pub(crate) use super::subcarrier::Wanted;
+use crate::C64;
+use crate::model::geometry::Placement;
+use crate::solver::objective::Objective;
+use crate::solver::precoder::precode;
+use crate::solver::wiring::{Wiring, fixed_loads, loads_at};
+use crate::solver::wmmse::Effort;
+use crate::solver::{Component, Design, Job, Mobility, Network, Termination};
+
+use crate::model::{Loads, Site};
+use ndarray::Array2;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A point of the search, and its score: the objective's value under the scheme's model.
+#[derive(Clone)]
+pub(crate) struct Point {
+    pub sites: Vec<Site>,
+    /// One for each place of the wiring.
+    pub values: Vec<f64>,
+    /// One for each subcarrier, of any scale.
+    pub precoders: Vec<Array2<C64>>,
+    pub score: f64,
+}
+
+/// One plane, as the searches see it.
+pub(crate) struct PlanePorts {
+    pub ports: Range<usize>,
+    pub mobility: Mobility,
+    pub placement: Placement,
+}
+
+#[derive(Default)]
+pub(crate) struct Gradient {
+    pub values: Vec<f64>,
+    /// By the real and the imaginary part of each entry.
+    pub precoders: Vec<Array2<C64>>,
+    pub sites: Vec<Site>,
+}
+
+pub(crate) struct Evaluator<'a> {
+    pub job: &'a Job,
+    pub objective: Objective,
+    /// At the centre frequency.
+    pub wiring: Arc<Wiring>,
+    pub planes: Vec<PlanePorts>,
+    pub subcarriers: Vec<Subcarrier>,
+    /// The self-reactance of each atom.
+    pub resonances: Vec<f64>,
+    /// How many times the circuit has been solved.
+    pub evaluations: usize,
+    /// How many times it may be.
+    pub limit: Option<usize>,
+    /// The part of the network that the search leaves alone.
+    fixed: Loads,
+    fixed_components: Vec<Component>,
+    /// Where the evaluator stands.
+    sites: Vec<Site>,
+    values: Vec<f64>,
+    solved: Option<bool>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn new(job: &'a Job) -> Self {
+        let (scenario, scheme) = (&job.scenario, job.scheme);
+        let stack = &scenario.stack;
+        let (fixed, fixed_components) = fixed_loads(job);
+        let tuned = job.pattern().filter(|_| scheme.loads == Termination::Optimized);
+        let wiring_at = |ratio| {
+            Arc::new(tuned.map_or_else(
+                || Wiring::new(&Network::default(), 0, Vec::new()),
+                |pattern| Wiring::of(job, pattern, ratio),
+            ))
+        };
+        let wiring = wiring_at(1.0);
+        let subcarrier = |&ratio: &f64| match ratio {
+            1.0 => Subcarrier::new(job, wiring.clone(), &fixed),
+            // Beside tuned loads there is only R_M. Components that are singular here show in the score.
+            _ => {
+                let loads = tuned
+                    .is_none()
+                    .then(|| loads_at(job, &fixed, &fixed_components, ratio))
+                    .flatten();
+                Subcarrier::new(&job.at(ratio), wiring_at(ratio), loads.as_ref().unwrap_or(&fixed))
+            }
+        };
+        let subcarriers = scenario.sources.ratios().par_iter().map(subcarrier).collect();
+        let on_plane = |(plane, ports)| {
+            let atoms =
+                if scheme.loads == Termination::Open { Mobility::Fixed } else { scheme.atoms };
+            PlanePorts {
+                ports,
+                mobility: if plane == 0 { scheme.feed } else { atoms },
+                placement: stack.placement(plane),
+            }
+        };
+        Self {
+            objective: Objective::new(scenario, scheme),
+            planes: stack.spans().into_iter().enumerate().map(on_plane).collect(),
+            values: Vec::new(),
+            resonances: scenario.self_reactances(scheme.model),
+            evaluations: 0,
+            limit: None,
+            solved: None,
+            job,
+            wiring,
+            subcarriers,
+            fixed,
+            fixed_components,
+            sites: stack.sites(),
+        }
+    }
+
+    /// How many trial points a stated limit leaves.
+    pub(crate) fn remaining(&self) -> Option<usize> {
+        if crate::solver::interrupt::is_raised() {
+            return Some(0);
+        }
+        self.limit.map(|limit| limit.saturating_sub(self.evaluations))
+    }
+
+    /// Whether a climb must stop, so that its end can still be made feasible and precoded.
+    pub(crate) fn is_spent(&self) -> bool {
+        self.remaining().is_some_and(|remaining| remaining <= 2)
+    }
+
+    pub(crate) fn stands_at(&self, sites: &[Site], values: &[f64]) -> bool {
+        sites == self.sites && values == self.values
+    }
+
+    /// Solves the circuit at these ports and loads, unless it stands there; `false` if it is singular,
+    /// or past the limit.
+    pub(crate) fn visit(&mut self, sites: &[Site], values: &[f64]) -> bool {
+        if let Some(solved) = self.solved.filter(|_| self.stands_at(sites, values)) {
+            return solved;
+        }
+        if self.remaining() == Some(0) {
+            return false;
+        }
+        let has_moved =
+            |plane: &PlanePorts| sites[plane.ports.clone()] != self.sites[plane.ports.clone()];
+        let moved = Vec::from_iter(self.planes.iter().map(has_moved));
+        self.sites.copy_from_slice(sites);
+        values.clone_into(&mut self.values);
+        self.evaluations += 1;
+        let solved = !each(&mut self.subcarriers, |_, own| own.visit(sites, &moved, values))
+            .contains(&false);
+        self.solved = Some(solved);
+        solved
+    }
+
+    /// The score at a point, and −∞ where it has none.
+    pub(crate) fn score(
+        &mut self,
+        sites: &[Site],
+        values: &[f64],
+        precoders: &[Array2<C64>],
+    ) -> f64 {
+        if !self.visit(sites, values) {
+            return f64::NEG_INFINITY;
+        }
+        let objective = &self.objective;
+        let value = |(own, precoder): (&Subcarrier, &Array2<C64>)| {
+            let applied = objective.applied(&own.circuit, precoder)?;
+            Some(objective.value(&own.circuit, &applied))
+        };
+        let values: Option<Vec<f64>> = self.subcarriers.iter().zip(precoders).map(value).collect();
+        values
+            .map(|values| objective.over_band(&values).0)
+            .filter(|score| score.is_finite())
+            .unwrap_or(f64::NEG_INFINITY)
+    }
+
+    pub(super) fn has_movable_ports(&self) -> bool {
+        self.planes.iter().any(|plane| plane.mobility == Mobility::Movable)
+    }
+
+    /// Whether a round that gained `gain` and ended at `score` is the last.
+    pub(crate) fn is_settled(&self, gain: f64, score: f64) -> bool {
+        gain <= self.job.solver.tolerance * self.objective.goal.scale(score)
+    }
+
+    /// The point with these ports and loads and the best precoder found; `None` if it is singular.
+    pub(crate) fn precoded(
+        &mut self,
+        sites: Vec<Site>,
+        values: Vec<f64>,
+        warm: Option<&[Array2<C64>]>,
+        effort: Effort,
+    ) -> Option<Point> {
+        self.visit(&sites, &values).then_some(())?;
+        let objective = &self.objective;
+        let found = each(&mut self.subcarriers, |index, own| {
+            precode(objective, &own.circuit, warm.map(|warm| &warm[index]), effort)
+        });
+        let (scores, precoders): (Vec<f64>, _) = found.into_iter().collect::<Option<_>>()?;
+        let score = objective.over_band(&scores).0;
+        score.is_finite().then_some(Point { sites, values, precoders, score })
+    }
+
+    /// Runs the precoder block on `point`, which it never makes worse.
+    pub(crate) fn refresh(&mut self, point: &mut Point, effort: Effort) {
+        let fresh = self.precoded(
+            point.sites.clone(),
+            point.values.clone(),
+            Some(&point.precoders),
+            effort,
+        );
+        if let Some(fresh) = fresh.filter(|fresh| fresh.score >= point.score) {
+            *point = fresh;
+        }
+    }
+
+    /// Changes one value of `point` if that raises its score, once the precoder has had two passes to follow.
+    pub(crate) fn try_value(&mut self, point: &mut Point, index: usize, value: f64) {
+        let mut values = point.values.clone();
+        values[index] = value;
+        let trial =
+            self.precoded(point.sites.clone(), values, Some(&point.precoders), Effort::Refine(2));
+        if let Some(better) = trial.filter(|trial| trial.score > point.score + 1e-9) {
+            *point = better;
+        }
+    }
+
+    /// Fills `gradient` where the evaluator stands, and returns the score with C1 to C3 smoothed to `sharpness`.
+    pub(crate) fn differentiate(
+        &mut self,
+        precoders: &[Array2<C64>],
+        sharpness: i32,
+        wanted: Wanted,
+        gradient: &mut Gradient,
+    ) -> f64 {
+        let moving =
+            Vec::from_iter(self.planes.iter().map(|on_plane| on_plane.mobility != Mobility::Fixed));
+        let (objective, values, place) =
+            (&self.objective, &self.values, (&self.sites[..], &moving[..]));
+        let scores = each(&mut self.subcarriers, |index, own| {
+            own.differentiate(objective, &precoders[index], sharpness, wanted, values, place)
+        });
+        let scores: Option<Vec<f64>> = scores.into_iter().collect();
+        gradient.values.clear();
+        gradient.values.resize(values.len(), 0.0);
+        gradient.sites = vec![[0.0; 2]; self.sites.len()];
+        gradient.precoders = precoders.iter().map(|own| Array2::zeros(own.dim())).collect();
+        let Some((score, weights)) = scores.map(|scores| objective.over_band(&scores)) else {
+            return f64::NAN;
+        };
+        for ((own, weight), by_precoder) in
+            self.subcarriers.iter().zip(weights).zip(&mut gradient.precoders)
+        {
+            let add = |sums: &mut [f64], terms: &[f64]| {
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term)
+            };
+            if wanted.values {
+                add(&mut gradient.values, &own.by_values);
+            }
+            if wanted.precoder {
+                *by_precoder = &own.by_precoder * weight;
+            }
+            if wanted.sites {
+                add(gradient.sites.as_flattened_mut(), own.by_sites.as_flattened());
+            }
+        }
+        score
+    }
+
+    /// The design at a point, with its precoder not yet scaled.
+    pub(crate) fn design(&self, point: &Point) -> Option<Design> {
+        let (tuned, components) = self.wiring.finish(&point.values)?;
+        let components = [components, self.fixed_components.clone()].concat();
+        Some(Design {
+            sites: point.sites.clone(),
+            loads: self.fixed.plus(&tuned),
+            components,
+            precoder: point.precoders[point.precoders.len() / 2].clone(),
+            precoders: if point.precoders.len() > 1 { point.precoders.clone() } else { Vec::new() },
+        })
+    }
+}
+
+/// What `work` makes of each subcarrier and its index. Several share the threads.
+fn each<T: Send>(
+    subcarriers: &mut [Subcarrier],
+    work: impl Fn(usize, &mut Subcarrier) -> T + Sync,
+) -> Vec<T> {
+    match subcarriers {
+        [only] => vec![work(0, only)],
+        all => all.par_iter_mut().enumerate().map(|(index, own)| work(index, own)).collect(),
+    }
+}

@@ -1,0 +1,92 @@
+//! One frequency of a job under search: its multiport, its loads and its circuit.
+
+use crate::C64;
+use crate::model::assembly::Assembler;
+use crate::model::circuit::Circuit;
+use crate::model::{Loads, Multiport, Site};
+use crate::solver::Job;
+use crate::solver::objective::Objective;
+use crate::solver::wiring::{LoadWeights, Wiring};
+use ndarray::Array2;
+use std::sync::Arc;
+
+/// Which derivatives to form.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    pub values: bool,
+    pub precoder: bool,
+    pub sites: bool,
+}
+
+pub(crate) struct Subcarrier {
+    /// Of the ports that are not open.
+    pub multiport: Multiport,
+    pub circuit: Circuit,
+    assembler: Assembler,
+    wiring: Arc<Wiring>,
+    /// The part of the network that the search leaves alone, without its open atoms.
+    fixed: Loads,
+    tuned: Loads,
+    by_entry: Vec<C64>,
+    /// What [`differentiate`](Self::differentiate) found.
+    pub(super) by_values: Vec<f64>,
+    pub(super) by_precoder: Array2<C64>,
+    pub(super) by_sites: Vec<Site>,
+}
+
+impl Subcarrier {
+    /// All three are at its frequency.
+    pub(super) fn new(job: &Job, wiring: Arc<Wiring>, fixed: &Loads) -> Self {
+        let assembler = job.scenario.assembler(job.scheme.model, fixed.open());
+        let multiport = job.assemble(&assembler, &job.scenario.stack.sites(), job.scheme.model);
+        Self {
+            circuit: Circuit::new(&multiport),
+            fixed: fixed.without_open(),
+            tuned: wiring.blank(),
+            by_entry: Vec::new(),
+            by_values: Vec::new(),
+            by_precoder: Array2::zeros((0, 0)),
+            by_sites: Vec::new(),
+            multiport,
+            assembler,
+            wiring,
+        }
+    }
+
+    /// Solves the circuit, once the planes that have `moved` are at `sites`; `false` if it is singular.
+    pub(super) fn visit(&mut self, sites: &[Site], moved: &[bool], values: &[f64]) -> bool {
+        if moved.contains(&true) {
+            self.assembler.update(&mut self.multiport, sites, moved);
+        }
+        self.wiring.realize(values, &mut self.tuned)
+            && self.circuit.solve(&self.multiport, &[&self.fixed, &self.tuned])
+    }
+
+    /// The smoothed value where it stands, with `values` and with the `moving` planes at `sites`.
+    pub(super) fn differentiate(
+        &mut self,
+        objective: &Objective,
+        precoder: &Array2<C64>,
+        sharpness: i32,
+        wanted: Wanted,
+        values: &[f64],
+        (sites, moving): (&[Site], &[bool]),
+    ) -> Option<f64> {
+        let (value, slopes) = objective.slopes(&self.circuit, precoder, sharpness)?;
+        if wanted.values {
+            self.circuit.by_loads(&slopes.sensitivity, &self.tuned, &mut self.by_entry);
+            let weights =
+                LoadWeights { by_entry: &self.by_entry, factors: slopes.sensitivity.on_atoms() };
+            self.wiring.pull_back(values, &self.tuned, &weights, &mut self.by_values);
+        }
+        if wanted.precoder {
+            self.by_precoder = objective
+                .by_precoder(&slopes, &self.multiport)
+                .unwrap_or_else(|| Array2::zeros(precoder.dim()));
+        }
+        if wanted.sites {
+            self.by_sites = self.assembler.pull_back(sites, moving, &slopes.sensitivity);
+        }
+        Some(value)
+    }
+}

@@ -1,0 +1,216 @@
+//! Gradients against finite differences and golden values.
+
+use super::evaluator::{Evaluator, Gradient, Wanted};
+
+use super::*;
+use crate::C64;
+use crate::model::{Aperture, Element, Model, Pattern, Plane, Profile, Stack, User};
+use crate::random::{Purpose, Random};
+use crate::solver::{Domain, PowerModel, Precoding, Scenario, Start, Termination};
+use ndarray::Array2;
+use std::sync::Arc;
+
+fn small_job(profile: Profile) -> Job {
+    let mut random = Random::new(5, 0, Purpose::Users);
+    let element = Element { profile, polarization: 0.3, ..Element::default() };
+    let aperture = Aperture { size: [2.0; 2], ..Aperture::default() };
+    let placement = crate::model::geometry::Placement::new(&aperture, &element);
+    let planes = [(0.0, 2), (0.4, 4), (0.55, 3), (0.8, 3)];
+    let planes = planes.map(|(z, count)| Plane {
+        z,
+        aperture,
+        ports: placement.scatter(count, &mut random).unwrap(),
+    });
+    let stack = Stack { element, planes: planes.to_vec() };
+    let users = [([1.0, 2.0, 9.0], 1.0), ([-2.0, 0.5, 3.0], 2.5)].map(|(at, weight)| User {
+        weight,
+        ..User::facing(&stack, at, std::array::from_fn(|_| random.complex_normal())).unwrap()
+    });
+    let mut job = Job::new(Scenario::new(stack, users.to_vec()));
+    (job.scheme.feed, job.scheme.atoms, job.scheme.start) =
+        (Mobility::Movable, Mobility::Movable, Start::Placed);
+    job
+}
+
+fn assert_gradient(job: &Job) {
+    let (error, steepest) = audit::gradient_error(job, usize::MAX).unwrap();
+    assert!(error < 1e-6 && steepest > 1e-2, "{error} at a slope of {steepest}");
+}
+
+const GAUSSIAN: Profile = Profile::Gaussian { sigma: 0.05 };
+
+#[test]
+fn gradients_hold_for_every_profile() {
+    for profile in [GAUSSIAN, Profile::Point, Profile::Dipole { length: 0.47, radius: 0.002 }] {
+        let mut job = small_job(profile);
+        job.scenario.network.pattern = Pattern::Stackwide;
+        assert_gradient(&job);
+    }
+}
+
+#[test]
+fn gradients_hold_for_every_reduced_model_and_the_norm_power() {
+    for model in [
+        Model::Forward,
+        Model::CascadeDirect,
+        Model::Cascade,
+        Model::UncoupledCascade,
+        Model::PhaseMask,
+        Model::Uncoupled,
+    ] {
+        let mut job = small_job(GAUSSIAN);
+        job.scheme.model = model;
+        assert_gradient(&job);
+        job.scheme.power = PowerModel::Norm;
+        assert_gradient(&job);
+    }
+}
+
+#[test]
+fn gradients_hold_when_voltage_and_current_limits_bind() {
+    for model in [Model::Exact, Model::Forward] {
+        let mut job = small_job(GAUSSIAN);
+        job.scheme.model = model;
+        (job.scenario.budget.max_voltage, job.scenario.budget.max_current) = (Some(2.0), Some(0.4));
+        assert_gradient(&job);
+    }
+}
+
+#[test]
+fn gradients_hold_for_lossy_networks_of_components() {
+    for (domain, range) in [(Domain::Reactance, Some([-4.0, 3.0])), (Domain::Susceptance, None)] {
+        let mut job = small_job(GAUSSIAN);
+        let network = &mut job.scenario.network;
+        (network.domain, network.range, network.quality) = (domain, range, Some(20.0));
+        network.pattern = Pattern::Links(vec![(0, 5), (5, 2), (7, 8)]);
+        network.resistance = Some(Arc::new(Loads::uniform(10, 0.1.into())));
+        assert_gradient(&job);
+    }
+}
+
+#[test]
+fn gradients_hold_around_open_atoms() {
+    let mut job = small_job(GAUSSIAN);
+    job.scheme.loads = Termination::Given;
+    job.scenario.network.given =
+        Some(Arc::new(Loads::uniform(10, C64::new(0.0, -1.0)).with_open([1, 4, 5, 6])));
+    assert_gradient(&job);
+}
+
+#[test]
+fn gradients_meet_the_golden_values() {
+    let golden: serde_json::Value =
+        serde_json::from_str(include_str!("../../../tests/data/golden.json")).unwrap();
+    fn read<T: serde::de::DeserializeOwned>(value: &serde_json::Value) -> T {
+        T::deserialize(value).unwrap()
+    }
+    let (golden, design) = (&golden["small_stack"], &golden["small_stack"]["design"]);
+    let ports: Vec<[f64; 3]> = read(&design["ports"]);
+    let plane = |ports: &[[f64; 3]]| Plane {
+        z: ports[0][2],
+        aperture: Aperture::default(),
+        ports: ports.iter().map(|p| [p[0], p[1]]).collect(),
+    };
+    let stack = Stack {
+        element: Element::default(),
+        planes: ports.chunk_by(|a, b| a[2] == b[2]).map(plane).collect(),
+    };
+    let sites = stack.sites();
+    let mut job = Job::new(Scenario::new(stack, read(&design["users"])));
+    job.scenario.network.pattern = Pattern::Stackwide;
+    (job.scheme.feed, job.scheme.atoms) = (Mobility::Movable, Mobility::Movable);
+    let precoder = [Array2::from(read::<Vec<[C64; 2]>>(&design["precoder"]))];
+    let [reactance, by_reactance]: [[[f64; 7]; 7]; 2] =
+        [read(&design["reactance"]), read(&golden["rate_by_reactance"])];
+
+    let mut evaluator = Evaluator::new(&job);
+    let values: Vec<f64> = evaluator.wiring.places.iter().map(|&(n, m)| reactance[n][m]).collect();
+    assert!(
+        (evaluator.score(&sites, &values, &precoder) - read::<f64>(&golden["rate"])).abs() < 1e-8
+    );
+    let mut gradient = Gradient::default();
+    evaluator.differentiate(
+        &precoder,
+        8,
+        Wanted { values: true, precoder: false, sites: true },
+        &mut gradient,
+    );
+    for (&(n, m), slope) in evaluator.wiring.places.iter().zip(&gradient.values) {
+        assert!((slope - by_reactance[n][m]).abs() < 1e-7);
+    }
+    for (ours, theirs) in gradient
+        .sites
+        .as_flattened()
+        .iter()
+        .zip(read::<Vec<Site>>(&golden["rate_by_position"]).as_flattened())
+    {
+        assert!((ours - theirs).abs() < 1e-6, "{ours} against {theirs}");
+    }
+}
+
+#[test]
+fn gradients_hold_for_every_objective_and_precoder() {
+    let target = Array2::from_shape_fn((2, 2), |(a, b)| C64::new(1.0 + a as f64, 2.0 * b as f64));
+    for objective in
+        [Aim::SumRate, Aim::MinRate, Aim::LeastPower(0.3), Aim::LeastPower(300.0), Aim::Fit]
+    {
+        for (precoding, power) in Precoding::WORDS
+            .iter()
+            .flat_map(|(_, own)| [(*own, PowerModel::Exact), (*own, PowerModel::Norm)])
+        {
+            let mut job = small_job(GAUSSIAN);
+            (job.scheme.objective, job.scheme.precoding, job.scheme.power) =
+                (objective, precoding, power);
+            job.scenario.target = Some(Arc::new(target.clone()));
+            if power == PowerModel::Exact && !matches!(objective, Aim::LeastPower(_)) {
+                (job.scenario.budget.max_voltage, job.scenario.budget.max_current) =
+                    (Some(2.0), Some(0.4));
+            }
+            println!("{objective:?} {precoding:?} {power:?}");
+            assert_gradient(&job);
+        }
+    }
+}
+
+#[test]
+fn gradients_hold_for_an_ideal_mask() {
+    for precoding in [Precoding::Optimized, Precoding::Rzf] {
+        let mut job = small_job(GAUSSIAN);
+        (job.scheme.model, job.scheme.atoms, job.scheme.precoding) =
+            (Model::IdealMask, Mobility::Fixed, precoding);
+        job.scenario.budget.power = 1e4;
+        assert_gradient(&job);
+    }
+}
+
+#[test]
+fn gradients_hold_over_a_band_and_through_lines() {
+    let band = crate::model::band::Band {
+        width: 0.3,
+        subcarriers: 3,
+        delay_spread: 0.0,
+        quality: Some(4.0),
+    };
+    let wire = Profile::Dipole { length: 0.47, radius: 0.002 };
+    for (profile, objective) in
+        [(GAUSSIAN, Aim::SumRate), (Profile::Point, Aim::LeastPower(0.3)), (wire, Aim::MinRate)]
+    {
+        let mut job = small_job(profile);
+        (job.scenario.sources.band, job.scheme.objective) = (Some(band), objective);
+        assert_gradient(&job);
+
+        let atoms = job.scenario.stack.positions()[2..].into();
+        let network = &mut job.scenario.network;
+        network.lines = Some(crate::solver::wiring::Lines {
+            impedance: 0.8,
+            velocity: 0.7,
+            attenuation: 0.3,
+            length: 1.0,
+            atoms,
+        });
+        (network.domain, network.quality, network.pattern) =
+            (Domain::Susceptance, Some(30.0), Pattern::Links(vec![(0, 5), (5, 2), (7, 8)]));
+        job.scheme.atoms = Mobility::Fixed;
+        assert_gradient(&job);
+    }
+}

@@ -1,0 +1,73 @@
+//! How a finished design fares when it is built with errors.
+
+use super::objective::Objective;
+use super::score::{redesigned, solved};
+use super::wiring::built;
+use super::wmmse::Effort;
+use super::{Component, Design, DesignError, Job, Metric, Tolerance, band};
+use crate::model::{Loads, Model};
+use crate::random::{Purpose, Random};
+
+pub(super) fn analyse(
+    job: &Job,
+    design: &Design,
+    tolerance: Tolerance,
+) -> Result<[(Metric, f64); 4], DesignError> {
+    let scenario = &job.scenario;
+    let objective = Objective::exact_rate(scenario);
+    let mut random = Random::new(job.seed, job.drop, Purpose::Tolerance);
+    let (mut rates, mut retuned) = (Vec::new(), 0.0);
+    for _ in 0..tolerance.trials.max(2) {
+        let sites: Vec<_> = design
+            .sites
+            .iter()
+            .map(|site| site.map(|u| u + tolerance.positions * random.normal()))
+            .collect();
+        let (loads, components) =
+            perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
+                .ok_or(DesignError::Singular)?;
+        let trial = band::each(
+            job,
+            &Design { sites, loads, components, ..design.clone() },
+            |job, built| {
+                let circuit = solved(&job.multiport(&built.sites, Model::Exact), &built.loads)?;
+                Ok([
+                    objective.value(&circuit, &built.precoder),
+                    redesigned(job, &circuit, &built.precoder, Effort::Block)?,
+                ])
+            },
+        )?;
+        rates.push(band::mean(trial.iter().map(|own| own[0])));
+        retuned += band::mean(trial.iter().map(|own| own[1]));
+    }
+    let count = rates.len() as f64;
+    let mean = rates.iter().sum::<f64>() / count;
+    let variance = rates.iter().map(|rate| (rate - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    rates.sort_by(f64::total_cmp);
+    Ok([
+        (Metric::PerturbedRate, mean),
+        (Metric::PerturbedSpread, variance.sqrt()),
+        (Metric::PerturbedLow, rates[rates.len() / 20]),
+        (Metric::RetunedRate, retuned / count),
+    ])
+}
+
+/// The network with each component, or else each entry of X, multiplied by its own `factor()`.
+fn perturbed(
+    job: &Job,
+    design: &Design,
+    mut factor: impl FnMut() -> f64,
+) -> Option<(Loads, Vec<Component>)> {
+    if design.components.is_empty() {
+        let mut loads = design.loads.clone();
+        loads.entries.iter_mut().for_each(|entry| entry.impedance.im *= factor());
+        return Some((loads, Vec::new()));
+    }
+    let network = &job.scenario.network;
+    let mut parts = design.components.clone();
+    parts.iter_mut().for_each(|part| part.value *= factor());
+    Some((
+        network.with_resistance(built(&parts, job.domain(), network, design.loads.size(), 1.0)?),
+        parts,
+    ))
+}
