@@ -61,9 +61,9 @@ fn stages() {
             time(internals::lu(&a, &b)),
             time(internals::matmul(&a)),
         ];
-        let gradient = time(internals::gradient(&job));
+        let gradient = time(internals::gradient(&(&job).into()));
         job.scheme.atoms = Mobility::Movable;
-        let moving = time(internals::gradient(&job));
+        let moving = time(internals::gradient(&(&job).into()));
         // Complex multiply-adds: n³ in a product, n³/6 in LDLᵀ, and n² in each solve.
         let n = a.nrows() as f64;
         let share = (n.powi(3) / 6.0 + 7.0 * n * n) / ldlt / (n.powi(3) / matmul);
@@ -112,7 +112,7 @@ fn fading() {
                 users {{ channel = {channel} }}\nsolver {{ method = {method} }}"
             );
             std::fs::write(&study, text).expect("the study is written");
-            time(|| internals::jobs(&study).iter().for_each(|job| drop(black_box(solve(job)))))
+            time(|| internals::jobs(&study).iter().for_each(|job| drop(black_box(job.solve()))))
         })
     };
     let plain = times("line_of_sight");
@@ -146,7 +146,7 @@ fn slabs() {
                 let seed = seeds.next().unwrap_or(0);
                 let stack = "plane feed {}\nplane sheet[l in 1..2] { z = l * λ/2 }\nsolver { tolerance = 0 }";
                 std::fs::write(&study, format!("study {{ drops = 4, seed = {seed} }}\n{stack}\n{slab}\n{settings}")).expect("the study is written");
-                internals::jobs(&study).iter().for_each(|job| drop(black_box(solve(job))));
+                internals::jobs(&study).iter().for_each(|job| drop(black_box(job.solve())));
             })
         });
         println!("{name:<34} {:>12.2}", layered / free);
@@ -168,7 +168,7 @@ fn band() {
         );
         std::fs::write(&study, text).expect("the study is written");
         let job = internals::jobs(&study).swap_remove(0);
-        let design = || time(|| drop(black_box(solve(&job))));
+        let design = || time(|| drop(black_box(job.solve())));
         let (alone, shared) = (design(), threads.install(design));
         let each = alone / f64::from(count);
         println!("{count:<34} {:>12.2} {:>7.2}", each / *first.get_or_insert(each), alone / shared);
@@ -185,7 +185,8 @@ fn lattices() {
     let threads = rayon::ThreadPoolBuilder::new().build().expect("the threads start");
     for side in [14, 16, 17, 20, 30, 50] {
         let job = job(4, side, Pattern::Diagonal);
-        let trial = || time(internals::trial_point(&job));
+        let timed = internals::Job::from(&job);
+        let trial = || time(internals::trial_point(&timed));
         let (alone, shared) = (trial(), threads.install(trial));
         let [ldlt, lu] = if side <= 30 {
             let z = Multiport::new(&job.scenario.stack, &[], Model::Exact).impedance;
@@ -198,7 +199,7 @@ fn lattices() {
         println!(
             "{:>6} {:>8} {:>10.1} {ldlt:>9} {lu:>9} {:>12.2}",
             4 * side * side,
-            internals::is_lattice(&job),
+            internals::is_lattice(&timed),
             alone / 1e3,
             alone / shared
         );
@@ -213,7 +214,7 @@ fn certificates() {
         let [without, with] = [false, true].map(|certify| {
             let stack = "study { drops = 4 }\nplane feed {}\nplane sheet[l in 1..4] { z = λ/2 + (l - 1) * λ/8 }";
             std::fs::write(&study, format!("{stack}\nscheme s {{ pattern = {pattern}, certify = {certify} }}")).expect("the study is written");
-            time(|| internals::jobs(&study).iter().for_each(|job| drop(black_box(solve(job)))))
+            time(|| internals::jobs(&study).iter().for_each(|job| drop(black_box(job.solve()))))
         });
         println!("{pattern:<34} {:>12.2}", with / without - 1.0);
     }

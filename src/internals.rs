@@ -2,12 +2,14 @@
 //! library's interface, and change without notice.
 
 use crate::C64;
+use crate::api::design::{self, DesignError, Outcome};
+use crate::api::physics::{Loads, Multiport, Stack, User};
 use crate::files::{arrays, ports, text, touchstone};
 use crate::linalg::{Lu, product};
-use crate::model::{Model, Multiport, Site};
+use crate::model::{Model, Site};
 use crate::plan::Plan;
 use crate::solver::search::evaluator::{Evaluator, Gradient, Wanted};
-use crate::solver::{Design, Job, Outcome, band};
+use crate::solver::{self, band};
 use ndarray::{Array2, s};
 use std::hint::black_box;
 use std::path::Path;
@@ -99,8 +101,75 @@ pub fn ldlt(a: &Array2<C64>, b: &Array2<C64>) -> impl FnMut() {
     }
 }
 
+/// A job with all that a study can state, which is more than the released type holds.
+#[derive(Clone)]
+pub struct Job(solver::Job);
+
+impl From<&design::Job> for Job {
+    fn from(job: &design::Job) -> Self {
+        Self(job.working())
+    }
+}
+
+impl Job {
+    /// Finds its design and scores it.
+    pub fn solve(&self) -> Result<Outcome, DesignError> {
+        solver::solve(&self.0).map(Outcome::released)
+    }
+
+    /// Its ports as they are placed.
+    pub fn stack(&self) -> Stack {
+        Stack::released(self.0.scenario.stack.clone())
+    }
+
+    /// The (x, y) of each of its ports.
+    pub fn sites(&self) -> Vec<Site> {
+        self.0.scenario.stack.sites()
+    }
+
+    /// One for each antenna of its users.
+    pub fn antennas(&self) -> Vec<User> {
+        let released = |&crate::model::User { position, polarization, gain, weight }| User {
+            position,
+            polarization,
+            gain,
+            weight,
+        };
+        self.0.scenario.users.iter().map(released).collect()
+    }
+
+    /// Its budget, over the noise.
+    pub fn power(&self) -> f64 {
+        self.0.scenario.budget.power
+    }
+
+    /// The settings of its search.
+    pub fn solver(&self) -> design::Solver {
+        self.0.solver
+    }
+
+    /// The model that its search sees.
+    pub fn model(&self) -> Model {
+        self.0.scheme.model
+    }
+
+    /// Other ports and users, among its slabs and its ground.
+    pub fn with_stack(mut self, stack: &Stack, users: &[User]) -> Self {
+        self.0.scenario.stack = stack.working();
+        self.0.scenario.users = users.iter().map(User::working).collect();
+        self
+    }
+
+    /// With these loads in place of a search.
+    pub fn with_loads(mut self, loads: Loads) -> Self {
+        self.0.scheme.loads = design::Termination::Given;
+        self.0.scenario.network.given = Some(loads.into());
+        self
+    }
+}
+
 /// One gradient of the job's rate by its loads and precoder, and by its positions if any move.
-pub fn gradient(job: &Job) -> impl FnMut() {
+pub fn gradient(Job(job): &Job) -> impl FnMut() {
     let mut evaluator = Evaluator::new(job);
     let (stack, mut gradient) = (&job.scenario.stack, Gradient::default());
     assert!(evaluator.visit(&stack.sites(), &evaluator.wiring.unlinked(|_| 1.0)));
@@ -117,7 +186,7 @@ pub fn gradient(job: &Job) -> impl FnMut() {
 }
 
 /// One trial point of the job's search with its gradient, each a short step from the last.
-pub fn trial_point(job: &Job) -> impl FnMut() {
+pub fn trial_point(Job(job): &Job) -> impl FnMut() {
     let (mut evaluator, mut gradient, mut count) = (Evaluator::new(job), Gradient::default(), 0.0);
     let (sites, wanted) =
         (job.scenario.stack.sites(), Wanted { values: true, precoder: true, sites: false });
@@ -134,7 +203,7 @@ pub fn trial_point(job: &Job) -> impl FnMut() {
 }
 
 /// Whether the job is solved by the iteration for lattices.
-pub fn is_lattice(job: &Job) -> bool {
+pub fn is_lattice(Job(job): &Job) -> bool {
     job.is_lattice(job.scheme.model)
 }
 
@@ -148,30 +217,37 @@ pub fn settings() -> Vec<(&'static str, &'static str)> {
 /// The job of each row of a valid study.
 pub fn jobs(study: &Path) -> Vec<Job> {
     let plan = Plan::load(study, &[]).expect("the study is valid");
-    plan.slots().map(|slot| plan.job(slot).expect("its users and ports can be drawn")).collect()
+    plan.slots()
+        .map(|slot| Job(plan.job(slot).expect("its users and ports can be drawn")))
+        .collect()
 }
 
 /// The exact multiport of the job with its ports at `sites`.
-pub fn multiport(job: &Job, sites: &[Site]) -> Multiport {
-    job.scenario.multiport(sites, Model::Exact)
+pub fn multiport(Job(job): &Job, sites: &[Site]) -> Multiport {
+    Multiport::released(job.scenario.multiport(sites, Model::Exact))
 }
 
 /// The same with the ports as they are placed, at `ratio` times the centre frequency of the job's band.
 pub fn multiport_at(job: &Job, ratio: f64) -> Multiport {
-    multiport(&job.at(ratio), &job.scenario.stack.sites())
+    multiport(&Job(job.0.at(ratio)), &job.sites())
 }
 
-/// The narrowband job at the first subcarrier, and the outcome of `design` there.
-pub fn first_subcarrier(job: &Job, design: &Design) -> (Job, Outcome) {
-    let scored = |job: &Job, design: &Design| {
+/// The narrowband job at the first subcarrier, and the outcome there of the job's design.
+pub fn first_subcarrier(Job(job): &Job) -> (Job, Outcome) {
+    let design =
+        solver::solve(job).ok().and_then(|outcome| outcome.design).expect("the job is sound");
+    let scored = |job: &solver::Job, design: &solver::Design| {
         let mut design = design.clone();
         let outcome = band::score(job, &mut design)?;
-        Ok((job.clone(), Outcome { design: Some(design), ..outcome }))
+        Ok((
+            Job(job.clone()),
+            Outcome::released(solver::Outcome { design: Some(design), ..outcome }),
+        ))
     };
-    band::each(job, design, scored).expect("the design is sound").swap_remove(0)
+    band::each(job, &design, scored).expect("the design is sound").swap_remove(0)
 }
 
 /// The greatest error of a sample of the job's slopes against finite differences.
-pub fn gradient_error(job: &Job) -> Option<f64> {
+pub fn gradient_error(Job(job): &Job) -> Option<f64> {
     crate::solver::search::audit::gradient_error(job, 24).map(|(error, _)| error)
 }

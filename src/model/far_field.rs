@@ -1,22 +1,13 @@
 //! What a set of currents radiates.
 
 use super::emitters::Emitters;
-use super::sources::Sources;
-use super::{KAPPA, Stack};
+
+use super::KAPPA;
 use crate::C64;
-use ndarray::{Array1, ArrayRef2};
+use ndarray::Array1;
 
-/// 4π times the power that each column of `currents` sends into a unit solid angle around each
-/// unit vector of `directions`. Over the power drawn it is the gain, and its mean over the sphere
-/// is the radiated power. `currents` has a row for every port.
-pub fn radiation_pattern(
-    stack: &Stack,
-    currents: &ArrayRef2<C64>,
-    directions: &[[f64; 3]],
-) -> Vec<Vec<f64>> {
-    pattern(&Emitters::new(stack, &Sources::default(), currents), directions)
-}
-
+/// 4π times the power that each stream sends into a unit solid angle around each unit vector of `directions`.
+/// Over the power drawn, that is the gain.
 pub(crate) fn pattern(
     Emitters { kernel, stack, currents }: &Emitters,
     directions: &[[f64; 3]],

@@ -33,7 +33,7 @@ pub mod wavenumber;
 
 pub use approximation::Model;
 pub use element::Element;
-pub use far_field::radiation_pattern;
+
 pub use geometry::{Aperture, Plane, Site, Stack, central, grid};
 pub use kernel::{Kernel, Profile};
 pub use loads::Loads;

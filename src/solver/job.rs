@@ -34,6 +34,7 @@ pub struct Job {
 
 impl Job {
     /// Optimized loads and precoders on fixed ports, with the default solver.
+    #[cfg(test)]
     pub fn new(scenario: Scenario) -> Self {
         Self {
             scenario,

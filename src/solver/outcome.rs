@@ -94,7 +94,7 @@ impl Withheld {
 
 impl Outcome {
     /// With no design yet.
-    pub(super) fn new(metrics: BTreeMap<Metric, f64>, trace: Vec<f64>) -> Self {
+    pub(crate) fn new(metrics: BTreeMap<Metric, f64>, trace: Vec<f64>) -> Self {
         Self {
             design: None,
             metrics,

@@ -148,7 +148,7 @@ pub enum Termination {
     Open,
     /// Each atom at its own resonance.
     Resonant,
-    /// Those of [`Network::given`](super::Network::given).
+    /// Those of the network's `given`.
     Given,
     /// One for each atom, drawn from the job's seed and drop.
     Random,

@@ -14,8 +14,7 @@ fn values() -> Array3<C64> {
 
 fn channels(folder: &Folder) -> Vec<Array2<C64>> {
     let jobs = internals::jobs(&folder.path("s.sfm"));
-    let sites =
-        Vec::from_iter(jobs[0].scenario.stack.planes.iter().flat_map(|plane| plane.ports.clone()));
+    let sites = jobs[0].sites();
     jobs.iter().map(|job| internals::multiport(job, &sites).channel).collect()
 }
 

@@ -5,7 +5,8 @@ use crate::support::{Folder, assert_scores_the_same, metric, npy, read, seeded};
 use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::Value;
-use sfm::design::{Job, Metric, solve};
+use sfm::design::Metric;
+use sfm::internals::Job;
 use sfm::{C64, internals};
 
 #[rustfmt::skip]
@@ -86,7 +87,7 @@ fn study(depth: usize, chosen: &[&str], is_wanted: impl Fn(&str) -> bool) -> Str
 
 /// The power drawn through Z_in is what Re Z and Re M take from the currents at all ports. Over a band, at its lowest subcarrier.
 fn assert_power_balances(job: &Job) {
-    let (job, outcome) = &internals::first_subcarrier(job, &solve(job).unwrap().design.unwrap());
+    let (job, outcome) = &internals::first_subcarrier(job);
     let design = outcome.design.as_ref().unwrap();
     let multiport = internals::multiport(job, &design.sites);
     let currents = multiport.terminate(&design.loads).unwrap().currents(&design.precoder);
@@ -95,17 +96,17 @@ fn assert_power_balances(job: &Job) {
         let voltages = matrix.mapv(|z| C64::from(z.re)).dot(&currents);
         currents.iter().zip(&voltages).map(|(i, v)| (i.conj() * v).re).sum::<f64>()
     };
-    let heat = job.scenario.stack.element.loss * currents.iter().map(C64::norm_sqr).sum::<f64>();
+    let heat = job.stack().element.loss * currents.iter().map(C64::norm_sqr).sum::<f64>();
     let (radiated, in_network) =
         (taken(&multiport.impedance) - heat, taken(&design.loads.matrix()));
     let emitted: f64 = [Metric::Efficiency, Metric::SurfaceWaveLoss, Metric::DielectricLoss]
         .iter()
         .filter_map(|share| outcome.metrics.get(share))
         .sum();
-    let drawn = outcome.metrics[&Metric::PowerUsed] * job.scenario.budget.power;
+    let drawn = outcome.metrics[&Metric::PowerUsed] * job.power();
     assert!(
         ((radiated + heat + in_network) / drawn - 1.0).abs() < 1e-6
-            && drawn <= job.scenario.budget.power * (1.0 + 1e-9)
+            && drawn <= job.power() * (1.0 + 1e-9)
     );
     assert!(
         (radiated / drawn - emitted).abs() < 1e-6
@@ -133,9 +134,8 @@ fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
         return false;
     }
     if whole.contains("h.npy") {
-        let scenario = internals::jobs(&folder.path("bare.sfm")).remove(0).scenario;
-        let shape =
-            vec![2, scenario.users.len(), scenario.stack.feed_ports() + scenario.stack.atoms()];
+        let scenario = internals::jobs(&folder.path("bare.sfm")).remove(0);
+        let shape = vec![2, scenario.antennas().len(), scenario.sites().len()];
         let values = (0..shape.iter().product()).map(|n: usize| C64::cis((n * n) as f64));
         folder.write(
             "h.npy",
@@ -169,11 +169,11 @@ fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
     let jobs = internals::jobs(&folder.path("s.sfm"));
     let error = internals::gradient_error(&jobs[1]).unwrap();
     assert!(error < 1e-4, "the gradient is off by {error}");
-    let is_mask = jobs[1].scheme.model == sfm::physics::Model::IdealMask;
+    let is_mask = jobs[1].model() == sfm::physics::Model::IdealMask;
     if !is_mask {
         assert_power_balances(&jobs[1]);
     }
-    let own = solve(&jobs[1]).unwrap().rate();
+    let own = jobs[1].solve().unwrap().rate();
     assert!(rows[1]["metrics"]["capacity"].as_f64().is_none_or(|capacity| capacity >= own));
     for (index, row) in rows.iter().enumerate().filter(|(_, row)| row["design"].is_object()) {
         let is_above =
@@ -189,12 +189,12 @@ fn runs(depth: usize, chosen: &[&str], reports: bool) -> bool {
         assert!(
             row["metrics"]["ceiling"].is_number()
                 || (is_mask && index < 2)
-                || (jobs[index].scenario.budget.power > 1e12 && row["withheld"].is_string())
-                || jobs[index].scenario.stack.element.loss == 0.0
+                || (jobs[index].power() > 1e12 && row["withheld"].is_string())
+                || jobs[index].stack().element.loss == 0.0
         );
         assert!(
             jobs[index]
-                .solver
+                .solver()
                 .evaluations
                 .is_none_or(|most| metric(row, "evaluations") <= most as f64)
         );

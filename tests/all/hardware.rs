@@ -53,7 +53,7 @@ impl Case {
     }
 
     fn multiport(&self, profile: Profile, users: &[User]) -> Multiport {
-        let mut job = sfm::internals::jobs(
+        let job = sfm::internals::jobs(
             &Folder::with(if self.ground {
                 "ground { z = 0 }\nplane feed { z = 1λ }"
             } else {
@@ -61,8 +61,8 @@ impl Case {
             })
             .path("s.sfm"),
         )
-        .remove(0);
-        (job.scenario.stack, job.scenario.users) = (self.stack(profile), users.to_vec());
+        .remove(0)
+        .with_stack(&self.stack(profile), users);
         sfm::internals::multiport(
             &job,
             &Vec::from_iter(self.ports.iter().map(|port| [port[0], port[1]])),
@@ -256,7 +256,7 @@ fn nec_runs_an_exported_deck_and_finds_the_designs_currents() {
         ));
         folder.sfm(&["export", "s.sfm", "d.nec"]).exits(0);
         let job = sfm::internals::jobs(&folder.path("s.sfm")).remove(0);
-        let design = sfm::design::solve(&job).unwrap().design.unwrap();
+        let design = job.solve().unwrap().design.unwrap();
         let currents = sfm::internals::multiport(&job, &design.sites)
             .terminate(&design.loads)
             .unwrap()

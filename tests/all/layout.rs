@@ -115,3 +115,13 @@ fn rings(depth: usize) -> Vec<String> {
 fn no_files_and_no_folders_import_each_other() {
     assert_eq!([rings(1), rings(usize::MAX)].concat().join("\n"), "");
 }
+
+#[test]
+fn no_working_module_imports_the_released_types() {
+    let is_released = |path: &Module| {
+        path.first().is_some_and(|root| ["api", "design", "physics"].contains(&root.as_str()))
+    };
+    let users = imports().into_iter().filter(|(_, paths)| paths.iter().any(is_released));
+    let roots = BTreeSet::from_iter(users.filter_map(|(module, _)| module.into_iter().next()));
+    assert_eq!(Vec::from_iter(roots), ["api", "internals"]);
+}

@@ -123,7 +123,7 @@ fn one_bit_links_that_float_give_the_currents_of_the_admittance_form() {
         );
         let errors = multiport.terminate(&design.loads).unwrap().induction - expected;
         assert!(errors.iter().all(|error| error.norm() < 1e-6), "{errors}");
-        assert!(internals::gradient_error(&job).unwrap() < 1e-5);
+        assert!(internals::gradient_error(&(&job).into()).unwrap() < 1e-5);
     }
     assert!(floating > 0);
 }

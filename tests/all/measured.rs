@@ -87,9 +87,10 @@ fn elements_that_the_kernel_does_not_describe_get_a_warning_only_in_the_wrong_or
     let slots = solved(wires, Array2::eye(36)) * 3e4;
     // Patches couple weakly, through a slow surface wave that a line at each port turns, and feel the board's edge.
     let job = sfm::internals::jobs(&Folder::with(&plain(0.0)).path("s.sfm")).remove(0);
-    let planes = job.scenario.stack.planes.iter();
-    let at =
-        Vec::from_iter(planes.flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z])));
+    let planes = job.stack().planes;
+    let at = Vec::from_iter(
+        planes.iter().flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z])),
+    );
     let patches = Array2::from_shape_fn((36, 36), |(a, b)| {
         let [x, y, h] = [0, 1, 2].map(|axis| at[a][axis] - at[b][axis]);
         let (r, edge) = (x.hypot(y).hypot(h), 1.0 + 0.1 * (at[a][0].abs() + at[b][0].abs()));

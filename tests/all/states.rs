@@ -4,7 +4,7 @@ use crate::support::{Folder, assert_scores_the_same, matrix, metric, read};
 use ndarray::{Array1, Array2};
 use serde_json::Value;
 use sfm::C64;
-use sfm::design::{Termination, solve};
+
 use sfm::physics::Loads;
 
 /// In how many of ten drops the search ends at the best of all settings.
@@ -14,13 +14,9 @@ fn hits(planes: &str, users: usize, states: &[C64]) -> usize {
         "study {{ drops = 10 }}\nplane feed {{ ports = grid({users}, 1) }}\n{planes}
         users {{ count = {users} }}\nnetwork {{ states = [{listed}] }}"
     );
-    let is_hit = |job: &sfm::design::Job| {
-        let (atoms, scenario) = (job.scenario.stack.atoms(), &job.scenario);
-        let multiport = sfm::physics::Multiport::new(
-            &scenario.stack,
-            &scenario.users,
-            sfm::physics::Model::Exact,
-        );
+    let is_hit = |job: &sfm::internals::Job| {
+        let (atoms, multiport) =
+            (job.stack().atoms(), sfm::internals::multiport(job, &job.sites()));
         let loads = |setting: usize| {
             let own = (0..atoms)
                 .map(|atom| states[setting / states.len().pow(atom as u32) % states.len()]);
@@ -33,8 +29,7 @@ fn hits(planes: &str, users: usize, states: &[C64]) -> usize {
                 response.input_impedance.mapv(|z| z.re.into()),
                 response.channel.t().mapv(|g| g.conj()),
             );
-            let gains =
-                response.channel.dot(&beams).diag().mapv(|gain| gain.re * scenario.budget.power);
+            let gains = response.channel.dot(&beams).diag().mapv(|gain| gain.re * job.power());
             let share = (0.5 + (1.0 / gains[users - 1] - 1.0 / gains[0]) / 2.0).clamp(0.0, 1.0);
             if users == 1 {
                 (1.0 + gains[0]).log2()
@@ -42,13 +37,8 @@ fn hits(planes: &str, users: usize, states: &[C64]) -> usize {
                 ((1.0 + share * gains[0]) * (1.0 + (1.0 - share) * gains[1])).log2()
             }
         };
-        let rate = |setting: usize| {
-            let mut given = job.clone();
-            (given.scheme.loads, given.scenario.network.given) =
-                (Termination::Given, Some(loads(setting).into()));
-            solve(&given).unwrap().rate()
-        };
-        let found = solve(job).unwrap();
+        let rate = |setting: usize| job.clone().with_loads(loads(setting)).solve().unwrap().rate();
+        let found = job.solve().unwrap();
         let design = found.design.as_ref().unwrap();
         assert!(design.loads.matrix().diag().iter().all(|load| states.contains(load)));
         let is_better = |&setting: &usize| {

@@ -255,9 +255,8 @@ pub fn solved(mut a: ndarray::Array2<C64>, mut b: ndarray::Array2<C64>) -> ndarr
 /// The exact multiport of each row of a study.
 pub fn multiports(study: &str) -> Vec<sfm::physics::Multiport> {
     let jobs = sfm::internals::jobs(&Folder::with(study).path("s.sfm"));
-    let sites =
-        |stack: &Stack| Vec::from_iter(stack.planes.iter().flat_map(|plane| plane.ports.clone()));
-    jobs.iter().map(|job| sfm::internals::multiport(job, &sites(&job.scenario.stack))).collect()
+
+    jobs.iter().map(|job| sfm::internals::multiport(job, &job.sites())).collect()
 }
 
 /// An array as NumPy saves it.

@@ -29,8 +29,8 @@ fn five_modes_meet_an_independent_implementation() {
 fn the_further_modes_radiate_what_the_ports_draw_and_reach_the_users() {
     let job = sfm::internals::jobs(&Folder::with(&WIRES.replace("(1λ, 2λ, 4λ)", "(0.48e6λ, 0.36e6λ, 0.8e6λ), polarization = (-0.6, 0.8, 0), gain = 1 }\nuser { at = (0.48e6λ, 0.36e6λ, 0.8e6λ), polarization = (0.64, 0.48, -0.6), gain = 1")).path("s.sfm")).remove(0);
     let (stack, currents) =
-        (&job.scenario.stack, Array2::from_shape_fn((4, 1), |(n, _)| C64::cis((n * n) as f64)));
-    let multiport = Multiport::new(stack, &job.scenario.users, Model::Exact);
+        (&job.stack(), Array2::from_shape_fn((4, 1), |(n, _)| C64::cis((n * n) as f64)));
+    let multiport = Multiport::new(stack, &job.antennas(), Model::Exact);
     let drawn = (currents.mapv(|i| i.conj()) * multiport.impedance.dot(&currents)).sum().re;
     assert!(
         (sphere_mean(|directions| radiation_pattern(stack, &currents, directions).remove(0))

@@ -244,18 +244,3 @@ impl Channel {
         (gain > 0.0 && gain < most).then_some(gain)
     }
 }
-
-impl User {
-    /// A user of weight 1 whose channel has a mean square of 1 over the feed's ports.
-    ///
-    /// `None` if the feed does not reach it: it sits in a null of every port.
-    pub fn facing(stack: &Stack, position: [f64; 3], polarization: [C64; 3]) -> Option<Self> {
-        let length = crate::linalg::energy(&polarization).sqrt();
-        let polarization = polarization.map(|p| p / length);
-        let user = Self { position, polarization, gain: 1.0, weight: 1.0 };
-        Some(Self {
-            gain: Channel::LineOfSight.normalizing_gain(stack, std::slice::from_ref(&user), 0)?,
-            ..user
-        })
-    }
-}

@@ -22,9 +22,13 @@ fn small_job(profile: Profile) -> Job {
         ports: placement.scatter(count, &mut random).unwrap(),
     });
     let stack = Stack { element, planes: planes.to_vec() };
-    let users = [([1.0, 2.0, 9.0], 1.0), ([-2.0, 0.5, 3.0], 2.5)].map(|(at, weight)| User {
-        weight,
-        ..User::facing(&stack, at, std::array::from_fn(|_| random.complex_normal())).unwrap()
+    let users = [([1.0, 2.0, 9.0], 1.0), ([-2.0, 0.5, 3.0], 2.5)].map(|(at, weight)| {
+        let polarization = std::array::from_fn(|_| random.complex_normal());
+        let placed = crate::physics::Stack::released(stack.clone());
+        User {
+            weight,
+            ..crate::physics::User::facing(&placed, at, polarization).unwrap().working()
+        }
     });
     let mut job = Job::new(Scenario::new(stack, users.to_vec()));
     (job.scheme.feed, job.scheme.atoms, job.scheme.start) =
