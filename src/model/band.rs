@@ -2,9 +2,9 @@
 
 use super::{Element, Plane, Stack};
 use crate::limits;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Band {
     /// Over the centre frequency.
     pub width: f64,
@@ -12,7 +12,6 @@ pub(crate) struct Band {
     /// The mean and the rms spread of the extra lengths of a fading's paths.
     pub delay_spread: f64,
     /// The self-reactance of a point, which is also its Q once it is tuned.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub quality: Option<f64>,
 }
 

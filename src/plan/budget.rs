@@ -1,11 +1,11 @@
 //! Reads the budget: an SNR, or a link budget of power and noise.
 
 use crate::lang::{Diagnostic, Reader, Unit, Value};
-use crate::record::DesignRecord;
+
 use crate::solver::Budget;
 
 /// Whether the study gives a link budget, or its saved design does and the study no SNR.
-fn is_physical(reader: &mut Reader, saved: Option<&DesignRecord>) -> bool {
+fn is_physical(reader: &mut Reader, saved: Option<Budget>) -> bool {
     let (study, span) = (reader.scope.study, |name| Some(reader.setting(name)?.name.span));
     let (Some(snr), Some(power)) = (span("snr"), span("power").or(span("noise"))) else {
         return span("snr").is_none()
@@ -24,7 +24,7 @@ fn is_physical(reader: &mut Reader, saved: Option<&DesignRecord>) -> bool {
     physical
 }
 
-pub(super) fn read(mut reader: Reader, saved: Option<&DesignRecord>) -> Budget {
+pub(super) fn read(mut reader: Reader, saved: Option<Budget>) -> Budget {
     let (power, noise) = if is_physical(&mut reader, saved) {
         let own = saved.and_then(|saved| Some([saved.power * saved.noise?, saved.noise?]));
         let mut watts = |name, example, own: Option<f64>| match own {

@@ -10,7 +10,7 @@ use crate::model::geometry::Placement;
 use crate::model::sources::Channel;
 use crate::model::{Element, Plane, Site, Stack, User};
 use crate::random::{Purpose, Random};
-use crate::record::DesignRecord;
+use crate::record::SavedDesign;
 use crate::solver::receivers::Receiver;
 use crate::solver::{Regions, Scenario, Tolerance};
 use std::sync::{Arc, OnceLock};
@@ -79,7 +79,7 @@ pub(super) struct Draw {
     pub random_planes: Vec<usize>,
     pub link: Option<link::Planned>,
     /// A design whose ports replace the study's, once the users' gains are set.
-    pub saved: Option<Arc<DesignRecord>>,
+    pub saved: Option<Arc<SavedDesign>>,
 }
 
 /// Empty if the users are those of the saved design, which the scenario then holds.
@@ -256,20 +256,20 @@ impl Draw {
             scenario.receivers = self.users.iter().map(receiver).collect();
         }
         if let Some(saved) = &self.saved {
-            scenario.stack = stack.moved_to(&saved.sites());
+            scenario.stack = stack.moved_to(&saved.scenario.stack.sites());
             // A matrix from a file may stand in for the design's own, to check the design as it is.
-            let (own, sources) = (saved.sources.clone().unwrap_or_default(), &scenario.sources);
+            let (own, sources) = (&saved.scenario.sources, &scenario.sources);
             let same_channels = own.link == sources.link
                 && (own.channels == sources.channels || !template.sources.channels.is_empty());
-            if same_users(&scenario.users, &saved.users)
-                && scenario.receivers == saved.receivers
+            if same_users(&scenario.users, &saved.scenario.users)
+                && scenario.receivers == saved.scenario.receivers
                 && same_channels
             {
-                scenario.network.given_precoder = Some(saved.precoder());
+                scenario.network.given_precoder = Some(saved.precoder.clone());
                 if own.band.map(|band| (band.ratios(), band.delay_spread))
                     == sources.band.map(|band| (band.ratios(), band.delay_spread))
                 {
-                    scenario.network.given_precoders = saved.precoders();
+                    scenario.network.given_precoders = saved.precoders.clone();
                 }
             }
         }

@@ -8,7 +8,7 @@ use crate::limits;
 use crate::model::geometry::{Placement, SLACK};
 use crate::model::layers::Layers;
 use crate::model::{Aperture, Element, Plane, Profile, Site, Stack};
-use crate::record::DesignRecord;
+use crate::record::SavedDesign;
 use crate::solver::check;
 use crate::solver::fault::Subject;
 
@@ -98,13 +98,15 @@ fn read_aperture(mut reader: Reader, element: &Element, layout: &Layout) -> (Ape
 pub(super) fn read(
     lowering: &mut Lowering,
     scope: &Scope,
-    saved: Option<&DesignRecord>,
+    saved: Option<&SavedDesign>,
 ) -> Option<Placed> {
     let (study, errors) = (lowering.study, lowering.diagnostics.errors());
-    let mut element =
-        read_element(lowering.single(scope, "element"), saved.map(DesignRecord::element));
+    let mut element = read_element(
+        lowering.single(scope, "element"),
+        saved.map(|saved| saved.scenario.stack.element),
+    );
     let has_modes = matches!(element.profile, Profile::Wire { .. })
-        || saved.is_some_and(|saved| saved.element().profile == element.profile);
+        || saved.is_some_and(|saved| saved.scenario.stack.element.profile == element.profile);
     if let Profile::Wire { length, radius, modes: 1 } = element.profile {
         element.profile = Profile::Dipole { length, radius };
     }
@@ -131,7 +133,7 @@ pub(super) fn read(
     if study.all("plane").next().is_none() {
         match saved {
             Some(saved) => {
-                placed.stack.planes = saved.planes();
+                placed.stack.planes = saved.scenario.stack.planes.clone();
                 placed.names = (0..placed.stack.planes.len()).map(usual_name).collect();
                 placed.spans =
                     vec![[study.block("design", "").map(Block::span); 2]; placed.names.len()];
@@ -159,8 +161,7 @@ pub(super) fn read(
         };
         lowering.report(span, fault);
     }
-    let saved_layers =
-        saved.and_then(|saved| saved.sources.as_ref()).map(|sources| &sources.layers);
+    let saved_layers = saved.map(|saved| &saved.scenario.sources.layers);
     placed.layers = layers::read(lowering, scope, &placed.stack, saved_layers);
     if let Some(distance) =
         (element.profile == Profile::Point).then(|| closest_ports(&placed.stack)).flatten()

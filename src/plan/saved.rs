@@ -6,16 +6,16 @@ use crate::lang::{Checked, Diagnostic, Diagnostics, Propagation, Scope, Span, St
 use crate::model::sources::{Channel, Measured, Sources};
 use crate::model::{Stack, User};
 use crate::number::{counted, significant};
-use crate::record::{DesignRecord, FORMAT};
+use crate::record::{DesignRecord, FORMAT, SavedDesign};
 use crate::solver::Scenario;
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 /// One row of a results file.
-#[derive(Clone, Deserialize)]
-pub(super) struct Row {
-    design: Option<Arc<DesignRecord>>,
+#[derive(Deserialize)]
+struct Row {
+    design: Option<DesignRecord>,
     #[serde(default)]
     metrics: HashMap<String, f64>,
 }
@@ -24,16 +24,18 @@ pub(super) struct Row {
 pub(super) struct Store {
     /// The rows of each file that has been read.
     files: HashMap<String, Vec<Row>>,
+    /// The design of each row that a study has named, by its file and its row.
+    opened: HashMap<(String, usize), Result<Arc<SavedDesign>, String>>,
     /// What [`Saved::complete`] found for a design and a study's matrix.
-    completed: HashMap<(*const DesignRecord, Option<*const Measured>), Completed>,
+    completed: HashMap<(*const SavedDesign, Option<*const Measured>), Completed>,
 }
 
 /// The design, and its rate if that is not the one that it was saved with.
-type Completed = (Arc<DesignRecord>, Option<f64>);
+type Completed = (Arc<SavedDesign>, Option<f64>);
 
 /// The design that a study loads.
 pub(super) struct Saved {
-    pub design: Arc<DesignRecord>,
+    pub design: Arc<SavedDesign>,
     metrics: HashMap<String, f64>,
     pub file: String,
     pub file_span: Span,
@@ -53,23 +55,27 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Saved> {
         let rows = lowering.diagnostics.keep(parse(study, &file, file_span))?;
         lowering.saved.files.insert(file.clone(), rows);
     }
-    let rows = &lowering.saved.files[&file];
-    let with_design = |row: &Row| Some((row.design.clone()?, row.metrics.clone()));
+    let Store { files, opened, .. } = &mut lowering.saved;
+    let rows = &files[&file];
+    let with_design = |index: usize| Some((index, rows.get(index)?.design.as_ref()?));
     let design = match row {
-        Some(row) => rows.get(row).and_then(with_design).ok_or_else(|| {
+        Some(row) => with_design(row).ok_or_else(|| {
             let hint = format!(
                 "it has {}, counted from 0; bounds and failed jobs have no design",
                 counted(rows.len(), "row")
             );
             Diagnostic::new(row_span, format!("{file} has no design in row {row}")).hint(hint)
         }),
-        None => rows.iter().find_map(with_design).ok_or_else(|| {
+        None => (0..rows.len()).find_map(with_design).ok_or_else(|| {
             Diagnostic::new(file_span, format!("{file} holds no design"))
                 .hint("save one with `sfm export STUDY FILE.json`, or `sfm run --json --designs`")
         }),
     };
-    let sound = design.and_then(|row| {
-        row.0.check().map(|()| row).map_err(|flaw| {
+    let sound = design.and_then(|(index, record)| {
+        let design = opened
+            .entry((file.clone(), index))
+            .or_insert_with(|| record.clone().open().map(Arc::new));
+        design.clone().map(|design| (design, rows[index].metrics.clone())).map_err(|flaw| {
             Diagnostic::new(file_span, format!("the design in {file} is damaged: {flaw}"))
                 .hint("save it again with `sfm export STUDY FILE.json`")
         })
@@ -128,8 +134,8 @@ impl Saved {
         has_link: bool,
         scenario: &mut Scenario,
     ) {
-        let design = &self.design;
-        scenario.sources = design.sources.clone().unwrap_or_default();
+        let design = &self.design.scenario;
+        scenario.sources = design.sources.clone();
         let study = lowering.study;
         if study.all("plane").next().is_some()
             && scenario.sources.link.take().is_some()
@@ -148,8 +154,9 @@ impl Saved {
         };
         if stated.is_empty() {
             (scenario.users, scenario.receivers) = (design.users.clone(), design.receivers.clone());
-            if design.noise.is_some() != scenario.budget.noise.is_some() {
-                let own = if design.noise.is_some() { "`power` and `noise`" } else { "`snr`" };
+            if design.budget.noise.is_some() != scenario.budget.noise.is_some() {
+                let own =
+                    if design.budget.noise.is_some() { "`power` and `noise`" } else { "`snr`" };
                 refuse(
                     "the gains of this design's users are for another kind of budget",
                     &format!("give only {own} in `budget`, or state the users"),
@@ -179,13 +186,12 @@ impl Saved {
         }
     }
 
-    /// The first release stored no sources, and a gain of 1 for a user that was a port of a file. The rate
-    /// of the row shows whether the kernel or the study's `imported` sources are the design's.
+    /// Works out what a design of version 0.1 leaves open, and warns if the study's `imported` sources do not give it its rate.
     pub(super) fn complete(&mut self, lowering: &mut Lowering, imported: Option<&Sources>) {
-        let Some(saved_rate) = self.metric("rate").filter(|_| self.design.sources.is_none()) else {
+        let Some(saved_rate) = self.metric("rate").filter(|_| !self.design.has_sources) else {
             return;
         };
-        let imported = imported.filter(|sources| sources.fit(&self.design.stack()));
+        let imported = imported.filter(|sources| sources.fit(&self.design.scenario.stack));
         let key = (
             Arc::as_ptr(&self.design),
             imported.and_then(|sources| sources.impedance.measured()).map(Arc::as_ptr),
@@ -195,29 +201,7 @@ impl Saved {
             .completed
             .entry(key)
             .or_insert_with(|| {
-                let (stored, kernel) = (self.design.clone(), Sources::default());
-                let sources = imported.unwrap_or(&kernel);
-                let is_saved = |rate: &f64| (rate - saved_rate).abs() <= 1e-6 * saved_rate;
-                if [&kernel]
-                    .into_iter()
-                    .chain(imported)
-                    .filter_map(|sources| stored.rate(sources))
-                    .any(|rate| is_saved(&rate))
-                {
-                    return (stored, None);
-                }
-                let (stack, mut design) = (stored.stack(), (*stored).clone());
-                for (user, channel) in design
-                    .users
-                    .iter_mut()
-                    .zip(&sources.channels)
-                    .filter(|(user, _)| user.gain == 1.0)
-                {
-                    user.gain = channel
-                        .normalizing_gain(&stack, std::slice::from_ref(user), 0)
-                        .unwrap_or(1.0);
-                }
-                let other_rate = design.rate(sources).filter(|rate| !is_saved(rate));
+                let (design, other_rate) = self.design.with_true_gains(saved_rate, imported);
                 (Arc::new(design), other_rate)
             })
             .clone();
@@ -263,8 +247,8 @@ fn parse(study: &Study, file: &str, span: Span) -> Checked<Vec<Row>> {
 }
 
 /// The stack with the design's ports in place of its own; an error if its planes are not the design's.
-pub(super) fn fit(saved: &DesignRecord, stack: &Stack, span: Option<Span>) -> Checked<Stack> {
-    let planes = saved.planes();
+pub(super) fn fit(saved: &SavedDesign, stack: &Stack, span: Option<Span>) -> Checked<Stack> {
+    let planes = &saved.scenario.stack.planes;
     let alike = planes.len() == stack.planes.len()
         && planes
             .iter()
@@ -290,7 +274,7 @@ pub(super) fn fit(saved: &DesignRecord, stack: &Stack, span: Option<Span>) -> Ch
         );
         return Err(error.hint("leave the planes out, and the design's own are used"));
     }
-    let moved = stack.moved_to(&saved.sites());
+    let moved = stack.moved_to(&saved.scenario.stack.sites());
     let fault = crate::solver::check::stack_faults(&moved).into_iter().next();
     fault.map_or(Ok(moved), |fault| {
         Err(Diagnostic::new(span, format!("in the saved design, {}", fault.message))

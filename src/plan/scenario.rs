@@ -9,7 +9,7 @@ use crate::solver::{check, layer_faults};
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
 use crate::model::band::Band;
 use crate::model::{Model, Pattern, Plane, Stack};
-use crate::record::DesignRecord;
+use crate::record::SavedDesign;
 
 pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let errors = lowering.diagnostics.errors();
@@ -25,13 +25,14 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let record = saved.as_ref().map(|saved| &*saved.design);
     let placed = planes::read(lowering, scope, record);
     let stack = placed.as_ref().map(|placed| &placed.stack);
-    let budget = budget::read(lowering.single(scope, "budget"), record);
+    let budget =
+        budget::read(lowering.single(scope, "budget"), record.map(|saved| saved.scenario.budget));
     let saved_errors = record.and_then(|record| record.scoring.as_ref()?.tolerance);
     let tolerance = match lowering.study.block("tolerance", "") {
         Some(_) => Some(read_tolerance(lowering.single(scope, "tolerance"), saved_errors)),
         None => saved_errors,
     };
-    let saved_band = record.and_then(|record| record.sources.as_ref()?.band);
+    let saved_band = record.and_then(|record| record.scenario.sources.band);
     let band = band::read(
         lowering,
         scope,
@@ -62,8 +63,10 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     if let Some(saved) = saved.as_mut().filter(|_| lowering.diagnostics.errors() == errors) {
         saved.complete(lowering, imported.as_ref());
     }
-    let mut sources =
-        imported.clone().or_else(|| saved.as_ref()?.design.sources.clone()).unwrap_or_default();
+    let mut sources = imported
+        .clone()
+        .or_else(|| Some(saved.as_ref()?.design.scenario.sources.clone()))
+        .unwrap_or_default();
     sources.layers = placed.as_ref().map(|placed| placed.layers.clone()).unwrap_or_default();
     let self_impedance =
         &|| stack.map_or(1.0.into(), |stack| sources.typical_atom(stack, Model::Exact));
@@ -183,15 +186,19 @@ fn usual_resistance(stack: Option<&Stack>) -> f64 {
 /// A saved design keeps its R_r, since that is the unit of its loads.
 fn read_level(
     mut reader: Reader,
-    saved: Option<&DesignRecord>,
+    saved: Option<&SavedDesign>,
     stack: Option<&Stack>,
 ) -> measured::Level {
     let stated =
         reader.stated("radiation_resistance", |value| value.within(Unit::Resistance, 1e-9, 1e9));
-    let has_levels = |saved: &DesignRecord| {
-        saved.sources.as_ref().is_some_and(|sources| {
-            sources.impedance.measured().is_none_or(|own| !own.levels.is_empty())
-        })
+    let has_levels = |saved: &SavedDesign| {
+        saved.has_sources
+            && saved
+                .scenario
+                .sources
+                .impedance
+                .measured()
+                .is_none_or(|matrix| !matrix.levels.is_empty())
     };
     measured::Level {
         resistance: stated.or(saved

@@ -7,7 +7,7 @@ use crate::C64;
 use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Reader, Scope, Target, Value};
 use crate::model::{Model, Pattern};
-use crate::record::DesignRecord;
+use crate::record::SavedDesign;
 use crate::solver::check;
 use crate::solver::compatibility::Case;
 use crate::solver::fault::Subject;
@@ -67,9 +67,13 @@ impl Choice {
     }
 
     /// With its own users and sources, a saved design is scored as it was: under its model, with its errors.
-    fn follow(&self, saved: &DesignRecord, setup: &Setup, job: &mut Job) {
+    fn follow(&self, saved: &SavedDesign, setup: &Setup, job: &mut Job) {
         let [keeps_model, keeps_seed] = self.keeps_saved;
-        let (own, target) = saved.scheme().unwrap_or_default();
+        let (own, target) = saved
+            .scoring
+            .as_ref()
+            .map(|scoring| (scoring.scheme, scoring.target.clone()))
+            .unwrap_or_default();
         let network = &mut job.scenario.network;
         if (self.scheme.objective, self.scheme.precoding, &self.target)
             != (own.objective, own.precoding, &target)
@@ -77,7 +81,8 @@ impl Choice {
             network.given_precoder = None;
         }
         let is_as_saved = network.given_precoder.is_some()
-            && saved.sources.as_ref() == Some(&job.scenario.sources);
+            && saved.has_sources
+            && saved.scenario.sources == job.scenario.sources;
         let Some(scoring) = saved.scoring.as_ref().filter(|_| is_as_saved) else { return };
         if keeps_model {
             (job.scheme.model, job.scheme.power) = (own.model, own.power);
@@ -298,7 +303,8 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
     let loads = reader.choice("loads", default.loads, &terminations);
     // A saved design stays what it was made as, unless the scheme says otherwise.
     let saved = setup
-        .and_then(|setup| setup.draw.saved.as_ref()?.scheme())
+        .and_then(|setup| setup.draw.saved.as_ref()?.scoring.as_ref())
+        .map(|scoring| (scoring.scheme, scoring.target.clone()))
         .filter(|_| loads == Termination::Given);
     let (saved, saved_target) = saved.unwrap_or_default();
     let model = reader.choice(

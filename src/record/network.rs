@@ -1,13 +1,14 @@
 //! The loads of a stored design, and the network that they came from.
 
 use super::matrix::Matrix;
+use super::plain::{ComponentRecord, converted};
 use super::{meaning, require, word};
 use crate::C64;
 use crate::linalg::portable;
 use crate::model::loads::Entry;
 use crate::model::{Loads, Stack};
-use crate::solver::wiring::{Lines, States, built, given_loads};
-use crate::solver::{Component, Design, Domain, Job, Network, SavedLoads};
+use crate::solver::wiring::{Lines, State, States, built, given_loads};
+use crate::solver::{Design, Domain, Job, Network, SavedLoads};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -23,7 +24,7 @@ pub(crate) struct LoadsRecord {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     resistance: Option<Matrix>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    components: Vec<Component>,
+    components: Vec<ComponentRecord>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     network: Option<NetworkRecord>,
 }
@@ -42,9 +43,67 @@ struct NetworkRecord {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     zeros: Vec<(usize, usize)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    states: Option<Arc<States>>,
+    states: Option<StatesRecord>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    lines: Option<Lines>,
+    lines: Option<LinesRecord>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct StatesRecord {
+    control: String,
+    list: Vec<StateRecord>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct StateRecord {
+    control: String,
+    impedance: C64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    subcarriers: Vec<(f64, C64)>,
+}
+
+impl From<&States> for StatesRecord {
+    fn from(states: &States) -> Self {
+        let States { control, list } = states.clone();
+        let stored = |State { control, impedance, subcarriers }| StateRecord {
+            control,
+            impedance,
+            subcarriers,
+        };
+        Self { control, list: list.into_iter().map(stored).collect() }
+    }
+}
+
+impl From<&StatesRecord> for States {
+    fn from(record: &StatesRecord) -> Self {
+        let StatesRecord { control, list } = record.clone();
+        let working = |StateRecord { control, impedance, subcarriers }| State {
+            control,
+            impedance,
+            subcarriers,
+        };
+        Self { control, list: list.into_iter().map(working).collect() }
+    }
+}
+
+/// The fields of [`Lines`], but for the places of the atoms, which the design has.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct LinesRecord {
+    impedance: f64,
+    velocity: f64,
+    attenuation: f64,
+    length: f64,
+}
+
+impl LinesRecord {
+    fn new(&Lines { impedance, velocity, attenuation, length, atoms: _ }: &Lines) -> Self {
+        Self { impedance, velocity, attenuation, length }
+    }
+
+    fn between(self, atoms: &[[f64; 3]]) -> Lines {
+        let Self { impedance, velocity, attenuation, length } = self;
+        Lines { impedance, velocity, attenuation, length, atoms: atoms.into() }
+    }
 }
 
 impl LoadsRecord {
@@ -73,21 +132,21 @@ impl LoadsRecord {
             open: design.loads.open().to_vec(),
             reactance: Matrix::new(&design.loads, |m| m.im, is_sparse),
             resistance: Some(losses(&design.loads)).filter(|own| !own.is_zero()),
-            components: design.components.clone(),
+            components: converted(&design.components),
             network: Some(NetworkRecord {
                 pattern: network.pattern.to_string(),
                 freedoms: job.freedoms(),
                 sparse_in: word(Domain::WORDS, job.domain()),
                 quality: network.quality,
-                states: network.states.clone(),
-                lines: network.lines.clone(),
+                states: network.states.as_deref().map(Into::into),
+                lines: network.lines.as_ref().map(LinesRecord::new),
                 zeros: design.loads.entries.iter().filter(is_zero).map(Entry::place).collect(),
                 resistance: fixed.map(losses),
             }),
         }
     }
 
-    pub(super) fn is_mask(&self) -> bool {
+    pub(super) fn has_phases(&self) -> bool {
         self.phases.is_some()
     }
 
@@ -116,13 +175,13 @@ impl LoadsRecord {
             .chain(self.open.iter().copied());
         require(named.all(|atom| atom < atoms), "it names an atom that it does not have")?;
         let is_sound = |network: &NetworkRecord| {
-            let is_passive = |states: &States| {
+            let is_passive = |states: &StatesRecord| {
                 (2..=crate::limits::STATES).contains(&states.list.len())
                     && states.list.iter().all(|own| own.impedance.re >= 0.0)
             };
             network.quality.is_none_or(|quality| (1e-3..=1e12).contains(&quality))
-                && network.states.as_deref().is_none_or(is_passive)
-                && network.lines.iter().all(Lines::is_sound)
+                && network.states.as_ref().is_none_or(is_passive)
+                && network.lines.iter().all(|lines| lines.between(&[]).is_sound())
         };
         require(
             self.network.iter().all(is_sound),
@@ -180,7 +239,7 @@ impl LoadsRecord {
         let (given, whole) = (Arc::new(self.reactive()), self.whole());
         let freedoms = self.network.as_ref().map(|network| network.freedoms).or(freedoms);
         let network = |domain, quality, resistance: Option<Loads>, is_whole| {
-            let components = if is_whole { self.components.clone() } else { Vec::new() };
+            let components = if is_whole { converted(&self.components) } else { Vec::new() };
             Network {
                 quality,
                 resistance: resistance.map(Arc::new),
@@ -203,17 +262,15 @@ impl LoadsRecord {
                 resistance,
                 true,
             );
-            network.lines = stored.lines.clone().map(|lines| Lines {
-                atoms: stack.positions()[stack.feed_ports()..].into(),
-                ..lines
-            });
-            if stored.states.is_some() {
+            network.lines =
+                stored.lines.map(|lines| lines.between(&stack.positions()[stack.feed_ports()..]));
+            if let Some(states) = &stored.states {
                 // A state's loss belongs to the load, and not to R_M.
                 let mut fixed =
                     network.with_resistance(Loads::from_entries(whole.size(), Vec::new()));
                 fixed.entries.iter_mut().for_each(|entry| entry.impedance = -entry.impedance);
                 (network.given, network.states) =
-                    (Some(Arc::new(whole.plus(&fixed))), stored.states.clone());
+                    (Some(Arc::new(whole.plus(&fixed))), Some(Arc::new(states.into())));
             }
             Some(network)
         });

@@ -50,9 +50,6 @@ impl Profile {
         }),
     ];
 
-    /// The names under which designs store the profiles that σ does not describe.
-    pub(crate) const STORED: &[&str] = &["dipole", "wire"];
-
     /// A centre-fed thin wire with an odd number of current `modes`.
     pub fn wire(length: f64, radius: f64, modes: usize) -> Self {
         Self::Wire { length, radius, modes }

@@ -17,17 +17,16 @@ pub(crate) use table::Table;
 
 use crate::C64;
 use crate::limits;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Layers {
     /// Rising, and none inside another.
     pub slabs: Vec<Slab>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ground: Option<Ground>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Slab {
     /// Its lower and its upper face.
     pub z: [f64; 2],
@@ -36,7 +35,7 @@ pub(crate) struct Slab {
 }
 
 /// A perfect conductor.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Ground {
     pub z: f64,
     /// Whether everything else lies below it.

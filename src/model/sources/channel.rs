@@ -4,11 +4,10 @@ use super::fading::{End, Fading, Scattering};
 use super::waves::{Wave, Waves};
 use crate::C64;
 use crate::model::{Kernel, Site, Stack, User};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// What reaches one antenna from each port, before its user's gain.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) enum Channel {
     /// The element's field where the user stands.
     LineOfSight,

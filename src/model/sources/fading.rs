@@ -5,7 +5,7 @@ use super::waves::{Wave, Waves, phasor};
 use crate::C64;
 
 use crate::random::{Purpose, Random};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// The cells of equal solid angle that stand in for infinitely many paths, along and around the x axis.
 /// One path in each gives the exact covariance at any distance, and a nearly Gaussian field.
@@ -13,8 +13,7 @@ const CELLS: [usize; 2] = [32, 24];
 /// The delays of a channel that has no paths.
 const TAPS: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) enum Scattering {
     /// This many plane waves: the field-response model of Zhu, Ma and Zhang (2024).
     Paths(usize),
@@ -34,13 +33,12 @@ impl Scattering {
 }
 
 /// One draw of a scattering, with a mean square of 1 at a lossless point port.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Fading {
     pub scattering: Scattering,
     pub seed: u64,
     pub drop: usize,
     /// Whose it is; `None` for the link.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub user: Option<u16>,
     /// The turns by which a path of the mean delay is later than at the centre frequency.
     #[serde(skip)]

@@ -4,11 +4,10 @@ use super::Block;
 use crate::C64;
 
 use crate::model::{Element, Kernel, Model, Stack};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::sync::Arc;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) enum Impedance {
     /// The element's kernel, sampled at the ports.
     #[default]
@@ -17,30 +16,25 @@ pub(crate) enum Impedance {
 }
 
 /// A matrix from a file, in our units and time convention.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Measured {
     /// Symmetric, with the losses in it.
     pub matrix: Vec<Vec<C64>>,
     /// The least eigenvalue of its real part, which is the most of each resistance that can be heat.
     pub least_resistance: f64,
     /// The first port that it covers. Those before are the feed's, and the kernel couples them.
-    #[serde(default)]
     pub first: usize,
     /// How much more each port radiates for a unit current than the element does, as an amplitude. Empty if none does.
-    #[serde(default)]
     pub levels: Vec<f64>,
     /// The deviation of each entry's error, as far as it is known.
-    #[serde(default)]
     pub noise: f64,
     /// What was added to each self-resistance to cover that.
-    #[serde(default)]
     pub lift: f64,
     /// The same file at the other frequencies of a band.
-    #[serde(default)]
     pub subcarriers: Vec<Subcarrier>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Subcarrier {
     /// Its frequency over the centre's.
     pub ratio: f64,

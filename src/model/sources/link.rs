@@ -5,18 +5,17 @@ use super::fading::{End, Fading, Scattering};
 use crate::C64;
 use crate::model::kernel::Coupling;
 use crate::model::{Kernel, Stack};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Link {
     /// The first of the upper planes.
     pub plane: usize,
     /// The factor on the kernel.
     pub direct: f64,
     /// A fading, and the factor on it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scattered: Option<(Fading, f64)>,
 }
 

@@ -20,18 +20,15 @@ use super::band::{Band, Detuning};
 use super::layers::Layers;
 use super::{Element, Kernel, Model, Stack, mask};
 use crate::C64;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Sources {
     pub impedance: Impedance,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub link: Option<Link>,
     /// Of the first users. The others have a line of sight.
     pub channels: Vec<Channel>,
-    #[serde(default, skip_serializing_if = "Layers::is_empty")]
     pub layers: Layers,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub band: Option<Band>,
     /// Set by [`at`](Self::at), whose layers are then in the wavelength of that frequency.
     #[serde(skip)]

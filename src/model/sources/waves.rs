@@ -4,11 +4,11 @@ use crate::C64;
 use crate::linalg::{I, vectorized};
 use crate::model::{KAPPA, Kernel};
 use ndarray::{Array2, Axis};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::f64::consts::PI;
 
 /// A path that leaves the stack. A point port with its current along p, at r, gives it `field`·p e^{−iκ `direction`·r}.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Wave {
     /// A unit vector.
     pub direction: [f64; 3],

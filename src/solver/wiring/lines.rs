@@ -7,13 +7,13 @@
 use crate::C64;
 use crate::linalg::portable;
 use crate::model::KAPPA;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::sync::Arc;
 
 /// Lossless lines of half a wavelength have no admittances. This much less than a pole changes a current as little as rounding then does.
 const NEAREST_POLE: f64 = 1e-8;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Lines {
     /// In R_r.
     pub impedance: f64,

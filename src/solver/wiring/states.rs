@@ -4,24 +4,23 @@ use super::{LoadWeights, OPEN, Realization, Wiring};
 use crate::C64;
 use crate::model::Loads;
 use crate::model::band::dispersion;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use std::f64::consts::TAU;
 
 /// Two or more.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct States {
     /// The name of what selects one; empty if they are only numbered.
     pub control: String,
     pub list: Vec<State>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct State {
     pub control: String,
     /// [`OPEN`] for an open circuit.
     pub impedance: C64,
     /// If a table gives it at other frequencies: each over the centre's, and the impedance there.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub subcarriers: Vec<(f64, C64)>,
 }
 

@@ -1,0 +1,200 @@
+//! Checks a stored design, and turns it into the working types.
+
+use super::network::LoadsRecord;
+use super::{DesignRecord, ReceiverRecord, ScoringRecord, meaning, require};
+use crate::model::geometry::spans;
+use crate::model::sources::Sources;
+use crate::model::{Model, Plane, Stack, User};
+use crate::solver::receivers::Receiver;
+use crate::solver::{Aim, Budget, Metric, PowerModel, Precoding, Scenario, Scheme, Tolerance};
+use crate::{C64, limits};
+use ndarray::Array2;
+use std::sync::Arc;
+
+/// A sound design from a file, with all that it was made for.
+#[derive(Clone)]
+pub(crate) struct SavedDesign {
+    /// Its ports, users, sources and budget. The network is restored from `loads`.
+    pub scenario: Scenario,
+    /// Version 0.1 did not say where Z and the channels came from.
+    pub has_sources: bool,
+    pub loads: LoadsRecord,
+    pub precoder: Array2<C64>,
+    /// Over a band, the precoder of each subcarrier.
+    pub precoders: Vec<Array2<C64>>,
+    /// In hertz.
+    pub frequency: Option<f64>,
+    /// R_r in ohms.
+    pub radiation_resistance: Option<f64>,
+    pub scoring: Option<Scoring>,
+}
+
+/// What a design's metrics depend on besides the design.
+#[derive(Clone)]
+pub(crate) struct Scoring {
+    /// Only its model, power, objective and precoder count.
+    pub scheme: Scheme,
+    pub target: Option<Arc<Array2<C64>>>,
+    pub seed: u64,
+    pub drop: usize,
+    pub tolerance: Option<Tolerance>,
+}
+
+impl DesignRecord {
+    /// The error says what is damaged.
+    pub(crate) fn open(mut self) -> Result<SavedDesign, String> {
+        self.upgrade();
+        let (stack, (users, receivers)) = (self.stack()?, self.users()?);
+        self.loads.check(stack.atoms())?;
+        let sources = self.sources.as_ref().map(Sources::from).unwrap_or_default();
+        require(
+            sources.fit(&stack)
+                && sources.channels.len() <= users.len()
+                && sources.link.iter().all(|link| (1..stack.planes.len()).contains(&link.plane)),
+            "its matrix or its channels are for other ports",
+        )?;
+
+        let shape = (stack.feed_ports(), self.receivers.iter().map(|user| user.streams).sum());
+        let precoders =
+            self.precoders.iter().map(|rows| matrix(rows, shape)).collect::<Option<Vec<_>>>();
+        let subcarriers = sources.band.map_or(0, |band| band.subcarriers);
+        let (precoder, precoders) = matrix(&self.precoder, shape)
+            .zip(precoders.filter(|all| [0, subcarriers].contains(&all.len())))
+            .ok_or(
+                "its precoder does not have a row for each feed port and a column for each stream",
+            )?;
+
+        let Self {
+            power, noise, max_voltage, max_current, frequency, radiation_resistance, ..
+        } = self;
+        require(
+            [max_voltage, max_current, Some(power), noise]
+                .iter()
+                .flatten()
+                .all(|limit| (1e-43..=1e43).contains(limit))
+                && stack.element.loss >= 0.0,
+            "its budget or its loss is out of range",
+        )?;
+        require(
+            [frequency, radiation_resistance].iter().flatten().all(|&size| size > 0.0),
+            "its frequency or its radiation resistance is not positive",
+        )?;
+        let scoring = self.scoring.as_ref().map(|scoring| {
+            let opened = scoring.open((users.len(), stack.feed_ports()));
+            opened
+                .filter(|scoring| scoring.scheme.is_textbook() == self.loads.has_phases())
+                .ok_or("its model, objective or tolerance is not one that this sfm has")
+        });
+        let budget = Budget { power, max_voltage, max_current, noise };
+        Ok(SavedDesign {
+            scoring: scoring.transpose()?,
+            scenario: Scenario { sources, receivers, budget, ..Scenario::new(stack, users) },
+            has_sources: self.sources.is_some(),
+            loads: self.loads,
+            precoder,
+            precoders,
+            frequency,
+            radiation_resistance,
+        })
+    }
+
+    fn stack(&self) -> Result<Stack, String> {
+        let (ports, sizes) = (&self.ports, &self.plane_sizes);
+        require(
+            (1..=limits::LATTICE_PORTS).contains(&ports.len()) && sizes.len() <= limits::PLANES,
+            "it has no ports, or more ports or planes than the limit",
+        )?;
+        let is_plane = |span: &std::ops::Range<usize>| {
+            ports[span.clone()].iter().all(|port| port[2] == ports[span.start][2])
+        };
+        require(
+            sizes.iter().all(|size| (1..=ports.len()).contains(size))
+                && sizes.iter().sum::<usize>() == ports.len()
+                && spans(sizes.iter().copied()).iter().all(is_plane),
+            "its planes do not hold its ports",
+        )?;
+        let planes = spans(sizes.iter().copied()).into_iter().zip(&self.apertures).map(
+            |(span, aperture)| Plane {
+                z: ports[span.start][2],
+                aperture: aperture.into(),
+                ports: ports[span].iter().map(|&[x, y, _]| [x, y]).collect(),
+            },
+        );
+        let stack = Stack { element: self.element.element(), planes: planes.collect() };
+        let may_touch = stack.element.profile.as_wire().is_some();
+        let has_spacing = |plane: &Plane| {
+            plane.aperture.min_spacing > 0.0 || plane.aperture.min_spacing == 0.0 && may_touch
+        };
+        require(stack.planes.iter().all(has_spacing), "an aperture has no spacing")?;
+        Ok(stack)
+    }
+
+    fn users(&self) -> Result<(Vec<User>, Vec<Receiver>), String> {
+        let count = self.users.len();
+        require((1..=limits::USERS).contains(&count), "it has no users, or more than the limit")?;
+        let is_sound = |user: &ReceiverRecord| {
+            (1..=user.antennas).contains(&user.streams) && user.antennas <= count
+        };
+        require(
+            self.receivers.iter().all(is_sound)
+                && self.receivers.iter().map(|user| user.antennas).sum::<usize>() == count,
+            "its receivers do not have its users' antennas",
+        )?;
+        let users = self.users.iter().map(
+            |&super::AntennaRecord { position, polarization, gain, weight }| User {
+                position,
+                polarization,
+                gain,
+                weight,
+            },
+        );
+        let receivers = self
+            .receivers
+            .iter()
+            .filter(|_| self.receivers.len() < count)
+            .map(|user| Receiver { antennas: user.antennas, streams: user.streams });
+        Ok((users.collect(), receivers.collect()))
+    }
+}
+
+impl ScoringRecord {
+    /// `shape` is that of the effective channel. `None` if the record says what this sfm does not know.
+    fn open(&self, shape: (usize, usize)) -> Option<Scoring> {
+        let (objective, target) = match Metric::named(&self.objective)? {
+            Metric::Rate => (Aim::SumRate, None),
+            Metric::MinRate => (Aim::MinRate, None),
+            Metric::PowerNeeded => {
+                (Aim::LeastPower(self.sinr.filter(|sinr| (1e-7..=1e9).contains(sinr))?), None)
+            }
+            Metric::FitError => {
+                let target = matrix(self.target.as_ref()?, shape)?;
+                (
+                    Aim::Fit,
+                    Some(crate::linalg::energy(&target).is_normal().then(|| Arc::new(target))?),
+                )
+            }
+            _ => return None,
+        };
+        let tolerance = self.tolerance.as_ref().map(Tolerance::from);
+        let is_sound = |errors: &Tolerance| {
+            (0.0..=1.0).contains(&errors.loads)
+                && (0.0..=0.5).contains(&errors.positions)
+                && errors.trials <= limits::TRIALS
+        };
+        tolerance.iter().all(is_sound).then_some(())?;
+        let scheme = Scheme {
+            model: meaning(Model::WORDS, &self.model)?,
+            power: meaning(PowerModel::WORDS, &self.power)?,
+            precoding: meaning(Precoding::WORDS, &self.precoder)?,
+            objective,
+            ..Scheme::default()
+        };
+        Some(Scoring { scheme, target, seed: self.seed, drop: self.drop, tolerance })
+    }
+}
+
+/// `None` if the rows do not have this shape.
+fn matrix(rows: &[Vec<C64>], shape: (usize, usize)) -> Option<Array2<C64>> {
+    rows.iter().all(|row| row.len() == shape.1).then_some(())?;
+    Array2::from_shape_vec(shape, rows.concat()).ok()
+}
