@@ -1,4 +1,5 @@
-//! A linear system seen through its border: the one inversion behind every trial point.
+//! A linear system A with a border of inputs and outputs. Solving it is the one inversion that each
+//! trial point of a search needs.
 
 use super::{Ldlt, Lu, product};
 use crate::C64;
@@ -16,7 +17,7 @@ pub(crate) trait Bordered {
     fn respond_adjoint(&self, weights: &ArrayRef2<C64>, extra: Option<Array2<C64>>) -> Array2<C64>;
 }
 
-/// Any A, by LU.
+/// A bordered system with any square A, solved by LU with pivoting.
 pub(crate) struct Pivoted {
     factors: Lu,
     outputs: Array2<C64>,
@@ -24,7 +25,7 @@ pub(crate) struct Pivoted {
 }
 
 impl Pivoted {
-    /// `None` if A is singular.
+    /// Factorizes A, or gives `None` if it is singular.
     pub(crate) fn new(
         a: &ArrayRef2<C64>,
         inputs: &ArrayRef2<C64>,
@@ -71,7 +72,8 @@ impl Symmetric {
         Self { size, outputs, unpivoted, pivoted: None }
     }
 
-    /// `fill(cells, stride)` writes [A; Rᵀ] by columns, each from its diagonal down. `false` if A is singular.
+    /// Factorizes A, and gives `false` if it is singular. `fill(cells, stride)` writes [A; Rᵀ] by
+    /// columns, each from its diagonal down.
     pub(crate) fn factorize(&mut self, fill: impl Fn(&mut [C64], usize)) -> bool {
         let (n, outputs) = (self.size, self.outputs);
         self.pivoted = None;

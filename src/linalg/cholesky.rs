@@ -19,7 +19,7 @@ impl Cholesky {
         Self::shifted(a, 0.0)
     }
 
-    /// The same for `a` + `shift` I.
+    /// Factorizes `a` + `shift` I, or gives `None` if that is not positive definite.
     pub(crate) fn shifted(a: &ArrayRef2<C64>, shift: f64) -> Option<Self> {
         let size = a.nrows();
         let entry = |i, j| if i == j { a[[i, j]] + shift } else { a[[i, j]] };
@@ -34,8 +34,8 @@ impl Cholesky {
         Some(factor)
     }
 
-    /// The factor of `shift` I + B Bᴴ, and ln det(I + B Bᴴ/`shift`). Givens rotations take B in column by column,
-    /// since forming B Bᴴ would drown a small shift. `None` if they are not finite.
+    /// The factor of `shift` I + B Bᴴ, and ln det(I + B Bᴴ/`shift`); `None` if they are not finite.
+    /// Givens rotations add B column by column, since forming B Bᴴ would round a small shift away.
     pub(crate) fn of_columns(b: &ArrayRef2<C64>, shift: f64) -> Option<(Self, f64)> {
         let n = b.nrows();
         let (mut factor, mut growth) = (Self::with_size(n), 0.0);
@@ -54,7 +54,7 @@ impl Cholesky {
         growth.is_finite().then_some((factor, growth))
     }
 
-    /// Room for [`refactor`](Self::refactor).
+    /// Empty storage, for [`refactor`](Self::refactor) to fill.
     pub(crate) fn with_size(size: usize) -> Self {
         Self { size, lower: vec![ZERO; size * size] }
     }

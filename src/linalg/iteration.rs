@@ -10,24 +10,25 @@ use rayon::prelude::*;
 pub(crate) trait Operator {
     fn apply(&self, rows: &[&[C64]]) -> Vec<Vec<C64>>;
 
-    /// Roughly the inverse, and symmetric too.
+    /// Multiplies each row by an approximate inverse of the matrix, which must be symmetric too.
     fn precondition(&self, rows: &[&[C64]]) -> Vec<Vec<C64>>;
 }
 
-/// One right-hand side under way.
+/// The state of the iteration for one right-hand side.
 struct Column {
     solution: Vec<C64>,
     residual: Vec<C64>,
     direction: Vec<C64>,
-    /// rᵀz.
+    /// rᵀz, where r is the residual and z the preconditioned residual.
     overlap: C64,
-    /// The squared residual at which it is done.
+    /// The squared norm of the residual at which the iteration stops.
     enough: f64,
     is_done: bool,
 }
 
-/// The solutions of A x = b for the rows b of `sources`, from those of `guess`, and their residuals, which are
-/// at most `tolerance` of each b. `None` if that takes more than `most` steps. All rows step together, to share the operator's work.
+/// Solves A x = b for each row b of `sources`, starting from the same row of `guess`. Gives the
+/// solutions and their residuals, each at most `tolerance` times its b, or `None` if that takes more
+/// than `most` steps. All rows step together, to share the operator's work.
 pub(crate) fn iterate(
     operator: &impl Operator,
     sources: &ArrayRef2<C64>,
@@ -83,9 +84,9 @@ pub(crate) fn iterate(
 }
 
 enum Step<'c> {
-    /// With the preconditioned residual.
+    /// Chooses the next direction, given the preconditioned residual.
     Aim(&'c mut Column, Vec<C64>),
-    /// With A times the direction.
+    /// Moves the solution along the direction, given A times the direction.
     Advance(&'c mut Column, Vec<C64>),
 }
 

@@ -143,7 +143,7 @@ impl WithSimd for WholeStrip<'_> {
 /// Eliminates `STRIP` columns of some rows against their factorized corner.
 pub(super) struct Strip<'a> {
     pub corner: &'a Corner,
-    /// A multiple of four of them.
+    /// The number of rows must be a multiple of four.
     pub rows: MatMut<'a, C64>,
 }
 
@@ -211,7 +211,7 @@ impl WithSimd for Substitution<'_> {
     }
 }
 
-/// Σ a b from the far end, since the near end has only just been written.
+/// Σ a b, summed from the end of the slices, since their start has only just been written and is slow to read.
 #[inline(always)]
 pub(super) fn dot<S: Simd>(simd: S, a: &[C64], b: &[C64]) -> C64 {
     let ((a_near, a), (b_near, b)) = (S::as_rsimd_c64s(a), S::as_rsimd_c64s(b));

@@ -29,12 +29,12 @@ const LARGEST_GROWTH: f64 = 1e6;
 pub(crate) struct Ldlt {
     size: usize,
     border: usize,
-    /// A multiple of four, so that no vector lane is left over.
+    /// The distance between columns. It is a multiple of four, so that no vector lane is left over.
     stride: usize,
     storage: Vec<C64>,
     /// Where the first column starts, on a cache line.
     offset: usize,
-    /// The squared size that each pivot may have.
+    /// The largest squared magnitude that each pivot may have.
     bounds: Vec<f64>,
 }
 
@@ -67,7 +67,7 @@ impl Ldlt {
         } else {
             (0..n).step_by(TILE).for_each(|j| factorize_tiles(a.rb_mut(), j));
         }
-        // A tiny pivot shows in a later one, which it makes huge.
+        // A tiny pivot makes a later one huge, so an upper bound catches both.
         (0..n)
             .map(|j| self.pivot(j).norm_sqr())
             .zip(&self.bounds)
@@ -218,7 +218,8 @@ fn for_each_tile(
         (1..threads.min(count).min(rayon::current_num_threads()))
             .for_each(|_| scope.spawn(|_| drain()));
         drain();
-        // The scope would sleep through the last tile, and waking takes longer than that on a virtual machine.
+        // Spin for a while. The scope would sleep until the last tile ends, and on a virtual machine
+        // waking takes longer than a tile does.
         let patience = std::time::Instant::now() + std::time::Duration::from_millis(20);
         while finished.load(Ordering::Relaxed) < count && std::time::Instant::now() < patience {
             std::thread::yield_now();

@@ -44,7 +44,8 @@ fn as_faer<T>(a: &ArrayRef2<T>) -> MatRef<'_, T> {
 fn as_faer_mut<T>(a: &mut Array2<T>) -> MatMut<'_, T> {
     let (rows, columns) = a.dim();
     let (down, right) = (a.strides()[0], a.strides()[1]);
-    // SAFETY: as above, and an owned array never aliases its own elements.
+    // SAFETY: the pointer, shape and strides are those of an array borrowed mutably for the same
+    // lifetime, and an owned array never aliases its elements.
     unsafe { MatMut::from_raw_parts_mut(a.as_mut_ptr(), rows, columns, down, right) }
 }
 

@@ -25,7 +25,7 @@ pub(crate) fn exp(z: C64) -> C64 {
     polar(libm::exp(z.re), z.im)
 }
 
-/// The principal value.
+/// The principal value of `z` to the power `exponent`.
 pub(crate) fn pow(z: C64, exponent: C64) -> C64 {
     match (z, exponent) {
         (_, ZERO) => ONE,
@@ -34,7 +34,7 @@ pub(crate) fn pow(z: C64, exponent: C64) -> C64 {
     }
 }
 
-/// The principal value.
+/// The principal square root.
 pub(crate) fn sqrt(z: C64) -> C64 {
     // On the real axis, num-complex takes only a real root.
     if z.im == 0.0 { z.sqrt() } else { polar(norm(z).sqrt(), arg(z) / 2.0) }
@@ -59,7 +59,7 @@ pub(crate) fn inverse(a: &ArrayRef2<C64>) -> Option<Array2<C64>> {
         rows.swap(k, best);
         swaps.push((k, best));
         let mut pivot = std::mem::take(&mut rows[k]);
-        // Column k is spent, and holds a column of the inverse from here on.
+        // Column k has been eliminated, so its storage holds a column of the inverse from here on.
         let scale = Some(std::mem::replace(&mut pivot[k], ONE).inv()).filter(|s| s.is_finite())?;
         pivot.iter_mut().for_each(|entry| *entry *= scale);
         for row in rows.iter_mut().filter(|row| !row.is_empty()) {
@@ -80,7 +80,7 @@ pub(crate) fn least_eigenvalue(a: &ArrayRef2<f64>) -> f64 {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let reach = a.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
     let mut rows: Vec<Vec<f64>> = a.rows().into_iter().map(|row| row.to_vec()).collect();
-    // Each diagonal entry, from the last, with the square of its coupling to the next.
+    // The tridiagonal matrix, from its last row up: each diagonal entry, and the square of the entry beside it.
     let mut chain = Vec::new();
     while let Some(mut v) = rows.pop() {
         let k = rows.len();
