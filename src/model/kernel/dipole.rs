@@ -16,7 +16,7 @@ use std::sync::LazyLock;
 
 /// The impedance of free space, in ohms.
 const VACUUM: f64 = 376.730_313_412;
-/// Wires that touch would be halved for ever.
+/// The limit on halving a panel of the quadrature, which would never end for wires that touch.
 const MOST_HALVINGS: u32 = 40;
 
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub(super) struct Dipole {
     radius: f64,
     /// The radiation resistance at the current's maximum, in units of Z₀/4π.
     radiation: f64,
-    /// Whether it is one mode of a wire, and so overlaps others.
+    /// Whether this dipole is one mode of a longer wire, and so overlaps the other modes.
     pub is_mode: bool,
 }
 
@@ -93,8 +93,9 @@ impl Dipole {
         })
     }
 
-    /// The [`mutual`](Self::mutual) impedance of modes. Along one wire the reactance is that between its axis and
-    /// its surface. The resistance stays that of the axes, so that it is the far field's power.
+    /// The [`mutual`](Self::mutual) impedance of two modes. If they lie on one wire, the reactance is
+    /// taken between the wire's axis and its surface. The resistance is still taken on the axis, so
+    /// that it matches the far field's power.
     fn of_modes(&self, along: f64, across_squared: f64) -> [C64; 3] {
         if across_squared >= self.radius * self.radius {
             return self.mutual(along, across_squared);
@@ -120,7 +121,8 @@ impl Dipole {
     }
 }
 
-/// The integral of a factor times a function, which `f` gives, on panels between `edges` that narrow towards `peaks`.
+/// The integral of the product of the factor and the values that `f` gives. The panels start at
+/// `edges`, and are halved near `peaks`.
 fn graded(
     edges: &[f64],
     peaks: &[f64],
@@ -160,8 +162,8 @@ impl Radiator for Dipole {
         if self.is_mode { Coupling::remembered(at) } else { Coupling::computed(at) }
     }
 
-    /// The currents meet through A, and their charges through Φ. A wire on a slab is kept its radius from its
-    /// own charge, which makes it a printed strip four radii wide.
+    /// The currents couple through the vector potential A, and their charges through the scalar potential Φ. A wire
+    /// on a slab is kept one radius away from its own charge, which makes it a printed strip four radii wide.
     fn through(&self, passage: &Passage) -> Coupling {
         let (wire, table, depth) =
             (*self, Table::shared(passage, Form::Potentials), passage.depth());
@@ -179,7 +181,7 @@ impl Radiator for Dipole {
         })
     }
 
-    /// A short wire gives the field of a point.
+    /// The field of point elements along the wire, weighted by its current.
     fn field(&self, offset: [f64; 3], psi: [C64; 3]) -> [C64; 3] {
         self.spread(offset, &|offset| point::field(offset, psi, 0.0))
     }
@@ -190,7 +192,7 @@ impl Radiator for Dipole {
             .map(|sum| sum / equivalent)
     }
 
-    /// 2 (cos κlc − cos κl) / κ(1 − c²)  , as a product that has no pole along the wire.
+    /// 2 (cos κlc − cos κl) / κ(1 − c²) for the direction cosine c, as a product that has no pole along the wire.
     fn pattern(&self, [along, ..]: [f64; 3]) -> C64 {
         let sinc = |x: f64| if x == 0.0 { 1.0 } else { libm::sin(x) / x };
         let phase = KAPPA * self.half / 2.0;
@@ -225,7 +227,7 @@ mod tests {
     use super::*;
     use crate::model::{Kernel, Profile};
 
-    /// In ohms and in the e^{+jωt} convention of the textbooks.
+    /// Converts an impedance to ohms, and to the e^{+jωt} convention of the textbooks.
     fn textbook(dipole: &Dipole, ours: C64) -> C64 {
         ours.conj() * dipole.radiation_resistance()
     }

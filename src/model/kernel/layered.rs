@@ -1,4 +1,5 @@
-//! The kernel and an element's field at given heights, which matter only among layers.
+//! The kernel and an element's field at given heights. In free space only the difference of the heights
+//! matters, but among layers both do.
 
 use super::Kernel;
 use super::radiator::{Coupling, weighted};
@@ -84,7 +85,8 @@ impl Kernel {
             let Some([te, tm]) = exit.as_ref().map(|exit| exit.factors(cosine)) else {
                 return self.far_field(direction, field);
             };
-            // The part of the field along the planar wavevector is the TM wave's.
+            // The part of the field along the planar wavevector travels as the TM wave, and the rest as
+            // the TE wave.
             let extra = (field[0] * x + field[1] * y) * (tm - te) / (x * x + y * y).max(1e-30);
             self.far_field(
                 direction,

@@ -58,7 +58,7 @@ impl Kernel {
         self.radiator.self_resistance()
     }
 
-    /// The modes of its element, if that has several, and their kernel.
+    /// The modes of the element's current and the kernel between two modes, if the element has several.
     pub(crate) fn modes(&self) -> Option<(Modes, Self)> {
         let modes = self.radiator.modes()?;
         let kernel = Self { radiator: modes.radiator.clone(), ..self.clone() };
@@ -81,7 +81,8 @@ impl Kernel {
         self.rotation.enter([field[0], field[1]])[0] * self.radiator.pattern([along, across, z])
     }
 
-    /// A `field` that is given in the element's own axes, in those of the stack.
+    /// Evaluates a `field` that is defined in the element's axes, with its arguments and its gradient
+    /// in the stack's axes.
     fn aligned_field(
         &self,
         [x, y, z]: [f64; 3],

@@ -14,7 +14,7 @@ pub(crate) struct Radial {
 }
 
 impl Radial {
-    /// From the layers' table of a field.
+    /// P and Q with their slopes, from an entry of the layers' table of a field.
     pub(super) fn of_field([[p, q, _], [dp, dq, _]]: [[C64; 3]; 2]) -> Self {
         Self { value: [p, q], slope: [dp, dq] }
     }
@@ -42,7 +42,8 @@ pub(crate) fn radial(r: f64) -> Radial {
     let x = KAPPA * r;
     let mut h = hankel(portable::polar(1.0, x), x.recip().into());
     if x < 0.5 {
-        // The upward recurrence cancels in the real part, which is all of the radiation.
+        // The upward recurrence loses the real part to cancellation. That part is the radiation, so a
+        // series replaces it.
         h.iter_mut().enumerate().for_each(|(order, h)| h.re = bessel_series(order, x));
     }
     combine(h, x.recip().into())

@@ -1,4 +1,4 @@
-//! The list of element profiles. A new one is a [`Radiator`], and an entry in each item here.
+//! The list of element profiles. A new profile implements [`Radiator`], and gets an entry in each item here.
 
 use super::dipole::Dipole;
 use super::gaussian::Gaussian;
@@ -21,24 +21,24 @@ pub enum Profile {
     },
     /// A centre-fed thin wire with a sinusoidal current.
     Dipole {
-        /// From tip to tip, between 0.01 and 0.9 wavelengths.
+        /// The length from tip to tip, between 0.01 and 0.9 wavelengths.
         length: f64,
         /// The radius of the wire.
         radius: f64,
     },
-    /// The same wire with a current of several sinusoids, as `dipole(…, modes = 5)` gives it.
+    /// A centre-fed thin wire with a current of several sinusoids, as `dipole(…, modes = 5)` gives it.
     #[non_exhaustive]
     Wire {
-        /// From tip to tip.
+        /// The length from tip to tip.
         length: f64,
         /// The radius of the wire.
         radius: f64,
-        /// An odd number, up to 15.
+        /// The number of sinusoids, which is odd and at most 15.
         modes: usize,
     },
 }
 
-/// How a study calls for a profile, and the profile of the lengths in that call.
+/// The call that names a profile in a study, and a function that builds the profile from the call's lengths.
 type Form = (&'static str, fn(&[f64]) -> Profile);
 
 impl Profile {
@@ -55,7 +55,7 @@ impl Profile {
         Self::Wire { length, radius, modes }
     }
 
-    /// Its length and radius, if it is a wire.
+    /// The length and the radius, if the profile is a wire.
     pub(crate) fn as_wire(self) -> Option<[f64; 2]> {
         if let Self::Dipole { length, radius } | Self::Wire { length, radius, .. } = self {
             Some([length, radius])
@@ -64,7 +64,7 @@ impl Profile {
         }
     }
 
-    /// With every length `ratio` times as great.
+    /// The profile with every length multiplied by `ratio`.
     pub(crate) fn scaled(self, ratio: f64) -> Self {
         match self {
             Self::Point => self,
@@ -78,12 +78,12 @@ impl Profile {
         }
     }
 
-    /// The unknowns of its current.
+    /// The number of unknowns that describe the element's current.
     pub(crate) fn modes(self) -> usize {
         if let Self::Wire { modes, .. } = self { modes } else { 1 }
     }
 
-    /// Its name and its lengths, as a study writes them.
+    /// The profile's name and lengths, as a study writes them.
     pub(crate) fn written(self) -> (&'static str, Vec<f64>) {
         match self {
             Self::Point => ("point", Vec::new()),
@@ -105,12 +105,13 @@ impl Profile {
         }
     }
 
-    /// σ of its taper, and 0 if it has none.
+    /// The width σ of the profile's Gaussian taper, or 0 if it has none.
     pub(crate) fn sigma(self) -> f64 {
         self.radiator().taper().unwrap_or(0.0)
     }
 
-    /// Whether an aperture's modes describe it, as the wavenumber domain and the HUB need.
+    /// Whether the Fourier modes of an aperture can describe this profile, as the wavenumber domain and
+    /// the holographic bound need.
     pub(crate) fn is_modal(self) -> bool {
         self.radiator().taper().is_some()
     }

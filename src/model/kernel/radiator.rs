@@ -1,4 +1,4 @@
-//! All that the rest of sfm asks of an element, and the answers of the simplest one.
+//! The trait that every kind of element implements, and the point element.
 
 use super::point::{self, Radial};
 use super::table::Table;
@@ -14,17 +14,18 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
     /// The kernel between two planes `h` apart.
     fn across(&self, h: f64) -> Coupling;
 
-    /// Its field at `offset` along the conjugated polarization `psi`, and the derivatives of that
-    /// by the offset's first two coordinates.
+    /// The element's field at `offset` along the conjugated polarization `psi`, and the derivatives of
+    /// that field by the offset's first two coordinates.
     fn field(&self, offset: [f64; 3], psi: [C64; 3]) -> [C64; 3];
 
-    /// Its far field along the unit vector `direction`, over that of a point.
+    /// The element's far field along the unit vector `direction`, divided by that of a point element.
     fn pattern(&self, direction: [f64; 3]) -> C64;
 
-    /// The same as [`field`](Self::field), where a point has the field `point`.
+    /// The element's field at `offset` and its derivatives, in a medium where a point element has the
+    /// field `point`.
     fn spread(&self, offset: [f64; 3], point: PointField) -> [C64; 3];
 
-    /// Its coupling through one part of the layers.
+    /// The coupling of two elements through one part of the layers.
     fn through(&self, passage: &Passage) -> Coupling {
         let table = layers::Table::shared(passage, Form::Field(self.taper().unwrap_or(0.0)));
         Coupling::computed(move |offset| {
@@ -41,7 +42,7 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
         Coupling::sum(image.into_iter().chain(slabs).collect())
     }
 
-    /// The kernel with that change.
+    /// The whole kernel between two heights: that of free space, plus what `layers` add.
     fn among(&self, layers: &Arc<Layers>, heights: [f64; 2]) -> Coupling {
         Coupling::sum(vec![
             (1.0, self.across(heights[0] - heights[1])),
@@ -49,32 +50,32 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
         ])
     }
 
-    /// What they add to the self-impedance of a lone element.
+    /// What `layers` add to the self-impedance of a lone element at the height `z`.
     fn own_change(&self, layers: &Arc<Layers>, z: f64) -> C64 {
         self.change(layers, [z; 2]).at::<false>([0.0; 2])[0]
     }
 
-    /// The parts of its current, if their proportions depend on its neighbours.
+    /// The modes of the element's current, if neighbours can change their proportions.
     fn modes(&self) -> Option<Modes> {
         None
     }
 
-    /// The radiating part of its self-impedance.
+    /// The radiating part of the self-impedance.
     fn self_resistance(&self) -> f64 {
         1.0
     }
 
-    /// R_r in ohms and ζ_A, if its shape fixes them.
+    /// The radiation resistance R_r in ohms and the self-reactance ζ_A, if the element's shape fixes them.
     fn own_impedance(&self) -> Option<(f64, f64)> {
         None
     }
 
-    /// The reactance of its own current, which a point lacks.
+    /// The self-reactance that follows from the element's current. A point element has no finite one.
     fn own_reactance(&self) -> Option<f64> {
         Some(self.own_impedance()?.1)
     }
 
-    /// σ, if its spectrum is that of a point under a Gaussian taper.
+    /// The width σ, if the element's spectrum is that of a point under a Gaussian taper.
     fn taper(&self) -> Option<f64> {
         None
     }
@@ -83,21 +84,22 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
         Footprint::default()
     }
 
-    /// The range of its model, if it is outside that.
+    /// A message that states the model's valid range, if the element's dimensions are outside it.
     fn broken_rule(&self) -> Option<&'static str> {
         None
     }
 }
 
-/// A value and its two derivatives, at an offset.
+/// The field of a point element at an offset, with its derivatives by the offset's x and y.
 pub(super) type PointField<'f> = &'f dyn Fn([f64; 3]) -> [C64; 3];
 
-/// Equal radiators in a row. The middle one has the port, and the others are shorted.
+/// The modes of an element's current, as equal radiators in a row. The middle one has the port, and the
+/// others are shorted.
 pub(crate) struct Modes {
     pub(super) radiator: Arc<dyn Radiator>,
-    /// Along the current.
+    /// The position of each mode along the current, from the element's centre.
     pub offsets: Vec<f64>,
-    /// The root of a mode's R_r over the element's.
+    /// The square root of the ratio of a mode's R_r to the element's R_r.
     pub scale: f64,
 }
 
@@ -107,17 +109,17 @@ pub(crate) struct Footprint {
     pub length: f64,
     /// How far the segment stays from the edge of an aperture.
     pub margin: f64,
-    /// How far it stays from any other.
+    /// How far the segment stays from the segment of any other element.
     pub thickness: f64,
-    /// Whether two may touch end to end all the same, since no current flows there.
+    /// Whether two elements may still touch end to end, since no current flows at their tips.
     pub may_touch: bool,
 }
 
 /// The kernel at one axial offset, as a function of the offset along and across the polarization.
 pub(crate) enum Coupling {
-    /// Inlined into the loops that fill Z.
+    /// A table of the Gaussian kernel, whose look-up is inlined into the loops that fill Z.
     Tabulated(Arc<Table>),
-    /// The value and its two derivatives.
+    /// A function that gives the kernel and its two derivatives.
     Computed(Box<dyn Fn([f64; 2]) -> [C64; 3] + Send>),
 }
 
@@ -126,8 +128,8 @@ impl Coupling {
         Self::Computed(Box::new(at))
     }
 
-    /// For an `at` that is slow. On a lattice, and among a wire's modes, few offsets differ. They are rounded
-    /// first, so that no value depends on which came before.
+    /// Caches the values of a slow `at`, since few offsets differ on a lattice or among a wire's modes.
+    /// Offsets are rounded first, so that no value depends on the order of the calls.
     pub(super) fn remembered(at: impl Fn([f64; 2]) -> [C64; 3] + Send + 'static) -> Self {
         const STEPS: f64 = (1u64 << 44) as f64;
         const MOST: usize = 1 << 18;
@@ -146,7 +148,7 @@ impl Coupling {
         })
     }
 
-    /// Each times its factor.
+    /// The sum of the couplings, each times its factor.
     fn sum(terms: Vec<(f64, Self)>) -> Self {
         Self::computed(move |offset| {
             weighted(
@@ -155,7 +157,7 @@ impl Coupling {
         })
     }
 
-    /// The value and, if `SLOPES` is set, its two derivatives.
+    /// The kernel at `offset` and, if `SLOPES` is set, its derivatives along and across the polarization.
     #[inline(always)]
     pub(crate) fn at<const SLOPES: bool>(&self, offset: [f64; 2]) -> [C64; 3] {
         match self {

@@ -41,7 +41,7 @@ impl Table {
         STORE.get([sigma, h], || Self::new(sigma, h, REACH, None))
     }
 
-    /// The table between two heights among `layers`. Waves in slabs are shorter, so it reaches less far.
+    /// The table between two heights among `layers`. Waves are shorter in slabs, so it covers smaller offsets.
     pub(super) fn among(
         sigma: f64,
         layers: &Layers,

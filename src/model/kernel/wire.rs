@@ -1,7 +1,7 @@
 //! A centre-fed wire whose current is a sum of overlapping sinusoids, by Galerkin's method (Richmond, 1974).
 //!
-//! As a [`Radiator`] it has the current of a wire that is alone. The assembler takes its modes apart, since
-//! neighbours change their proportions.
+//! As a [`Radiator`], the wire has the current that it would carry alone. The assembler treats each
+//! mode as an unknown, since neighbours change the modes' proportions.
 
 use super::dipole::Dipole;
 use super::point;
@@ -15,18 +15,18 @@ use ndarray::Array2;
 use std::sync::{Arc, OnceLock};
 
 pub(super) struct Wire {
-    /// The same wire with one mode.
+    /// A dipole of the same length and radius, with a single sinusoid.
     plain: Dipole,
     mode: Dipole,
     radius: f64,
-    /// From one mode to the next, which is half of a mode's length.
+    /// The distance from one mode to the next, which is half of a mode's length.
     step: f64,
     count: usize,
     alone: OnceLock<Alone>,
 }
 
 struct Alone {
-    /// In units of a mode's R_r.
+    /// The input impedance of the lone wire, in units of a mode's R_r.
     impedance: C64,
     /// Each mode's offset and current, for a unit of radiated power.
     currents: Vec<(f64, C64)>,
@@ -67,7 +67,7 @@ impl Wire {
         self.alone.get_or_init(|| self.solve(&self.mode.across(0.0)))
     }
 
-    /// From the coupling of two modes to that of two wires.
+    /// Turns the coupling of two modes into that of two whole wires.
     fn combined(&self, coupling: Coupling) -> Coupling {
         let currents = self.alone().currents.clone();
         Coupling::computed(move |[along, across]| {

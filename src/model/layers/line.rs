@@ -1,10 +1,11 @@
-//! The layers as one planar wavenumber sees them. Admittances are in units of that of free space.
+//! The layers as the TE and the TM transmission line that one planar wavenumber sees. Admittances are
+//! in units of that of free space.
 
 use super::Layers;
 use crate::C64;
 use crate::model::KAPPA;
 
-/// The principal root, without the angle that the library's takes.
+/// The principal square root, without the trigonometry that num-complex uses.
 pub(super) fn root(z: C64) -> C64 {
     let large = ((z.norm_sqr().sqrt() + z.re.abs()) / 2.0).sqrt();
     let small = z.im.abs() / (2.0 * large).max(f64::MIN_POSITIVE);
@@ -21,29 +22,30 @@ pub(super) fn axial(square: C64) -> C64 {
     if axial.im < 0.0 { -axial } else { axial }
 }
 
-/// Of the TE and the TM wave.
+/// The characteristic admittances of the TE and the TM wave.
 fn admittances(axial: C64, permittivity: C64) -> [C64; 2] {
     [axial / KAPPA, permittivity * KAPPA / axial]
 }
 
-/// From a unit shunt current at one height to another height.
+/// The TE and the TM line from a unit shunt current at one height to an observer at another.
 pub(crate) struct Line {
-    /// The thickness and the permittivity of each stretch between faces and the two heights, rising.
+    /// The thickness and the permittivity of each section, from the bottom up. Sections end at the
+    /// layers' faces, at the source and at the observer.
     sections: Vec<(f64, C64)>,
-    /// How many of them lie below the lower height, and below the upper one.
+    /// The number of sections below the lower of source and observer, and the number below the upper one.
     ends: [usize; 2],
-    /// Whether the ground ends it below, and above.
+    /// Whether the ground shorts the line's lower end, and whether it shorts the upper end.
     is_shorted: [bool; 2],
-    /// How far the observer is above the source, and above its image.
+    /// How far the observer is above the source. `image` is how far it is above the source's image in the ground.
     rise: f64,
     image: Option<f64>,
     observed_permittivity: C64,
 }
 
-/// What the observer sees.
+/// The voltages and the current at the observer's height.
 #[derive(Clone, Copy)]
 pub(crate) struct Wave {
-    /// Of the TE and the TM line, which are the fields along the planes.
+    /// The voltages of the TE and the TM line, which are the fields along the planes.
     pub voltages: [C64; 2],
     /// The TM line's upward current over the permittivity, which gives the field along z.
     pub normal: C64,
@@ -68,7 +70,7 @@ impl Line {
         }
     }
 
-    /// For the wavenumber whose k_z in free space has this `square`.
+    /// The wave at the observer, for the wavenumber whose k_z in free space has this `square`.
     ///
     /// One solution meets the lower end and another the upper one. Each is carried inwards as a voltage and
     /// a current, without the factor by which it grows, so that evanescent waves cannot overflow.
@@ -110,7 +112,7 @@ impl Line {
         }
     }
 
-    /// The same less the source's and its image's waves in free space.
+    /// The [`whole`](Self::whole) wave, less the free-space waves of the source and of its image.
     pub(super) fn change(&self, square: C64) -> Wave {
         let (mut wave, axial) = (self.whole(square), axial(square));
         for (rise, sign) in
@@ -126,7 +128,7 @@ impl Line {
         wave
     }
 
-    /// `voltages` over those of the source alone in free space, for a wave with this real k_z.
+    /// Divides `voltages` by those that the source would give alone in free space, for a wave with this real k_z.
     pub(super) fn relative(&self, voltages: [C64; 2], axial: f64) -> [C64; 2] {
         let (free, own) =
             (C64::from_polar(2.0, -axial * self.rise.abs()), admittances(axial.into(), C64::ONE));
@@ -134,7 +136,7 @@ impl Line {
     }
 }
 
-/// From one height to the far field, downwards and upwards. There is none beyond a ground.
+/// The lines from one height to the far field, downwards and upwards. There is none on the side of a ground.
 pub(crate) struct Exit([Option<Line>; 2]);
 
 impl Exit {

@@ -21,14 +21,14 @@ use serde::Serialize;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Layers {
-    /// Rising, and none inside another.
+    /// The slabs from the bottom up. They do not overlap.
     pub slabs: Vec<Slab>,
     pub ground: Option<Ground>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Slab {
-    /// Its lower and its upper face.
+    /// The heights of the lower and the upper face.
     pub z: [f64; 2],
     pub permittivity: f64,
     pub loss_tangent: f64,
@@ -38,7 +38,7 @@ pub(crate) struct Slab {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Ground {
     pub z: f64,
-    /// Whether everything else lies below it.
+    /// Whether the ground lies above everything else.
     pub is_above: bool,
 }
 
@@ -50,14 +50,14 @@ impl Slab {
         C64::new(1.0, self.loss_tangent) * self.permittivity
     }
 
-    /// 0 on a face or inside.
+    /// The distance from the height `z` to the slab, which is 0 on a face or inside.
     pub(crate) fn distance(&self, z: f64) -> f64 {
         (self.z[0] - z).max(z - self.z[1]).max(0.0)
     }
 }
 
 impl Ground {
-    /// Negative behind it.
+    /// The distance from the ground to the height `z`, which is negative behind the ground.
     pub(crate) fn clearance(&self, z: f64) -> f64 {
         if self.is_above { self.z - z } else { z - self.z }
     }
@@ -86,7 +86,7 @@ impl Layers {
         }
     }
 
-    /// With every length `ratio` times as great.
+    /// The layers with every length multiplied by `ratio`.
     pub(crate) fn scaled(&self, ratio: f64) -> Self {
         Self {
             slabs: self
@@ -103,7 +103,7 @@ impl Layers {
         self.slabs.iter().flat_map(|slab| slab.z).chain(self.ground.map(|ground| ground.z))
     }
 
-    /// Just above `z`.
+    /// The complex permittivity just above the height `z`.
     pub(crate) fn permittivity(&self, z: f64) -> C64 {
         self.slabs
             .iter()
@@ -121,7 +121,7 @@ impl Layers {
         self.ground.map(|ground| to + from - 2.0 * ground.z)
     }
 
-    /// Tells it from any other, for the stores of tables.
+    /// The numbers that identify these layers, as a key for shared tables.
     pub(crate) fn key(&self) -> impl Iterator<Item = f64> + '_ {
         let slabs = self
             .slabs

@@ -9,8 +9,8 @@ use crate::model::quadrature::legendre;
 use std::f64::consts::FRAC_PI_2;
 use std::sync::{Arc, LazyLock};
 
-/// Beyond this many wavelengths a field is that of the plane wave along the ray, and is about 1/R off.
-/// Waves along the slabs are not among those, so a grazing ray must be ten times as long.
+/// Beyond this many wavelengths, the field is taken as that of the plane wave along the ray, with a relative error
+/// of about 1/R. That leaves out waves along the slabs, so a grazing ray must be ten times as long.
 const FAR: f64 = 500.0;
 const GRAZING: f64 = 0.05;
 /// The integrand is dropped once it has decayed by e to this power.
@@ -21,24 +21,25 @@ const MOST_HALVINGS: u32 = 24;
 /// A part of the coupling between two heights.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Part {
-    /// What the slabs add to that of free space and of the ground's image.
+    /// What the slabs add to the coupling through free space and through the ground's image.
     Change,
-    /// Hermitian: the power that leaves for the far field.
+    /// The Hermitian part that gives the power which leaves for the far field.
     Radiated,
-    /// Among lossless slabs, its real part is the power of the surface waves.
+    /// The part whose real part is the power of the surface waves, if the slabs are lossless.
     Guided,
 }
 
-/// Three functions of the squared planar distance, for a current along x.
+/// Which three functions of the squared planar distance are computed, for a current along x.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Form {
     /// P, Q and U of the field (P + Q x², Q x y, U x), under the taper e^{−σ²ϱ²} for this σ.
     Field(f64),
-    /// A and Φ of the field A − ∂²Φ/∂x² along x. They are far less singular, as a wire on a slab needs.
+    /// The potentials A and Φ of the field A − ∂²Φ/∂x² along x. They are far less singular than the
+    /// field, which a wire on a slab needs.
     Potentials,
 }
 
-/// One part of the way from the second height to the first.
+/// One [`Part`] of the coupling from a source at the second height to an observer at the first.
 #[derive(Clone)]
 pub(crate) struct Passage {
     pub layers: Arc<Layers>,
@@ -46,7 +47,7 @@ pub(crate) struct Passage {
     pub heights: [f64; 2],
 }
 
-/// A point of a path: ϱ, the square of k_z in free space, and the weight of dϱ.
+/// A point on the path of integration: ϱ, the square of k_z in free space, and the weight of dϱ.
 type Node = [C64; 3];
 
 impl Passage {
@@ -72,7 +73,7 @@ impl Passage {
         }
     }
 
-    /// The three functions at each of `distances`, which lie from `near` to `far`.
+    /// The three functions of `form` at each of `distances`, which lie from `near` to `far`.
     pub(super) fn transform<const N: usize>(
         &self,
         form: Form,
@@ -124,7 +125,7 @@ impl Passage {
             && distance.hypot(rise) > if rise > GRAZING * distance { FAR } else { 10.0 * FAR }
     }
 
-    /// The term of stationary phase.
+    /// The field far away, from the integral's point of stationary phase: the plane wave along the ray.
     fn along_ray(&self, line: &Line, sigma: f64, distance: f64) -> [C64; 3] {
         let rise = self.heights[0] - self.heights[1];
         let ray = distance.hypot(rise);
@@ -137,7 +138,7 @@ impl Passage {
             .map(|part| part * free)
     }
 
-    /// Visits the nodes of a rule for this part's path.
+    /// Calls `visit` at each quadrature node on this part's path of integration.
     fn sample(
         &self,
         line: &Line,
@@ -180,7 +181,7 @@ impl Passage {
             }
             Part::Guided => {
                 let (whole, down) = (|square| line.whole(square), C64::new(1.0, -1.0));
-                // In t², which takes the root out of k_z.
+                // This leg is parametrized by t², which removes the square-root singularity of k_z at ϱ = κ.
                 let start = |t: f64| {
                     [
                         KAPPA + down * t * t,
@@ -215,7 +216,7 @@ impl Passage {
         }
     }
 
-    /// The least exponent by which a wave of the change decays on its way.
+    /// The least exponent by which a wave of [`Part::Change`] decays between the two heights.
     fn decay(&self, square: C64) -> f64 {
         let [low, high] =
             [self.heights[0].min(self.heights[1]), self.heights[0].max(self.heights[1])];
@@ -238,7 +239,7 @@ fn refine(
     halvings: u32,
     visit: &mut dyn FnMut(Node, Wave),
 ) {
-    /// Each node with its weight, and the last two polynomials there.
+    /// Each Gauss node with its weight, and the two highest Legendre polynomials at that node.
     static RULE: LazyLock<Vec<(f64, f64, [f64; 2])>> = LazyLock::new(|| {
         let last_two = |x: f64| {
             (2..NODES).map(|k| k as f64).fold([1.0, x], |[before, last], k| {
@@ -259,7 +260,7 @@ fn refine(
             size += (weight * voltage).l1_norm();
         }
     }
-    // The second term is the rounding of a change that is a small difference.
+    // The second term allows for rounding, where the wave is a small difference of large terms.
     let allowed = 1e-7 * size + 1e-12 * (1.0 + samples[0].0[0].re);
     if halvings < MOST_HALVINGS && tails.as_flattened().iter().any(|tail| tail.l1_norm() > allowed)
     {

@@ -9,18 +9,18 @@ use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
 const TERMS: usize = 16;
-/// In wavelengths: beyond any planar distance, and the widest piece that is tried.
+/// A length in wavelengths that exceeds any planar distance. `WIDEST` is the widest piece that is fitted.
 const WHOLE: f64 = (1 << 26) as f64;
 const WIDEST: f64 = 4.0;
-/// The pieces within this distance are found by a short way.
+/// The pieces within this distance have a separate, shallower tree, so that they are found quickly.
 const NEAR: f64 = 16.0;
-/// Over a greater rise, the phase of the ray is taken out first.
+/// If the two heights differ by more than this, the ray's phase is divided out before fitting.
 const RISE: f64 = 2.0;
 
 pub(crate) struct Table {
     passage: Passage,
     form: Form,
-    /// Up to [`NEAR`], and up to [`WHOLE`].
+    /// The tree of pieces up to [`NEAR`], and the tree up to [`WHOLE`].
     roots: [OnceLock<Piece>; 2],
 }
 
@@ -96,7 +96,7 @@ impl Table {
         if far - near > WIDEST || near == 0.0 && far > 4.0 * detail && far > 1e-9 {
             return halved();
         } else if near == 0.0 && far > 4.0 * detail {
-            // A point meets its own charge on a slab.
+            // The field is infinite here: a point element on a slab coincides with its image charge.
             return Piece::Fitted(Box::new([[f64::NAN.into(); 3]; TERMS]));
         }
         let angle = |node: usize| PI * (node as f64 + 0.5) / TERMS as f64;
@@ -114,7 +114,7 @@ impl Table {
             };
             [0, 1, 2].map(|i| (0..TERMS).map(|node| values[node][i] * weight(node)).sum())
         });
-        // Each function counts as it does in the field.
+        // The error of each function is weighted by how much that function adds to the field.
         let scales = if self.form == Form::Potentials {
             [1.0, KAPPA * KAPPA, 0.0]
         } else {
