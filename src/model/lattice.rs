@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub(crate) struct Grid {
     pub pitch: [f64; 2],
     pub counts: [usize; 2],
-    /// Of each site.
+    /// The lattice cell of each site.
     pub cells: Vec<[usize; 2]>,
 }
 
@@ -47,18 +47,19 @@ impl Grid {
     }
 }
 
-/// Z_ss, with the self-impedances.
+/// The atoms' impedance matrix Z_ss, self-impedances included, stored by sheets and offsets.
 #[derive(Clone, Debug)]
 pub(crate) struct Lattice {
     pub counts: [usize; 2],
     pub sheets: usize,
-    /// For each [`pair`] of sheets, by the offset in x and y from the most negative. The kernel is even in that offset.
+    /// A table for each [`pair`] of sheets, indexed by the offset in x and y, starting at the most
+    /// negative. The kernel is even in that offset.
     pub tables: Arc<Vec<Array2<C64>>>,
     /// The sheet and the cell of each atom.
     pub atoms: Vec<(usize, [usize; 2])>,
 }
 
-/// Counts the pairs by their upper sheet, and then their lower one.
+/// The index of a pair of sheets. Pairs are ordered by their upper sheet, and then by their lower one.
 pub(super) fn pair(a: usize, b: usize) -> usize {
     a.max(b) * (a.max(b) + 1) / 2 + a.min(b)
 }
@@ -81,9 +82,9 @@ impl Lattice {
 /// Multiplies by a lattice's Z_ss.
 pub(crate) struct Convolution {
     counts: [usize; 2],
-    /// Long enough that no offset wraps round.
+    /// The lengths of the transforms, which are long enough that no offset wraps round.
     padded: [usize; 2],
-    /// Forward and inverse, along x and y.
+    /// The forward and the inverse FFT, each along x and along y.
     transforms: [[Arc<dyn Fft<f64>>; 2]; 2],
     spectra: Vec<Vec<C64>>,
     /// For each sheet, its atoms and their places in rows along x.
@@ -126,7 +127,7 @@ impl Convolution {
         own
     }
 
-    /// From rows along x, of which those that are left out are 0, to a spectrum in rows along y.
+    /// Transforms rows along x into a spectrum in rows along y. Rows that are missing at the end count as 0.
     fn forward(&self, mut rows: Vec<C64>) -> Vec<C64> {
         let [along_x, along_y] = &self.transforms[0];
         along_x.process(&mut rows);
@@ -139,7 +140,7 @@ impl Convolution {
         spectrum
     }
 
-    /// Back to the rows that hold atoms.
+    /// The inverse of [`forward`](Self::forward). It gives only the rows that hold atoms.
     fn backward(&self, mut spectrum: Vec<C64>) -> Vec<C64> {
         let [along_x, along_y] = &self.transforms[1];
         along_y.process(&mut spectrum);

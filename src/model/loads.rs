@@ -28,14 +28,14 @@ impl Entry {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Loads {
     size: usize,
-    /// By columns, each place once.
+    /// The entries of the lower triangle, sorted by columns, with each place at most once.
     pub(crate) entries: Vec<Entry>,
-    /// Ascending.
+    /// The open atoms, in ascending order.
     open: Vec<usize>,
 }
 
 impl Loads {
-    /// Every one of `size` atoms open.
+    /// A network of `size` atoms that are all open.
     pub fn open_circuit(size: usize) -> Self {
         Self { size, entries: Vec::new(), open: (0..size).collect() }
     }
@@ -56,7 +56,7 @@ impl Loads {
         )
     }
 
-    /// Entries at one place add up.
+    /// The network with these entries. Entries at the same place add up.
     pub(crate) fn from_entries(size: usize, mut entries: Vec<Entry>) -> Self {
         entries.sort_by_key(|entry| (entry.column, entry.row));
         entries.dedup_by(|later, earlier| {
@@ -107,7 +107,7 @@ impl Loads {
         (0..self.size).filter(|atom| self.open.binary_search(atom).is_err()).collect()
     }
 
-    /// An atom's own entry.
+    /// The atom's diagonal entry of M.
     pub(crate) fn own(&self, atom: usize) -> C64 {
         self.at((atom, atom))
     }
@@ -119,7 +119,7 @@ impl Loads {
             .map_or(C64::ZERO, |index| column[index].impedance)
     }
 
-    /// Whether its entries differ from those of `other` by at most this share of their norm.
+    /// Whether the entries differ from those of `other` by at most this share of the norm of `other`.
     pub(crate) fn is_near(&self, other: &Self, share: f64) -> bool {
         let opposite =
             other.entries.iter().map(|entry| Entry { impedance: -entry.impedance, ..*entry });

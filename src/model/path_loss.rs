@@ -10,7 +10,7 @@ pub(crate) enum PathLoss {
         exponent: f64,
         metre: f64,
     },
-    /// In dB, at any distance.
+    /// A fixed loss in dB, at any distance.
     Level(f64),
 }
 
@@ -26,7 +26,7 @@ impl PathLoss {
         }
     }
 
-    /// The amplitude that it leaves of a line of sight, which has the loss of free space in it already.
+    /// The factor on the amplitude of a line-of-sight channel, which already includes the loss of free space.
     pub(crate) fn excess(self, distance: f64) -> f64 {
         if self == Self::FreeSpace {
             1.0

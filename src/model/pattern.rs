@@ -1,4 +1,4 @@
-//! Interconnection patterns: which entries of the network's matrix may be nonzero (C4).
+//! Interconnection patterns: which entries of the network's matrix may be nonzero.
 
 use super::geometry::spans;
 use serde::{Deserialize, Serialize};
@@ -8,30 +8,30 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Pattern {
-    /// None.
+    /// No atoms are joined.
     Diagonal,
-    /// Each run of this many atoms of a sheet, among themselves.
+    /// Each sheet is cut into runs of this many atoms, and the atoms of a run are all joined.
     Group(usize),
-    /// Each atom to the next of its sheet.
+    /// Each atom is joined to the next of its sheet.
     Tree,
-    /// Each atom to the one facing it on the next sheet.
+    /// Each atom is joined to the one facing it on the next sheet.
     Vertical,
-    /// The atoms of one site, on all sheets.
+    /// The atoms at one site are all joined, across all sheets.
     VerticalFull,
-    /// All atoms of a sheet.
+    /// The atoms of a sheet are all joined.
     FullLayer,
-    /// All atoms.
+    /// The atoms of the whole stack are all joined.
     Stackwide,
     /// One pattern for each sheet, and no link between sheets.
     PerSheet(Vec<Pattern>),
-    /// These pairs, with atoms counted from 0 through the stack.
+    /// These pairs are joined, with atoms counted from 0 through the stack.
     Links(Vec<(usize, usize)>),
 }
 
 impl Pattern {
     /// The free entries (row, column) of the lower triangle, by columns, for sheets of these sizes.
     ///
-    /// The vertical patterns take sheets of one size.
+    /// The vertical patterns need all sheets to have the same size.
     pub fn entries(&self, sheets: &[usize]) -> Vec<(usize, usize)> {
         let total: usize = sheets.iter().sum();
         if let Self::Links(links) = self {

@@ -1,4 +1,4 @@
-//! Gauss rules.
+//! Gaussian quadrature rules.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;

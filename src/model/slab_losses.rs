@@ -8,11 +8,11 @@ use std::sync::Arc;
 pub(crate) struct SlabLosses {
     /// What the same currents would send along lossless slabs. Lossy ones absorb it on its way.
     pub surface_waves: f64,
-    /// The rest, which heats the slabs near the elements.
+    /// The rest of the loss, which heats the slabs near the elements.
     pub dielectric: f64,
 }
 
-/// Of `emitters` that give off the power `emitted`.
+/// Splits the loss of `emitters`, which give off the power `emitted`, into surface waves and heat.
 pub(crate) fn split(emitters: &Emitters, layers: &Layers, emitted: f64) -> SlabLosses {
     let lossless = layers.lossless();
     let guided = power(emitters, &lossless, Part::Guided).max(0.0).min(emitted);
@@ -24,7 +24,7 @@ pub(crate) fn split(emitters: &Emitters, layers: &Layers, emitted: f64) -> SlabL
     SlabLosses { surface_waves: guided.min(lost), dielectric: (lost - guided).max(0.0) }
 }
 
-/// Σ conj(ι_a) M_ab ι_b over all streams, for the matrix M of one part.
+/// Σ conj(ι_a) M_ab ι_b over all streams, where M is the matrix of one `part` of the coupling.
 pub(super) fn power(
     Emitters { kernel, stack, currents }: &Emitters,
     layers: &Layers,

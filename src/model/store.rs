@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub(super) struct Store<T> {
-    /// A sweep over ever new keys starts it afresh at this size.
+    /// At this many tables, those that no job uses are dropped, so that a long sweep cannot fill the memory.
     most: usize,
     tables: Mutex<BTreeMap<Vec<u64>, Arc<T>>>,
 }

@@ -1,5 +1,5 @@
-//! The exact model on a lattice, by an iteration that begins at the last solution. Its preconditioner
-//! solves columns of a few sites through all sheets, each alone.
+//! Solves the exact model on a lattice, by an iteration that starts from the previous solution. The preconditioner
+//! cuts the stack into columns, each a few sites wide and through all sheets, and solves each column alone.
 
 use super::System;
 use crate::C64;
@@ -12,28 +12,29 @@ use ndarray::{Array2, ArrayRef2, Axis, concatenate, s};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-/// About the atoms of one column.
+/// The approximate number of atoms in one column of the preconditioner.
 const COLUMN: usize = 100;
 
 pub(super) struct Iterative {
     lattice: Lattice,
     convolution: Convolution,
-    /// The atoms of each column, ascending, and its factors.
+    /// For each column, its atoms in ascending order and the factors of its block.
     columns: Vec<(Vec<usize>, Symmetric)>,
     /// The column of each atom, and its place there.
     homes: Vec<(usize, usize)>,
     loads: Vec<Entry>,
-    /// Z_0s, and then the users' channels.
+    /// The rows of Z_0s, and then the users' channels from the atoms.
     border: Array2<C64>,
     feed: usize,
     /// The solution for each row of the border, and its residual.
     solved: Option<[Array2<C64>; 2]>,
     tolerance: f64,
-    /// Takes over for good once the iteration has stalled.
+    /// The dense factorization, which replaces the iteration for good once that has stalled.
     dense: Option<Symmetric>,
 }
 
-/// Factorizes the block of these `atoms` with its `loads`, which are counted among them, and with the `border` of all atoms.
+/// Factorizes the block of Z_ss + M for these `atoms`. The indices of `loads` count within `atoms`, but
+/// `border` has a column for every atom of the stack.
 fn factorize(
     system: &mut Symmetric,
     lattice: &Lattice,
@@ -99,7 +100,7 @@ impl Iterative {
         }
     }
 
-    /// Gives up after about twice the time of a factorization.
+    /// Runs the iteration, and gives up after about twice the time that a dense factorization would take.
     fn iterate(
         &self,
         sources: &ArrayRef2<C64>,
@@ -185,7 +186,7 @@ impl System for Iterative {
 }
 
 impl Bordered for Iterative {
-    /// With the residual, the estimate is stationary in both solutions.
+    /// The residual's term cancels the error of first order in the solutions, so that only its square remains.
     fn transfer(&self) -> Array2<C64> {
         let ([solved, residual], inputs) = (self.solutions(), s![..self.feed, ..]);
         product(&self.border, &solved.slice(inputs).t())

@@ -25,7 +25,7 @@ impl Line {
 
 /// Sheets whose modal loads join neighbours only.
 pub struct Ladder<'a> {
-    /// Rising.
+    /// The heights of the sheets, from the bottom up.
     pub heights: &'a [f64],
     /// Z_s + M̂_ll of each sheet.
     pub shunts: &'a [C64],
@@ -33,7 +33,7 @@ pub struct Ladder<'a> {
     pub links: &'a [C64],
 }
 
-/// The unknowns of one sheet, and so the reach of an equation to either side of its diagonal.
+/// The number of unknowns for each sheet, which is also how far a row reaches to either side of the diagonal.
 const BAND: usize = 3;
 
 impl Ladder<'_> {
@@ -49,7 +49,8 @@ impl Ladder<'_> {
             if l + 1 < count { line.delay(self.heights[l + 1] - self.heights[l]) } else { ZERO }
         };
         let half = line.impedance / 2.0;
-        // Sheet l has the upward wave that leaves it, its current, and the downward wave that reaches it.
+        // The unknowns of sheet l are the upward wave that leaves it, its current, and the downward
+        // wave that reaches it.
         let mut rows = Vec::with_capacity(BAND * count);
         for l in 0..count {
             let (link_below, delay_below) =

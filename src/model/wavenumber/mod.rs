@@ -30,7 +30,7 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// For the polarization and profile of `element`.
+    /// The spectrum for the polarization and the profile of `element`.
     pub fn new(element: &Element) -> Self {
         Self { rotation: Rotation::new(element.polarization), sigma: element.profile.sigma() }
     }
@@ -53,7 +53,8 @@ impl Spectrum {
         self.line(k).map(|line| line.mutual(h))
     }
 
-    /// The same, averaged on an 8 × 8 sub-grid if the light circle cuts the cell of this `size` around `k`.
+    /// [`propagated`](Self::propagated), averaged on an 8 × 8 sub-grid if the light circle cuts the
+    /// cell of this `size` around `k`.
     pub fn cell_averaged(&self, k: [f64; 2], size: [f64; 2], h: f64) -> C64 {
         cell_average(k, size, |k| self.propagated(k, h))
     }

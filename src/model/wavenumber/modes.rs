@@ -17,7 +17,7 @@ pub struct Modes {
 }
 
 impl Modes {
-    /// Those with ‖k_i‖ ≤ `reach` κ.
+    /// The modes of `aperture` with ‖k_i‖ ≤ `reach` κ.
     pub fn new(aperture: &Aperture, reach: f64) -> Self {
         let top = aperture.size.map(|side| (reach * side + 1e-9) as i64);
         let mut modes =
@@ -53,7 +53,7 @@ impl Modes {
         self.sum_of(spectrum, offset, &|k| spectrum.propagated(k, h))
     }
 
-    /// The same for any way in which a mode is `propagated`.
+    /// [`lattice_sum`](Self::lattice_sum) for any medium, in which `propagated` gives a mode's mutual impedance.
     pub(crate) fn sum_of(
         &self,
         spectrum: &Spectrum,

@@ -9,11 +9,11 @@ use ndarray::{Array1, Array2, Axis};
 
 /// Sheets on one infinite rectangular lattice.
 pub struct UniformStack {
-    /// A point or a Gaussian.
+    /// The element, whose profile must be a point or a Gaussian.
     pub element: Element,
-    /// Of the lattice, along x and y.
+    /// The lattice's spacing along x and along y.
     pub pitch: [f64; 2],
-    /// Of the sheets, rising.
+    /// The heights of the sheets, from the bottom up.
     pub heights: Vec<f64>,
     /// The impedance matrix of the L-port at each site.
     pub network: Array2<C64>,
@@ -24,15 +24,15 @@ pub struct UniformStack {
 /// They are for the polarization that the atoms radiate in that direction; the other passes unseen.
 #[derive(Clone, Copy, Debug)]
 pub struct Scattering {
-    /// t.
+    /// The transmission coefficient t.
     pub transmission: C64,
-    /// r.
+    /// The reflection coefficient r.
     pub reflection: C64,
 }
 
 impl UniformStack {
-    /// The paper's picture: the incident mode alone, with each atom's own ε + iζ_A in its shunt.
-    /// `k` lies inside the light circle. A network that joins only neighbours costs O(L).
+    /// Scatters by the paper's approximation: the incident mode alone, with each atom's ε + iζ_A in its
+    /// shunt. `k` lies inside the light circle. A network that joins only neighbours costs O(L).
     pub fn scatter_one_mode(&self, k: [f64; 2]) -> Option<Scattering> {
         let (line, weight) = self.incident(k)?;
         let own = C64::new(self.element.loss, self.element.reactance);
@@ -46,7 +46,7 @@ impl UniformStack {
         Some(self.waves(line, &ladder.currents(line, *self.heights.first()?)?))
     }
 
-    /// The port model on an infinite lattice: every Floquet order that the Gaussian taper leaves.
+    /// Scatters by the port model on an infinite lattice, with every Floquet order that the Gaussian taper leaves.
     /// `None` for point elements, whose sum diverges, and where an order grazes the sheets.
     pub fn scatter(&self, k: [f64; 2]) -> Option<Scattering> {
         let (line, weight) = self.incident(k)?;
@@ -64,8 +64,9 @@ impl UniformStack {
         self.solve_dense(line, matrix / weight)
     }
 
-    /// Either of those among `layers`. The wave comes from below, or from above if the ground is below. It is sent and
-    /// taken by sheets of current outside all layers, so t and r are still its own polarization's, against free space.
+    /// Scatters among `layers`, with all Floquet orders if `higher_orders` is set and otherwise with one. The wave
+    /// comes from below, or from above if the ground is below. Sheets of current outside all layers send and
+    /// receive it, so t and r are still for the atoms' polarization, and relative to free space.
     pub(crate) fn scatter_among(
         &self,
         layers: &Layers,
@@ -122,7 +123,7 @@ impl UniformStack {
         })
     }
 
-    /// How many orders matter to either side along each axis; `None` if they are too many to sum.
+    /// How many Floquet orders matter to either side along each axis; `None` if they are too many to sum.
     pub(crate) fn floquet_orders(&self) -> Option<[i32; 2]> {
         let orders = self
             .pitch
@@ -130,7 +131,7 @@ impl UniformStack {
         orders.iter().all(|&orders| orders <= 300.0).then(|| orders.map(|orders| orders as i32))
     }
 
-    /// The incident mode's line, and ξ̂²/A_c, which takes a modal impedance to a port's.
+    /// The incident mode's line, and the factor ξ̂²/A_c that turns a modal impedance into a port's.
     fn incident(&self, k: [f64; 2]) -> Option<(Line, f64)> {
         let spectrum = Spectrum::new(&self.element);
         let line = spectrum.line(k).filter(|line| {
