@@ -1,8 +1,8 @@
 //! The weighted sum capacity for users with several antennas, through the dual uplink
 //! (Vishwanath, Jindal and Goldsmith, 2003).
 //!
-//! Each user has a covariance Q_k in place of a power. The value is concave in them, so with the slopes
-//! G_k it is at most its value at any Q plus max_k λ_max(G_k) − Σ tr(G_k Q_k).
+//! Each user has a covariance Q_k in place of a power. The value is concave in them, so with the
+//! gradients G_k it is at most its value at any Q plus max_k λ_max(G_k) − Σ tr(G_k Q_k).
 
 use super::capacity::Capacity;
 use crate::C64;
@@ -14,7 +14,7 @@ use std::f64::consts::LN_2;
 /// The bound holds wherever the iteration stops; stopping early only widens its gap.
 const MOST_STEPS: usize = 200;
 
-/// `None` if the channel is not finite.
+/// Bounds the weighted sum capacity, or gives `None` if the channel is not finite.
 pub(super) fn sum_capacity(gram: &ArrayRef2<C64>, receivers: &Receivers) -> Option<Capacity> {
     let Receivers { weights, antennas, .. } = receivers;
     let size = gram.nrows();
@@ -45,7 +45,7 @@ pub(super) fn sum_capacity(gram: &ArrayRef2<C64>, receivers: &Receivers) -> Opti
             let (values, vectors) = eigen(&slope);
             steepest = steepest.max(values[0]);
             mean += inner(&own, &product(&slope, &own));
-            // Q ← G^½ Q G^½ moves power to where the slope is steep.
+            // Q ← G^½ Q G^½ moves power to the directions in which the gradient is large.
             let roots =
                 Array1::from_iter(values.iter().map(|value| C64::from(value.max(0.0).sqrt())));
             root.slice_mut(block)

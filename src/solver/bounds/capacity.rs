@@ -12,15 +12,15 @@ use std::f64::consts::LN_2;
 const MOST_STEPS: usize = 600;
 
 pub(crate) struct Capacity {
-    /// Never below the capacity.
+    /// An upper bound on the capacity.
     pub bound: f64,
-    /// `bound` less a rate that dirty-paper coding reaches.
+    /// How far `bound` is above a rate that dirty-paper coding reaches.
     pub gap: f64,
-    /// Of the dual uplink, by falling weight, if each user has one antenna.
+    /// The powers of the dual uplink, in order of falling weight. Empty unless each user has one antenna.
     pub powers: Vec<f64>,
 }
 
-/// `gram` is H Hᴴ of the channel whitened to unit power and unit noise.
+/// Bounds the weighted sum capacity. `gram` is H Hᴴ of the channel whitened to unit power and unit noise.
 pub(crate) fn sum_capacity(gram: &ArrayRef2<C64>, weights: &[f64]) -> Capacity {
     let users = weights.len();
     let mut order: Vec<usize> = (0..users).collect();
@@ -36,7 +36,8 @@ pub(crate) fn sum_capacity(gram: &ArrayRef2<C64>, weights: &[f64]) -> Capacity {
         let steepest = slopes.iter().copied().fold(0.0, f64::max);
         powers.iter().zip(slopes).map(|(p, slope)| p * (steepest - slope)).sum::<f64>()
     };
-    // Power moves from the flattest user that has some to the steepest, by the secant of their slopes.
+    // Each step moves power from the powered user with the least derivative to the user with the
+    // greatest. The secant method finds the amount that brings the two derivatives together.
     for _ in 0..MOST_STEPS {
         if gap(&powers, &slopes) < 1e-9 {
             break;
@@ -60,8 +61,8 @@ pub(crate) fn sum_capacity(gram: &ArrayRef2<C64>, weights: &[f64]) -> Capacity {
     Capacity { bound: value + gap, gap, powers }
 }
 
-/// The value and its slopes. Users join one at a time, each a rank-one update of hᴴ(I + …)⁻¹h,
-/// and those without power cost nothing.
+/// The uplink's weighted sum rate, and its gradient by the powers. Users join one at a time, each as a
+/// rank-one update of hᴴ(I + …)⁻¹h, and those without power cost no work.
 fn uplink(gram: &Array2<C64>, steps: &[f64], powers: &[f64]) -> (f64, Vec<f64>) {
     let mut heard: Vec<f64> = gram.diag().iter().map(|g| g.re).collect();
     let mut updates: Vec<Array1<C64>> = Vec::new();
@@ -73,7 +74,7 @@ fn uplink(gram: &Array2<C64>, steps: &[f64], powers: &[f64]) -> (f64, Vec<f64>) 
             let own = heard[k].max(0.0);
             column *= C64::from((power / (1.0 + power * own)).sqrt());
             heard.iter_mut().zip(&column).for_each(|(heard, update)| *heard -= update.norm_sqr());
-            // Its own entry only shrinks, and dividing avoids the cancellation.
+            // User k's entry is set by a division, since the subtraction above would lose its digits.
             heard[k] = own / (1.0 + power * own);
             log_det += (power * own).ln_1p();
             updates.push(column);

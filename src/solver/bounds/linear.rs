@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::LN_2;
 use std::rc::Rc;
 
-/// With more, the simplices never come below the sum capacity.
+/// With more users than this, the bound never comes below the sum capacity.
 const MOST_USERS: usize = 6;
 /// The bound holds wherever the halving stops.
 const MOST_HALVINGS: usize = 2000;
@@ -20,20 +20,21 @@ const CLOSE: f64 = 2e-4;
 
 struct Vertex {
     powers: Array1<f64>,
-    /// Σ α_k L with its slopes, and Σ α_k L_k.
+    /// Σ α_k L. `gradient` is its gradient by the powers, and `others` is Σ α_k L_k.
     whole: f64,
     slopes: Array1<f64>,
     others: f64,
 }
 
-/// `gram` is H Hᴴ of the channel whitened to unit power and unit noise. `None` for many users.
+/// Bounds the weighted sum rate, or gives `None` for many users or a very high SNR. `gram` is H Hᴴ of
+/// the channel whitened to unit power and unit noise.
 pub(super) fn sum_rate(gram: &Array2<C64>, weights: &[f64]) -> Option<f64> {
     let (users, total) = (weights.len(), weights.iter().sum::<f64>());
     let vertex = |powers: Array1<f64>| {
         let roots = Array2::from_diag(&powers.mapv(|p| C64::from(p.sqrt())));
         let heard = product(&roots, gram);
         let received = product(&heard, &roots);
-        // Its diagonal is 1/(1 + SINR).
+        // The MMSE error matrix, whose diagonal is 1/(1 + SINR).
         let errors = inverse(&(&received + Array2::<C64>::eye(users)))?;
         let (whole, known) = (total * ln_det_1p(received) / LN_2, product(&errors, &heard));
         let slope =
@@ -46,7 +47,8 @@ pub(super) fn sum_rate(gram: &Array2<C64>, weights: &[f64]) -> Option<f64> {
         let slopes = Array1::from_shape_fn(users, |k| total * slope(k) / LN_2);
         rate.is_finite().then(|| Rc::new(Vertex { powers, whole, slopes, others: whole - rate }))
     };
-    // By their bounds, whose bits have the same order.
+    // The simplices are sorted by the bits of their bounds, since positive floats have the same order
+    // as their bits.
     let mut simplices = BTreeMap::new();
     let enter = |simplices: &mut BTreeMap<_, _>, corners: Vec<Rc<Vertex>>, serial: usize| {
         let sum = corners.iter().fold(Array1::zeros(users), |sum, corner| sum + &corner.powers);
@@ -60,7 +62,7 @@ pub(super) fn sum_rate(gram: &Array2<C64>, weights: &[f64]) -> Option<f64> {
         );
         Some(middle.whole - middle.others)
     };
-    // At a very high SNR the slopes are lost to cancellation.
+    // At a very high SNR the gradient is lost to cancellation.
     (users <= MOST_USERS && gram.diag().iter().all(|own| own.re < 1e9)).then_some(())?;
     let alone = Array2::<f64>::eye(users)
         .outer_iter()

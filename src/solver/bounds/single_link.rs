@@ -12,7 +12,7 @@ use ndarray::{Array1, Axis, s, stack};
 
 pub(crate) struct SingleLink {
     resistance: Resistance,
-    /// g_s and z, whitened.
+    /// The channel g_s from the atoms, whitened. `coupling` is z, whitened too.
     channel: Array1<C64>,
     coupling: Array1<C64>,
     /// The signal and the power drawn at the sphere's centre.
@@ -31,7 +31,7 @@ impl SingleLink {
         let (channel, coupling) = (whitened.row(0).to_owned(), whitened.row(1).to_owned());
         let signal = g[[0, 0]] - channel.dot(&coupling) / 2.0;
         let power = (z[[0, 0]] - coupling.dot(&coupling) / 2.0).re;
-        // The least power on the sphere; if it vanishes, so does every bound.
+        // This is the least power on the sphere. If it vanishes, the gain has no finite bound.
         (power - energy(&coupling) / 2.0 > 1e-9).then_some(Self {
             resistance,
             channel,
@@ -41,8 +41,9 @@ impl SingleLink {
         })
     }
 
-    /// For a ≥ 0, |s|²/P ≥ 2a Re(e^{-iφ} s) − a²P with equality at the best a and φ. For each of
-    /// those the best u is in closed form; so a search over φ of Dinkelbach's iteration is exact.
+    /// The greatest gain |s|²/P on the sphere, and the offset u that reaches it. For a ≥ 0,
+    /// |s|²/P ≥ 2a Re(e^{-iφ} s) − a²P, with equality at the best a and φ. For each a and φ the best u
+    /// has a closed form, so Dinkelbach's iteration with a search over φ is exact.
     fn best_offset(&self) -> (f64, Array1<C64>) {
         let radius = energy(&self.coupling).sqrt() / 2.0;
         let (gg, zz) = (energy(&self.channel), energy(&self.coupling));
@@ -83,7 +84,8 @@ impl SingleLink {
         self.best_offset().0
     }
 
-    /// The atoms' currents at that optimum, or at the greatest |g̃| if power is measured by `norm`.
+    /// The atoms' currents at the greatest gain. If `norm` is set, the power is the squared norm of the
+    /// feed's current, so these are the currents at the greatest |g̃|.
     pub(crate) fn best_currents(&self, norm: bool) -> Array1<C64> {
         let offset = if norm {
             let scale = C64::from_polar(

@@ -16,7 +16,7 @@ pub(super) fn least_powers(gains: &Array2<f64>, sinr: f64) -> Option<Vec<f64>> {
         _ if j == k => gains[[k, k]] / sinr,
         _ => -gains[[k, j]],
     });
-    // Such a matrix has a positive solution just if all its pivots are positive.
+    // No entry off the diagonal is positive, so the solution is positive if and only if all the pivots are.
     for k in 0..users {
         (system[[k, k]] > 0.0).then_some(())?;
         let row = &system.row(k) / system[[k, k]];
@@ -44,7 +44,8 @@ pub(super) fn equal_sinrs(gains: &Array2<f64>, total: f64) -> Vec<f64> {
     best.into_iter().map(|power| power * total / sum).collect()
 }
 
-/// The precoder of unit power whose beams are the uplink's MMSE filters, where `powers` sets both links' powers.
+/// The precoder of unit power whose beams are the uplink's MMSE filters. `powers` chooses the users'
+/// powers from a matrix of gains, for the uplink and for the downlink.
 pub(super) fn precoder(
     channel: &ArrayRef2<C64>,
     power_matrix: &ArrayRef2<C64>,
@@ -69,7 +70,7 @@ pub(super) fn precoder(
     Some(beams * amplitudes(&powers(&gains)))
 }
 
-/// Those of `powers`, scaled to a sum of 1.
+/// The square roots of `powers`, after scaling the powers to a sum of 1.
 pub(super) fn amplitudes(powers: &[f64]) -> Array1<C64> {
     let sum: f64 = powers.iter().sum();
     powers.iter().map(|power| (power / sum).sqrt().into()).collect()

@@ -3,10 +3,11 @@
 use pulp::{Arch, Simd, WithSimd};
 use std::collections::VecDeque;
 
-/// Half as many serve where the history would cost more than the trial points.
+/// The length of the history. It is halved above `MANY_COORDINATES`, where the history would cost more
+/// time than the trial points.
 const MOST_PAIRS: usize = 48;
 const MANY_COORDINATES: usize = 1000;
-/// How far a coordinate's learnt scale may be from the one that it came with.
+/// The largest factor by which a coordinate's learnt scale may differ from 1.
 const WIDEST_SCALE: f32 = 100.0;
 /// The history never takes more than this many numbers, however large the network.
 const MOST_STORED: usize = 24_000_000;
@@ -192,7 +193,8 @@ impl WithSimd for Aim<'_> {
     }
 }
 
-/// Flushes what would multiply to a subnormal number, since those are many times slower.
+/// Converts to single precision. Tiny values become 0, since their products would be subnormal, and
+/// arithmetic on subnormal numbers is many times slower.
 #[inline(always)]
 fn narrow(x: f64) -> f32 {
     if x.abs() < 1e-16 { 0.0 } else { x as f32 }

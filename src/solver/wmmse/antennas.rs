@@ -36,7 +36,8 @@ impl Downlink<'_> {
         let explores = !matches!(effort, Effort::Refine(_));
         let best = (is_cold || explores)
             .then(|| self.along_eigenmodes(|modes| modes.precode(None, effort).1));
-        // A stream that is off along the eigenmodes may be worth having once its user can null the others.
+        // A stream that the best start turns off may be worth having once its user can null the others,
+        // so a start with all streams on is tried too.
         best.into_iter()
             .chain(explores.then(|| self.along_eigenmodes(|modes| modes.even_precoder())))
             .collect()

@@ -16,11 +16,11 @@ const FEW_USERS: usize = 4;
 /// How hard to look for the best local optimum.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effort {
-    /// This many passes from the given precoder alone, or without one from equal-power MRT.
+    /// Runs this many passes from the given precoder alone, or from equal-power MRT if none is given.
     Refine(usize),
-    /// Also from equal-power MRT, and from the best user served alone.
+    /// Starts from the given precoder, from equal-power MRT, and from the best user served alone.
     Block,
-    /// Also from regularized zero-forcing on subsets of the users, and run for longer.
+    /// Adds starts from regularized zero-forcing on subsets of the users to those of `Block`, and runs for longer.
     Thorough,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct Downlink<'a> {
     power_matrix: Cholesky,
     /// Orthonormal rows that span the conjugate channels; `None` when all ports are needed.
     basis: Option<Array2<C64>>,
-    /// Antennas × rank.
+    /// The whitened channel, with a row for each antenna and a column for each dimension of the span.
     channel: Array2<C64>,
     receivers: &'a Receivers,
 }
@@ -52,7 +52,7 @@ impl<'a> Downlink<'a> {
         Some(Self::factorized(channel, Cholesky::new(power_matrix)?, receivers))
     }
 
-    /// The same, with the power matrix already factorized.
+    /// Like [`new`](Self::new), with the power matrix already factorized.
     pub(crate) fn factorized(
         channel: &ArrayRef2<C64>,
         power_matrix: Cholesky,
@@ -97,7 +97,8 @@ impl<'a> Downlink<'a> {
         (rate, self.leave(&streams))
     }
 
-    /// The starts that `effort` asks for, and one at least if the search `is_cold`.
+    /// The starting precoders that `effort` asks for. There is at least one if `is_cold`, which means
+    /// that no precoder was given.
     fn starts(&self, is_cold: bool, effort: Effort) -> Vec<Array2<C64>> {
         let (users, mut starts) = (self.receivers.weights.len(), Vec::new());
         let explores = !matches!(effort, Effort::Refine(_));
@@ -169,8 +170,8 @@ impl<'a> Downlink<'a> {
         streams
     }
 
-    /// Every set of two or more users. For many users, up to eight sets that grow by the user who
-    /// is strongest outside the span of the others.
+    /// The sets of users to start from: every set of two or more. For many users there are up to eight sets
+    /// instead, which grow by adding the user who is strongest outside the span of those already served.
     fn subsets(&self) -> Vec<Vec<bool>> {
         let users = self.receivers.weights.len();
         if users <= FEW_USERS {
@@ -201,7 +202,7 @@ impl<'a> Downlink<'a> {
         sets
     }
 
-    /// WMMSE passes, each of which solves one system of the channel's rank.
+    /// Runs up to `passes` WMMSE passes, each of which solves one system of the channel's rank.
     fn climb(&self, mut streams: Array2<C64>, passes: usize) -> Candidate {
         let (users, rank) = self.channel.dim();
         let h = self.channel.as_slice().expect("rows are contiguous");
@@ -252,7 +253,7 @@ impl<'a> Downlink<'a> {
     }
 }
 
-/// Scales to unit norm; `false` for a zero vector.
+/// Scales a vector to unit norm, and gives `false` if it is zero.
 fn normalize(vector: &mut [C64]) -> bool {
     let norm = energy(&*vector).sqrt();
     if norm > 0.0 {
@@ -261,7 +262,8 @@ fn normalize(vector: &mut [C64]) -> bool {
     norm > 0.0
 }
 
-/// Gram–Schmidt, twice over for accuracy, leaving out rows that the earlier ones span.
+/// An orthonormal basis of the rows, by Gram–Schmidt done twice for accuracy. Rows that the earlier
+/// ones span are left out.
 fn orthonormal_rows(rows: &ArrayRef2<C64>) -> Array2<C64> {
     let mut basis: Vec<Vec<C64>> = Vec::new();
     for row in rows.rows() {
