@@ -52,7 +52,7 @@ pub(crate) struct Drawing {
     pub svg: String,
     /// The width and the height, in points.
     pub size: (f32, f32),
-    /// What it was drawn for.
+    /// The width that the picture was laid out for.
     pub width: Width,
 }
 
@@ -64,7 +64,7 @@ pub(crate) struct Table {
     pub rows: Vec<Vec<Cell>>,
     /// Lines under the table, each with its own mark: "† did not converge".
     pub footnotes: Vec<String>,
-    /// In a paper. With none, the table takes a column if it fits one well.
+    /// The table's width in a paper. If this is `None`, the table takes a column if it fits one well.
     pub width: Option<Width>,
 }
 
@@ -135,7 +135,7 @@ impl Document {
 }
 
 impl Width {
-    /// In IEEEtran: 21 and 43 picas. These are TeX's points, of which an inch has 72.27.
+    /// The width in IEEEtran, 21 or 43 picas, in TeX's points, of which an inch has 72.27.
     pub(super) const fn tex_points(self) -> f64 {
         match self {
             Self::Column => 252.0,
@@ -143,7 +143,7 @@ impl Width {
         }
     }
 
-    /// The whole points of PDF and SVG that fit in it, of which an inch has 72.
+    /// The width in the points of PDF and SVG, of which an inch has 72, rounded down.
     pub(super) const fn points(self) -> f64 {
         (self.tex_points() * 72.0 / 72.27) as u32 as f64
     }

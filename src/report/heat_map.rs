@@ -16,13 +16,13 @@ const LONGEST_NAME: f64 = 70.0;
 
 /// Panels of cells on common axes, and one scale of colours.
 pub(super) struct HeatMap {
-    /// Along x and along y. Each has at least one name.
+    /// The axes along x and along y. Each has at least one name.
     pub sides: [Side; 2],
-    /// At least one.
+    /// There is at least one panel.
     pub panels: Vec<Panel>,
     /// The quantity with its unit.
     pub label: String,
-    /// With none, it takes a column unless it needs the page.
+    /// If this is `None`, the map takes a column unless it needs the page.
     pub width: Option<Width>,
 }
 
@@ -33,13 +33,13 @@ pub(super) struct Side {
 
 pub(super) struct Panel {
     pub title: String,
-    /// By rows, from the bottom left. A missing one is crossed out.
+    /// The cells by rows, from the bottom left. A missing one is crossed out.
     pub cells: Vec<Option<Cell>>,
 }
 
 pub(super) struct Cell {
     pub value: f64,
-    /// Written in it, if every cell has room for its own.
+    /// The text in the cell, which is written only if the texts of all cells fit.
     pub text: String,
 }
 
@@ -48,14 +48,14 @@ type Ticks = Vec<(usize, Vec<String>)>;
 
 struct Layout {
     frames: Vec<Frame>,
-    /// Of panels.
+    /// The number of columns of panels.
     columns: usize,
     titles: Vec<Vec<String>>,
     ticks: [Ticks; 2],
     /// Whether the names along x are read from the bottom up.
     is_upright: bool,
     labels: [Vec<String>; 2],
-    /// Where the names along x end, and where the names along y begin.
+    /// The vertical position at which the names along x end. `beside` is where the names along y begin.
     below: f64,
     beside: f64,
 }
@@ -72,8 +72,8 @@ fn tallest(texts: &[Vec<String>]) -> f64 {
     texts.iter().map(|lines| height(lines)).fold(0.0, f64::max)
 }
 
-/// Every name, or every so many if each takes `room` and a cell is only `pitch` long. None reaches
-/// more than `slack` beyond its panel, where the next panel's names are.
+/// The names to write: all of them, or every so many if a name needs `room` and a cell is only `pitch`
+/// long. None reaches more than `slack` beyond its panel, where the next panel's names are.
 fn thinned(names: Vec<Vec<String>>, room: f64, pitch: f64, slack: f64) -> Ticks {
     let last = names.len() - 1;
     let is_clear =
@@ -103,7 +103,7 @@ impl HeatMap {
         let bar = ColourBar::new(ruler, ramp, &self.label);
         let end = |layout: &Layout| layout.below + height(&layout.labels[0]) + 3.0;
         let fits = |layout: &Layout| end(layout) + bar.height() <= TALLEST;
-        // Flatter panels come before narrower ones.
+        // To fit the page, lower panels are tried first, and only then more columns of narrower ones.
         let most = if width == Width::Page { 4 } else { 2 };
         let count = self.panels.len();
         let usual = count.div_ceil(count.div_ceil(most));
@@ -123,7 +123,7 @@ impl HeatMap {
         (drawn, count == 1 || (count <= 6 && is_wide && fits(&layout)))
     }
 
-    /// With so many `columns` of panels, none of which is more than `tall`.
+    /// Lays the panels out in this many `columns`, with no panel higher than `tall`.
     fn lay_out(&self, width: Width, columns: usize, tall: f64) -> Layout {
         let [x, y] = &self.sides;
         let [across, up] = [x, y].map(|side| side.names.len() as f64);
@@ -234,7 +234,7 @@ impl HeatMap {
                 canvas.line(&[(frame.left - 1.5, y), (frame.left, y)], INK, 0.5);
                 canvas.lines(lines, (frame.left - 3.0, y - half(lines)), Anchor::End, INK);
             }
-            // Under the lowest panel of each column.
+            // The names along x go under the lowest panel of each column.
             for (column, lines) in
                 layout.ticks[0].iter().filter(|_| index + columns >= frames.len())
             {

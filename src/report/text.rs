@@ -82,7 +82,7 @@ impl Font {
         self.wrap_after(0.0, text, width)
     }
 
-    /// As `wrap`, where `lead` of the first line is already taken.
+    /// Like [`wrap`](Self::wrap), where a length `lead` of the first line is already taken.
     pub fn wrap_after(self, lead: f64, text: &str, width: f64) -> Vec<String> {
         let fits = |line: &str, done: &[String]| {
             self.width(line) + if done.is_empty() { lead } else { 0.0 } <= width + 1e-6
@@ -114,7 +114,7 @@ impl Font {
         lines
     }
 
-    /// As `wrap`, with the last of at most `most` lines shortened to hold the end of the text.
+    /// Like [`wrap`](Self::wrap), but with at most `most` lines. The last is shortened to hold the end of the text.
     pub fn wrap_within(self, text: &str, width: f64, most: usize) -> Vec<String> {
         let mut lines = self.wrap(text, width);
         if lines.len() > most {
@@ -124,7 +124,7 @@ impl Font {
         lines
     }
 
-    /// Cuts out the middle, since long names of one family tend to differ at an end.
+    /// Shortens a text to `width` by cutting out its middle, since related long names tend to differ at an end.
     pub fn shorten(self, text: &str, width: f64) -> String {
         if self.width(text) <= width + 1e-6 {
             return text.into();

@@ -7,9 +7,9 @@ use crate::report::document::Width;
 use crate::report::draw::ruler::{Ruler, draw_box, short_decimal};
 use crate::report::draw::{Anchor, Canvas, FONT, Frame, INK, LINE_HEIGHT, SLANT, Xy, extent};
 
-/// A longer name does not slant, since it would push the plot aside.
+/// A name wider than this is not slanted, since it would push the plot aside.
 const LONGEST_SLANTED: f64 = 100.0;
-/// A line of this length is worth filling with part of a long name.
+/// The shortest line onto which a long name is wrapped.
 const SHORTEST_LINE: f64 = 70.0;
 const GRID: RGBColor = RGBColor(0xe0, 0xe0, 0xe0);
 
@@ -29,7 +29,7 @@ enum Labels {
     Numbers,
     Wrapped(Vec<Vec<String>>),
     Slanted,
-    /// Read from the bottom up, in lines side by side.
+    /// The names read from the bottom up, with their lines side by side.
     Upright(Vec<Vec<String>>),
 }
 
@@ -43,7 +43,7 @@ impl Axes {
             Width::Column => 140.0,
             Width::Page => 170.0,
         };
-        // A long title makes the plot taller before it makes it narrow.
+        // A long title on y makes the plot taller, since more lines of title would make the plot narrow.
         let mut heights = (0..).map(|step| usual + 20.0 * f64::from(step));
         let fits = |height: &f64| title(&chart.y.label, *height).len() <= 5;
         let height = heights.find(fits).unwrap_or(usual);
@@ -55,7 +55,8 @@ impl Axes {
         let whole_y = points.iter().all(|point| whole(point.y)) && y.span() >= 3.0;
         let whole_x = xs.iter().all(|&x| whole(x));
 
-        // The margins depend on the labels and the labels on the room left, so go round again.
+        // The margins depend on the labels, and the labels on the room that the margins leave, so
+        // repeat a few times.
         let (data_x, data_y) = (x.clone(), y.clone());
         let mut x_labels = Labels::Numbers;
         for _ in 0..3 {
@@ -94,7 +95,7 @@ impl Axes {
         Self { frame, x, y, figure_height, x_labels, x_title, y_title, vertical_grid }
     }
 
-    /// Whether every category has its name, and that is easy to read.
+    /// Whether every category is labelled, and no label has to stand upright.
     pub fn has_room(&self, chart: &Chart) -> bool {
         let Scale::Category(names) = &chart.x.scale else { return true };
         self.x.ticks.len() == names.len() && !matches!(self.x_labels, Labels::Upright(_))

@@ -51,7 +51,7 @@ pub(super) fn draw(canvas: &Canvas, segments: &[Segment], axes: &Axes) {
 }
 
 pub(super) fn draw_block(canvas: &Canvas, block: Frame, series: usize) {
-    // Of the colour mixed with paper, and whether the hatching rises, falls or lies level.
+    // Each series has a share of white in its colour, and hatching that rises, falls or lies level.
     let (paleness, [rising, falling, level]) = [
         (0.25, [false, false, false]),
         (0.55, [true, false, false]),

@@ -22,10 +22,10 @@ pub(super) fn is_dense(chart: &Chart, points: &[Point]) -> bool {
 /// A point on the canvas.
 #[derive(Clone, Copy)]
 pub(super) struct Placed {
-    /// Among the points of its series.
+    /// The point's index in its series.
     pub index: usize,
     pub at: Xy,
-    /// The levels of the ends of its error bar, the upper one first.
+    /// The vertical positions of the ends of the error bar, the upper one first.
     pub bar: Option<(f64, f64)>,
 }
 
@@ -164,7 +164,7 @@ fn dodge(curves: &mut [Curve], chart: &Chart, axes: &Axes) {
     }
 }
 
-/// The stem and the two caps.
+/// The three lines of an error bar: the stem and the two caps.
 pub(super) fn error_bar(x: f64, ends: (f64, f64)) -> [[Xy; 2]; 3] {
     let cap = |y| [(x - 1.4, y), (x + 1.4, y)];
     [[(x, ends.0), (x, ends.1)], cap(ends.0), cap(ends.1)]

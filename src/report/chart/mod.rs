@@ -26,7 +26,7 @@ pub(crate) struct Chart {
     pub series: Vec<Series>,
     pub references: Vec<Reference>,
     pub kind: Kind,
-    /// With none, the chart takes a column unless it needs the page.
+    /// If this is `None`, the chart takes a column unless it needs the page.
     pub width: Option<Width>,
 }
 
@@ -38,7 +38,7 @@ pub(crate) enum Kind {
     Locus,
     /// One bar at each x, made of the series' y values from the first upwards.
     StackedBars,
-    /// Curves of shares, with y up to 1. Their points are corners of steps, and few are marked.
+    /// Cumulative distributions, with y up to 1. The points are the corners of steps, and few get a marker.
     Distribution,
 }
 
@@ -53,9 +53,9 @@ pub(crate) struct Axis {
 pub(crate) enum Scale {
     #[default]
     Linear,
-    /// Values that are not positive count as missing.
+    /// A log scale, on which values that are not positive count as missing.
     Log,
-    /// For x alone. The coordinate of a name is its index.
+    /// Named categories, for the x axis only. The coordinate of a name is its index.
     Category(Vec<String>),
 }
 
@@ -63,9 +63,9 @@ pub(crate) enum Scale {
 pub(crate) struct Series {
     /// The legend's entry; an empty name has none.
     pub name: String,
-    /// Joined in this order. A coordinate that is not finite leaves a gap.
+    /// The points are joined in this order. A coordinate that is not finite leaves a gap.
     pub points: Vec<Point>,
-    /// Written beside the points, in their order. A point with no name, or an empty one, has none.
+    /// The names written beside the points, in the same order. A missing or empty name is not written.
     pub point_names: Vec<String>,
     pub line: Line,
     /// Series of one group share a colour and a marker, as do computed and published values.

@@ -1,5 +1,5 @@
-//! Writes the names of points beside them, clear of each other and of the markers. A name that has
-//! to stand apart, or could be taken for another point's, gets a thin line to its own.
+//! Writes the names of points beside them, clear of each other and of the markers. A name that has to
+//! stand apart, or could be taken for another point's, gets a leader: a thin line to its point.
 
 use indexmap::IndexMap;
 
@@ -9,16 +9,17 @@ use super::curves::{Curve, error_bar};
 use crate::report::draw::path::{between, cross, distance, off_segment};
 use crate::report::draw::{Anchor, Canvas, FONT, Frame, GREY, INK, LINE_HEIGHT, Xy};
 
-/// No plot has room for more, so no more are tried.
+/// No plot has room for more names than this, so no more are tried.
 const MOST_NAMES: usize = 80;
 const LONGEST_LINE: f64 = 70.0;
-/// How far from its point a name may stand. At the first distance it may do without a line.
+/// The distances from its point at which a name is tried. At the first one it needs no leader.
 const REACHES: [f64; 6] = [4.5, 9.0, 15.0, 22.0, 31.0, 42.0];
 const DIRECTIONS: u32 = 16;
-/// A marker's radius, with a little air.
+/// A marker's radius, with a small margin.
 const MARKER: f64 = 3.2;
 
-/// What a fault of a place costs, as the length of line that would be worth drawing to avoid it.
+/// The penalties for the faults of a placement. Each is the length of leader that is worth drawing to
+/// avoid the fault.
 const OVER_A_LINE: f64 = 60.0;
 const PAST_A_MARKER: f64 = 30.0;
 const ACROSS_A_LEADER: f64 = 30.0;
@@ -27,7 +28,7 @@ const SIDEWAYS: f64 = 0.3;
 
 struct Name {
     lines: Vec<String>,
-    /// Of every series that has this name at this x.
+    /// The point of each series that has this name at this x.
     points: Vec<Xy>,
     place: Option<Place>,
 }
@@ -38,7 +39,7 @@ struct Place {
     leader: Option<[Xy; 2]>,
 }
 
-/// What the plot already holds.
+/// The plot's frame, and the markers and lines that names must avoid.
 struct Ground {
     frame: Frame,
     markers: Vec<Xy>,
@@ -70,8 +71,8 @@ impl Names {
         names
     }
 
-    /// The first to choose may take the only good place of another, so each name gets to be first
-    /// where there are few, and the cheapest outcome is kept.
+    /// Chooses a placement for each name. The first name to choose may take the only good place of another. So if
+    /// there are few names, each gets a turn at choosing first, and the cheapest outcome is kept.
     fn settle(&mut self, ground: &Ground) {
         let count = self.0.len().min(MOST_NAMES);
         let choices: Vec<_> = self.0[..count].iter().map(|name| ground.places(name)).collect();
@@ -107,7 +108,7 @@ impl Names {
     }
 }
 
-/// The best of the places that those `taken` leave free, with its cost.
+/// The cheapest of `places` that does not clash with those already `taken`, with its cost.
 fn cheapest(places: &[(f64, Place)], taken: &[Option<(f64, Place)>]) -> Option<(f64, Place)> {
     let beside = |&(cost, place): &(f64, Place)| {
         let mut others = taken.iter().flatten();
@@ -118,7 +119,7 @@ fn cheapest(places: &[(f64, Place)], taken: &[Option<(f64, Place)>]) -> Option<(
 }
 
 impl Place {
-    /// `None` if one would spoil the other.
+    /// The extra cost of this placement beside `other`, or `None` if one would cover the other's text.
     fn cost_beside(&self, other: &Self) -> Option<f64> {
         let strikes =
             |a: &Self, b: &Self| a.leader.is_some_and(|line| cuts(line, b.frame.grown(1.0)));
@@ -159,7 +160,7 @@ impl Ground {
                 // The name touches the end of the line with the side or the corner that faces it.
                 let behind = |along: f64| 0.5 - 0.5 * (3.0 * along).clamp(-1.0, 1.0);
                 let corner = (end.0 - size.0 * behind(dx), end.1 - size.1 * behind(dy));
-                // It slides along to stay in the plot.
+                // The name slides sideways to stay inside the plot.
                 let left = corner.0.min(self.frame.right - size.0).max(self.frame.left);
                 places.extend(self.judge(
                     name,
@@ -194,7 +195,7 @@ impl Ground {
         if let Some(leader) = leader {
             let passed = others().filter(|&&at| off_segment(at, leader[0], leader[1]) < MARKER);
             cost += PAST_A_MARKER * passed.count() as f64;
-            // One that runs along a line is hidden by it.
+            // A leader that runs along a line is hidden by it, which costs as much as crossing it.
             let middle = between(leader[0], leader[1], 0.3);
             let hides = |line: [Xy; 2]| off_segment(middle, line[0], line[1]) < 1.2;
             cost += ACROSS_A_LINE * count(&|line| cross(line, leader) || hides(line));

@@ -48,7 +48,7 @@ pub(super) fn colour(index: usize) -> RGBColor {
 pub(super) struct Pen {
     pub colour: RGBColor,
     width: f64,
-    /// `None` draws no line.
+    /// The lengths drawn and skipped in turn. `None` draws no line.
     pub dashes: Option<&'static [f64]>,
     pub marker: Option<Marker>,
 }
@@ -58,7 +58,7 @@ impl Pen {
         let groups = || series.iter().enumerate().map(|(i, series)| series.group.unwrap_or(i));
         let many = groups().any(|group| group >= MOST_SOLID);
         let pen = |(series, group): (&Series, usize)| {
-            // The shift gives each further round of the shapes other dashes.
+            // When the shapes repeat, the dashes shift by one, so that series with the same shape still differ.
             let turn = (group % 3 + group / SHAPES.len()) % 3;
             let dashes = match series.line {
                 Line::Auto if many => Some([SOLID, DASH_DOT, DOTTED][turn]),

@@ -1,4 +1,4 @@
-//! What the caption of a plot has to own up to.
+//! The caveats that a plot's caption must state, such as failed jobs and points that are left out.
 
 use super::textbook;
 use crate::number::counted;
@@ -27,7 +27,7 @@ pub(super) struct Account {
 }
 
 impl Account {
-    /// Takes note of the searches behind a cell.
+    /// Counts the fallbacks and the unconverged searches behind a cell.
     pub fn visit(&mut self, results: &Results, origin: Origin, at: &[usize]) {
         let remarks = results.remarks(origin, at);
         self.fallbacks += remarks.fallbacks;
@@ -71,7 +71,8 @@ impl Account {
         (drops > 1).then_some(means).into_iter().chain(self.remarks("point")).collect()
     }
 
-    /// All but what the numbers are. Those that are left out are counted in `things`.
+    /// The caption's caveats, without its sentence on the means. `things` is the noun in which left-out
+    /// numbers are counted, such as "point".
     pub fn remarks(&self, things: &str) -> Vec<String> {
         let fallbacks = "Some designs are those of a smaller scheme that scored higher; the tables and data files mark them.";
         let remarks = [

@@ -58,7 +58,7 @@ pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
             });
         }
     }
-    // A curve that stays below 1 runs on to the end, where that can be seen.
+    // A curve that stays below 1 is extended to the right end of the plot, so that the shortfall can be seen.
     let ends = series.iter().filter_map(|series| series.points.last());
     let end = ends.map(|point| point.x).fold(f64::NEG_INFINITY, f64::max);
     for Series { points, .. } in &mut series {
@@ -87,7 +87,8 @@ pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
     })
 }
 
-/// The corners of the share of `count` samples that are at most x. Those with no value never are.
+/// The corners of the step curve that gives the share of `count` samples which are at most x. Samples
+/// without a value are never counted, so they keep the curve below 1.
 fn steps(mut values: Vec<f64>, count: usize) -> Vec<Point> {
     values.sort_by(f64::total_cmp);
     let corner = |x: f64, rank: usize| Point { x, y: rank as f64 / count as f64, error: 0.0 };

@@ -60,7 +60,8 @@ pub(super) fn figure(results: &Results, map: &present::HeatMap) -> Block {
     let columns = selection[map.axes[0]].len();
     let side = |axis: usize| {
         let dimension = &grid.dimensions[map.axes[axis]];
-        // A panel that is the textbook model's throughout says so in its title.
+        // A panel with only the textbook model's numbers says so in its title, so only the other panels
+        // decide which ticks are marked.
         let mixed =
             panels.iter().filter(|(_, cells)| models(cells).any(|is_textbook| !is_textbook));
         let name = |(place, &index): (usize, &usize)| {

@@ -8,7 +8,7 @@ pub(super) fn with_unit(label: &str, unit: ShownUnit) -> String {
     if unit.symbol.is_empty() { label.to_owned() } else { format!("{label} ({})", unit.symbol) }
 }
 
-/// For an axis that shows all of these, of which there is at least one.
+/// The label of an axis that shows all of these quantities. There must be at least one.
 pub(super) fn common_label(quantities: &[Named]) -> String {
     let first = &quantities[0];
     match &quantities[1..] {
@@ -22,7 +22,7 @@ pub(super) fn common_label(quantities: &[Named]) -> String {
     }
 }
 
-/// A word takes a capital, and a symbol such as h stays as it is.
+/// The label for a sweep's axis. A word gets a capital letter, and a symbol such as h stays as it is.
 pub(super) fn axis_name(axis: &str) -> String {
     let mut name = axis.replace('_', " ");
     if let Some(first) = name.get_mut(..1).filter(|_| axis.len() > 2) {
@@ -31,8 +31,8 @@ pub(super) fn axis_name(axis: &str) -> String {
     name
 }
 
-/// The size of the unit along an axis. A `label` that names the unit in which values are held,
-/// such as "Gap (λ)", keeps the numbers in that one.
+/// The size of the unit along an axis. If the user's `label` names the unit in which sfm stores the
+/// values, as "Gap (λ)" does, the size is 1 and the numbers stay in that unit.
 pub(super) fn size(unit: ShownUnit, label: &Option<String>) -> f64 {
     let label = label.as_deref().unwrap_or_default();
     let says = |word: &str| label.split(|c: char| !c.is_alphabetic()).any(|own| own == word);
@@ -41,8 +41,8 @@ pub(super) fn size(unit: ShownUnit, label: &Option<String>) -> f64 {
     if names_held && !says(unit.symbol) { 1.0 } else { unit.size }
 }
 
-/// The dimensions that tell series apart, with those that `lead` first. It is every one along
-/// which something `varies`, since none may be averaged away.
+/// The dimensions that tell series apart, with those in `lead` first. Every dimension along which the
+/// quantity `varies` is included, since none may be averaged away.
 pub(super) fn splits(
     selection: &Selection,
     lead: &[usize],

@@ -87,7 +87,8 @@ fn stated_tables(results: &Results) -> Vec<Table> {
     runs(results.plan).filter_map(table).collect()
 }
 
-/// The same, after a table of every sweep and curve that has none.
+/// The tables for a terminal: one for every sweep and curve that the study gives none, and then the
+/// study's tables and claims.
 pub(crate) fn summary(results: &Results) -> Vec<Table> {
     let untabled = results.plan.untabled().map(|table| tables::results(results, &table));
     untabled.chain(stated_tables(results)).collect()
@@ -105,7 +106,7 @@ fn facts(plan: &Plan) -> Vec<(String, String)> {
     facts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
 }
 
-/// An empty line ends a paragraph, and other line ends are spaces.
+/// Splits a text into paragraphs at empty lines. Other line ends become spaces.
 fn paragraphs(text: &str) -> impl Iterator<Item = String> {
     let lines: Vec<&str> = text.lines().map(str::trim).collect();
     lines

@@ -4,10 +4,10 @@ use crate::lang::ShownUnit;
 use crate::number::significant;
 use crate::solver::Aim;
 
-/// No power is recorded while a search has none that meets its target.
+/// A note for plots of the power by round, since a search records no power until it meets its target.
 pub(super) const LATE_ROUNDS: &str = "Rounds count from the first that meets the target.";
 
-/// "the least power for an SINR of 10 dB".
+/// The objective in words, such as "the least power at an SINR of 10 dB".
 pub(super) fn name(aim: Aim) -> String {
     match aim {
         Aim::SumRate => "the sum rate".into(),
@@ -20,7 +20,7 @@ pub(super) fn name(aim: Aim) -> String {
     }
 }
 
-/// What a design does that has this `number`: "reaches 12.77 bit/s/Hz".
+/// What a design achieves, given the `number` of its objective: "reaches 12.77 bit/s/Hz".
 pub(super) fn achievement(aim: Aim, number: &str, unit: ShownUnit) -> String {
     let unit = unit.symbol;
     match aim {

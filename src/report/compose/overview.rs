@@ -38,7 +38,7 @@ fn warnings(results: &Results) -> impl Iterator<Item = String> {
     planned.chain(results.cautions())
 }
 
-/// With a capital first letter and a full stop.
+/// The text with a capital first letter and a full stop.
 fn sentence(text: &str) -> String {
     let mut letters = text.chars();
     let first = letters.next().map(|first| first.to_ascii_uppercase());
@@ -46,7 +46,7 @@ fn sentence(text: &str) -> String {
     first.into_iter().chain(letters).chain(stop.chars()).collect()
 }
 
-/// "“Chain at λ/8”: ours is higher, 11.15 ± 0.62 against 9.12".
+/// A claim with its verdict and evidence: "“Chain at λ/8”: ours is higher, 11.15 ± 0.62 against 9.12".
 fn account(claim: &Claim, judgement: &Judgement) -> String {
     let (head, evidence) =
         (format!("“{}”: {}", claim.title, judgement.verdict.text()), judgement.evidence(claim));
@@ -57,7 +57,7 @@ fn account(claim: &Claim, judgement: &Judgement) -> String {
     }
 }
 
-/// How the published claims fare, and then each that is not met.
+/// A sentence that counts the published claims by verdict, and then one for each claim that is not met.
 fn tally(claims: &[(&Claim, Judgement)]) -> Vec<String> {
     let is_met = |verdict| matches!(verdict, Verdict::Agrees | Verdict::Holds);
     let count =

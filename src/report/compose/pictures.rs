@@ -143,7 +143,7 @@ fn rivals(results: &Results, picture: &Picture) -> impl Iterator<Item = usize> +
     (0..schemes).map(move |scheme| cell - cell % schemes + scheme)
 }
 
-/// One curve for each of those.
+/// A chart of the rate over the band, with one curve for each scheme at the picture's sweep point.
 fn over_band(results: &Results, picture: &Picture) -> document::Drawing {
     let sweep = &results.plan.sweeps[picture.slot.sweep];
     let setup = sweep.case(picture.slot.cell).0;
@@ -178,7 +178,7 @@ fn over_band(results: &Results, picture: &Picture) -> document::Drawing {
     .draw()
 }
 
-/// One bar for each scheme at the picture's sweep point.
+/// A chart of where the power goes, with one bar for each scheme at the picture's sweep point.
 fn power_budget(results: &Results, picture: &Picture) -> document::Drawing {
     let (slot, sweep) = (picture.slot, &results.plan.sweeps[picture.slot.sweep]);
     let rows = rivals(results, picture)

@@ -21,13 +21,13 @@ const NAMED_POINTS: usize = 12;
 struct Draft {
     name: Vec<String>,
     series: Series,
-    /// Of the unit along y.
+    /// The size of the unit along y.
     size: f64,
     points: Vec<Found>,
 }
 
 impl Draft {
-    /// For each of its numbers, whether that is the textbook model's.
+    /// For each point that has a number, whether that number is the textbook model's.
     fn models(&self) -> impl Iterator<Item = bool> {
         self.points.iter().filter(|point| point.y.is_ok()).map(|point| point.is_textbook)
     }
@@ -81,7 +81,7 @@ pub(super) fn figure(results: &Results, plot: &Plot) -> Block {
         Style::Bars => Kind::StackedBars,
         Style::Locus => Kind::Locus,
     };
-    // A series that x does not affect is a level to read the others against.
+    // A series that x does not affect becomes a flat reference line, unless all series are flat.
     let has_slope = kind == Kind::Curves && !all.iter().all(is_flat);
     let (flat, series): (Vec<_>, Vec<_>) =
         all.into_iter().partition(|series| has_slope && is_flat(series));
@@ -131,7 +131,7 @@ fn drafts(results: &Results, plot: &Plot, account: &mut Account) -> Vec<Draft> {
             // Two quantities of the same series share its colour, solid and dashed.
             let paired = plot.y.len() == 2 && cells.len() > 1 && plot.style == Style::Lines;
             let line = match plot.x {
-                // Nothing lies between two schemes.
+                // No line joins the points, since nothing lies between two schemes.
                 Abscissa::Dimension(d) if grid.dimensions[d].is_scheme() => Line::None,
                 _ if paired && index == 1 => Line::Dashed,
                 _ => Line::Auto,
@@ -161,7 +161,8 @@ fn estimates(
     account: &mut Account,
 ) -> Vec<Estimate> {
     let separate: Vec<Estimate> = numbers.iter().map(|number| evaluator.alone(number)).collect();
-    // A difference or a ratio is already a comparison, and is read against 0 or 1.
+    // Paired intervals are only for plain metrics. A difference or a ratio is already a comparison, and
+    // is read against 0 or 1.
     let metric = |y: &Named| match y.quantity {
         Quantity::Measure { column: Column::Metric(metric), .. } => Some(metric),
         Quantity::Measure { column: Column::ScoredRate, .. } => Some(Metric::Rate),
@@ -200,8 +201,8 @@ fn bar(plot: &Plot, estimate: Estimate, account: &mut Account) -> f64 {
     estimate.reach()
 }
 
-/// Series of one kind that coincide, as the direct link does under every pattern, are drawn once
-/// under the part of their names that they share.
+/// Adds a series to `all`. Series of one kind that coincide, as the direct link does under every
+/// pattern, are drawn once, under the part of their names that they share.
 fn add(all: &mut Vec<(Vec<String>, Series)>, name: Vec<String>, series: Series) {
     let coincides = |other: &Series| {
         other.points.iter().map(|p| (p.x, p.y)).eq(series.points.iter().map(|p| (p.x, p.y)))

@@ -48,7 +48,7 @@ pub(crate) fn document<'a>(
     }
 }
 
-/// The series of one sweep in which the number `name` moved; `None` if there are none.
+/// A figure of the series of one sweep in which the number `name` moved; `None` if there are none.
 fn figure(group: &str, name: &str, snapshots: [&Snapshot; 2]) -> Option<Block> {
     let groups = snapshots.map(|snapshot| snapshot.results.get(group));
     let titles: IndexSet<&String> = groups.iter().flatten().flat_map(|all| all.keys()).collect();

@@ -58,7 +58,8 @@ pub(super) fn results(results: &Results, table: &present::Table) -> Table {
         }
         let decimals =
             table.digits.unwrap_or_else(|| Estimate::decimals(estimates.iter().flatten().copied()));
-        // Marks describe the cell's own designs, so they go on its first value alone.
+        // The marks for fallbacks and convergence describe this cell's designs, so only its first value
+        // gets them, and only if that value is not taken from another cell.
         let is_marked = std::ptr::eq(column.value, &table.values[0])
             && matches!(&column.value.quantity, Quantity::Measure { pins, .. } if pins.is_empty());
         for (row, (at, estimate)) in cells.iter().zip(estimates).enumerate() {

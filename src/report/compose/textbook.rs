@@ -1,13 +1,14 @@
-//! The words that keep a number of an ideal mask from being taken for one of hardware.
+//! The words that keep a number of the textbook model from being taken for one of hardware.
 
 pub(super) const NAME: &str = "textbook model";
-/// For a caption or a footnote.
+/// The note for a caption or a footnote that covers numbers of the textbook model.
 pub(super) const NOTE: &str =
     "The numbers of an ideal mask are those of a textbook model, which no loads realize.";
-/// For the caption of a figure that a mask is missing from.
+/// The note for a figure of rates, from which the textbook model's schemes are missing.
 pub(super) const ABSENT: &str = "An ideal mask has a promised rate and no rate, and is left out.";
 
-/// The name of a series, a tick or a panel, given whether each of its numbers is the textbook model's.
+/// Adds "(textbook model)" to the name of a series, a tick or a panel if all its numbers are that
+/// model's. `numbers` says of each number whether it is.
 pub(super) fn mark(name: &str, numbers: impl IntoIterator<Item = bool>) -> String {
     let numbers: Vec<bool> = numbers.into_iter().collect();
     match (numbers.contains(&true) && !numbers.contains(&false), name) {

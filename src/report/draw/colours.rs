@@ -5,10 +5,10 @@ use plotters::style::RGBColor;
 use super::ruler::Ruler;
 use super::{Anchor, Canvas, FONT, Frame, INK, LINE_HEIGHT, blend};
 
-/// The number of different colours in a bar, and in what it explains.
+/// The number of different colours in a colour bar, and in the picture that it explains.
 pub(in crate::report) const SHADES: usize = 48;
 
-/// For a share from 0 to 1. Darker is more, so that the order survives grey print.
+/// The colour for a share from 0 to 1. Darker is more, so that the order survives grey print.
 pub(in crate::report) fn ramp(share: f64) -> RGBColor {
     const RAMP: [RGBColor; 5] = [
         RGBColor(0xf6, 0xef, 0xb4),
@@ -20,7 +20,7 @@ pub(in crate::report) fn ramp(share: f64) -> RGBColor {
     along(&RAMP, share)
 }
 
-/// For a share of a turn. The ends meet, and the middle is the darkest.
+/// The colour for a share of a full turn. Both ends have the same colour, and the middle is the darkest.
 pub(in crate::report) fn wheel(share: f64) -> RGBColor {
     const PALE: RGBColor = RGBColor(0xe6, 0xde, 0xe4);
     const WHEEL: [RGBColor; 5] = [
@@ -38,7 +38,7 @@ fn along(stops: &[RGBColor; 5], share: f64) -> RGBColor {
     blend(stops[below], stops[below + 1], 4.0 * share - below as f64)
 }
 
-/// A level bar of colours over a ruler, with a title below.
+/// A horizontal bar of colours over a ruler, with a title below.
 pub(in crate::report) struct ColourBar {
     ruler: Ruler,
     colours: fn(f64) -> RGBColor,

@@ -3,7 +3,7 @@
 use super::{Anchor, Canvas, FONT, Frame, INK, LINE_HEIGHT};
 use crate::report::document::Width;
 
-/// Paints an entry's sample into the frame.
+/// Paints the line, marker or patch that stands beside an entry's name, into the frame.
 pub(in crate::report) type Sample<'a> = Box<dyn Fn(&Canvas, Frame) + 'a>;
 
 const SAMPLE_GAP: f64 = 3.5;
@@ -47,7 +47,7 @@ impl<'a> Legend<'a> {
         self.rows().map(|(_, height)| height).sum()
     }
 
-    /// Draws it as nearly centred on `centre` as the figure's edges allow.
+    /// Draws the legend as nearly centred on `centre` as the figure's edges allow.
     pub fn draw(&self, canvas: &Canvas, centre: f64, mut top: f64) {
         let width = span(&self.column_widths);
         let start = (centre - width / 2.0).min(self.figure_width - 2.0 - width).max(2.0);

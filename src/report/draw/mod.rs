@@ -70,7 +70,7 @@ impl Frame {
         (self.left + x * self.width(), self.bottom - y * self.height())
     }
 
-    /// With `margin` more on every side.
+    /// The frame with `margin` added on every side.
     pub fn grown(self, margin: f64) -> Self {
         let Self { left, top, right, bottom } = self;
         Self {
@@ -130,7 +130,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// `dashes` holds the lengths drawn and skipped in turn; none makes a solid line.
+    /// Draws a dashed line. `dashes` holds the lengths drawn and skipped in turn, and is empty for a solid line.
     pub fn dashed(&self, points: &[Xy], colour: RGBColor, width: f64, dashes: &[f64]) {
         for dash in path::dash(points, dashes) {
             self.line(&dash, colour, width);
@@ -164,7 +164,7 @@ impl Canvas<'_> {
             Anchor::Middle => (HPos::Center, FontTransform::None),
             Anchor::End => (HPos::Right, FontTransform::None),
             Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
-            // plotters has only quarter turns; `compact` writes this one as the slant.
+            // plotters has only quarter turns, so `compact` rewrites this one as the angle `SLANT`.
             Anchor::Slanted => (HPos::Right, FontTransform::Rotate90),
         };
         let font = ("sans-serif", FONT.size * UNITS_PER_POINT * FONT_SIZE_RATIO).into_font();

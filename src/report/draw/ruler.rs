@@ -187,7 +187,7 @@ pub(in crate::report) fn decimal(value: f64, places: usize) -> String {
     if value < 0.0 && !zero { format!("−{digits}") } else { digits }
 }
 
-/// As `decimal` to four places, without the zeros at the end.
+/// The value as [`decimal`] writes it to four places, without the zeros at the end.
 pub(in crate::report) fn short_decimal(value: f64) -> String {
     decimal(value, 4).trim_end_matches('0').trim_end_matches('.').into()
 }

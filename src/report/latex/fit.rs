@@ -5,7 +5,7 @@ use super::words::{EM, LONGEST_WORD, Words};
 use crate::report::document::{Align, Table, Width};
 use crate::report::text::split_marks;
 
-/// The space between columns: the least, what is worth wrapping for, and LaTeX's own.
+/// The space between columns: the least allowed, one that is worth wrapping text for, and LaTeX's default.
 const TIGHT_GAP: f64 = 6.0;
 const EASY_GAP: f64 = 8.0;
 const WIDE_GAP: f64 = 12.0;
@@ -19,11 +19,11 @@ const MARK: f64 = 4.0;
 pub(super) struct Measured<'t> {
     pub align: Align,
     pub header: Words,
-    /// Each with its footnote marks, which hang to the right so that digits stay aligned.
+    /// Each cell with its footnote marks, which hang to the right so that digits stay aligned.
     pub cells: Vec<(Words, &'t str)>,
     /// The width of the marks.
     pub overhang: f64,
-    /// Of the cells, wrapped as far as they may be, and not at all.
+    /// The width of the cells when wrapped as far as they may be. `natural` is their width without wrapping.
     least: f64,
     pub natural: f64,
 }
@@ -72,7 +72,7 @@ impl Measured<'_> {
     }
 }
 
-/// All that lies between and after these columns.
+/// The total space between and after these columns.
 fn spaces(columns: &[&Measured], gap: f64) -> f64 {
     (1..).zip(columns).map(|(place, column)| column.space_after(gap, place == columns.len())).sum()
 }
@@ -89,7 +89,7 @@ impl<'m> Fitted<'m> {
         Self { width, parts: groups.iter().map(|group| Part::new(group, room)).collect() }
     }
 
-    /// Whether it is in one part, with headers and rows of at most three lines, and two on average.
+    /// Whether the table is in one part, with headers and rows of at most three lines, and two on average.
     pub fn fits_well(&self) -> bool {
         let is_easy = |part: &Part| {
             let rows: Vec<usize> = (0..part.rows()).map(|row| part.lines_of(row)).collect();
@@ -100,7 +100,8 @@ impl<'m> Fitted<'m> {
     }
 }
 
-/// The fewest parts, as nearly equal as they can be, each led by the columns that name the rows.
+/// Splits the columns into the fewest parts that fit `room`, as nearly equal as they can be. Each part
+/// starts with the columns that name the rows.
 fn split<'m>(columns: &[&'m Measured<'m>], room: f64) -> Vec<Vec<&'m Measured<'m>>> {
     if narrowest(columns) <= room {
         return Vec::from_iter((!columns.is_empty()).then(|| columns.to_vec()));
@@ -174,7 +175,7 @@ fn share(mut spare: f64, columns: &[&Measured], widths: &mut [f64]) {
         (excess > 0.0).then(|| (index, excess.sqrt(), column.natural - width))
     };
     let mut claims: Vec<(usize, f64, f64)> = (0..columns.len()).filter_map(claim).collect();
-    // Those that want less than their share come first, and leave the rest to the others.
+    // Columns that want less than their share come first, and leave the rest to the others.
     claims.sort_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
     for (served, &(index, weight, want)) in claims.iter().enumerate() {
         let weights: f64 = claims[served..].iter().map(|claim| claim.1).sum();

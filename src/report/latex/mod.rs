@@ -9,18 +9,18 @@ use escape::{BREAK, escape, math};
 use fit::{Fitted, Measured, Part};
 use words::{EM, Words};
 
-/// The most that one float holds, in points. The pages of IEEEtran and article are taller, and
-/// IEEEtran still lets it stand above text.
+/// The greatest height of one float, in points. The pages of IEEEtran and article are taller, and
+/// IEEEtran still lets a float of this height stand above text.
 const FLOAT_HEIGHT: f64 = 520.0;
 const LINE: f64 = 9.5;
-/// The rules of one `tabular`, with the space round them.
+/// The height of the rules of one `tabular`, with the space round them.
 const RULES: f64 = 20.0;
 /// A row or a footnote of more lines than this is cut, so that it can go on in the next float.
 const MOST_LINES: usize = 30;
 /// LaTeX can keep only 18 floats waiting for a page, or 52 since 2015.
 const WAITING_FLOATS: usize = 12;
 
-/// One float, or several in a row if the table is taller than a page.
+/// The table as one float, or as several in a row if it is taller than a page.
 pub(crate) fn latex(table: &Table) -> String {
     let columns = fit::measure(table);
     let fitted =
@@ -38,7 +38,7 @@ struct Floats {
     out: String,
     width: Width,
     count: usize,
-    /// Of what the last float holds.
+    /// The height of what the last float holds so far.
     height: f64,
 }
 
@@ -69,7 +69,7 @@ impl Floats {
         self.height + height <= FLOAT_HEIGHT
     }
 
-    /// Goes on in a new float, under the same number.
+    /// Ends this float, and continues the table in a new one under the same number.
     fn turn_page(&mut self) {
         self.out += &format!("\\end{{{}}}\n", self.environment());
         if self.count.is_multiple_of(WAITING_FLOATS) {
@@ -108,7 +108,7 @@ impl Floats {
         self.out += END;
     }
 
-    /// In a block as wide as the table, unless that is too narrow to read.
+    /// Adds the footnotes in a block as wide as the table, unless that is too narrow to read.
     fn add_footnotes(&mut self, footnotes: &[String], table_width: f64) {
         let share = (table_width.max(200.0) / self.width.tex_points() * 100.0).ceil() / 100.0;
         for footnote in footnotes {
@@ -190,7 +190,8 @@ fn row(part: &Part, index: usize) -> Vec<(String, f64)> {
     let wrap = |(column, width): &(&Measured, f64)| column.cells[index].0.lines(*width);
     let wrapped: Vec<Vec<String>> = part.columns.iter().map(wrap).collect();
     let count = part.lines_of(index);
-    // Where text wraps, space tells the rows apart. `\raggedright` takes the meaning of `\\` away.
+    // Where text wraps, extra space tells the rows apart. Those rows end in `\tabularnewline`, since
+    // `\raggedright` redefines `\\`.
     let (end, space) = match part.columns.iter().any(wraps) {
         true if index + 1 < part.rows() => (r"\tabularnewline\addlinespace[2pt]", 2.0),
         true => (r"\tabularnewline", 0.0),
@@ -201,7 +202,7 @@ fn row(part: &Part, index: usize) -> Vec<(String, f64)> {
             let text: String = lines.iter().skip(first).take(MOST_LINES).cloned().collect();
             let marks = if first == 0 { hanging(column.0.cells[index].1) } else { String::new() };
             match (wraps(column), column.0.align) {
-                // A tie is of no use where no line can end.
+                // This column never wraps, so it needs neither unbreakable spaces nor break points.
                 (false, _) => escape(&text.replace('\u{A0}', " ").replace(BREAK, "")) + &marks,
                 (true, Align::Left) => format!("\\raggedright {}", escape(&text)),
                 (true, Align::Right) => format!("\\raggedleft {}{marks}", escape(&text)),

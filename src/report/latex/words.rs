@@ -1,5 +1,5 @@
-//! How wide LaTeX will set a text in IEEEtran's `\footnotesize`, which is Times at 8 points, and
-//! where it may break it. No width is ever too small.
+//! How wide LaTeX will set a text in IEEEtran's `\footnotesize`, which is Times at 8 points, and where
+//! it may break it. A width may be overestimated, but never underestimated.
 
 use super::escape::{BREAK, is_text, math};
 use crate::report::text::one_line;
@@ -19,14 +19,14 @@ const TIMES: [u16; 95] = [
     500, 500, 333, 389, 278, 500, 500, 722, 500, 500, 444, 480, 200, 480, 541,
 ];
 
-/// In ems. Symbols come from Computer Modern, and have the width of the widest of their kind.
+/// A character's width in ems. Symbols come from Computer Modern, and get the width of the widest of their kind.
 fn advance(character: char) -> f64 {
     match character {
         BREAK => 0.0,
         // IEEEtran widens the font's own space.
         ' ' | '\u{A0}' | '\u{2009}' | '\u{202F}' => 0.35,
         '|' | '·' => 0.3,
-        // The space after these is wider.
+        // TeX widens the space after these marks, and their width includes that.
         ':' | '?' | '!' => 0.51,
         '"' | '\\' | '{' | '}' | '†' | '‡' | '–' | '‘' | '’' | '“' | '”' | '§' | '¶' => {
             0.6
@@ -37,7 +37,7 @@ fn advance(character: char) -> f64 {
         ' '..='~' => f64::from(TIMES[character as usize - 32]) / 1000.0,
         '—' | '…' => 1.3,
         _ if math(character).is_some() || is_text(character) => 1.07,
-        // As "[U+1D400]".
+        // Any other character is written as its code, such as "[U+1D400]".
         _ => 5.7,
     }
 }
@@ -86,7 +86,7 @@ impl Words {
         self.0.iter().map(|piece| width(piece)).fold(0.0, f64::max)
     }
 
-    /// At least one line. Put together again, the lines are the text.
+    /// Wraps the text to `room`. There is at least one line, and the lines joined together are the text.
     pub fn lines(&self, room: f64) -> Vec<String> {
         let mut lines: Vec<String> = Vec::new();
         for piece in &self.0 {

@@ -82,7 +82,7 @@ fn bullet<'a>(text: &str) -> Vec<Strip<'a>> {
     strips
 }
 
-/// Puts the strips on a tinted ground, with some of it above and below them.
+/// Puts the strips on a tinted background, which reaches a little above and below them.
 fn on_ground<'a>(mut strips: Vec<Strip<'a>>, colour: Colour) -> Vec<Strip<'a>> {
     if let Some(last) = strips.last_mut() {
         last.keep_with_next = true;
@@ -91,7 +91,7 @@ fn on_ground<'a>(mut strips: Vec<Strip<'a>>, colour: Colour) -> Vec<Strip<'a>> {
     strips.push(Strip::new(4.0));
     for strip in &mut strips {
         let content = std::mem::take(&mut strip.items);
-        // The overlap leaves no hairline between one strip's ground and the next.
+        // The overlap leaves no hairline between the backgrounds of two strips.
         strip.fill((0.0, 0.0), TEXT_WIDTH, strip.height + 0.5, colour);
         strip.items.extend(content);
     }

@@ -42,7 +42,7 @@ pub(super) struct Bookmark<'a> {
 pub(super) struct Strip<'a> {
     pub items: Vec<Item<'a>>,
     pub height: f64,
-    /// Dropped at the top of a page.
+    /// The space above the strip, which is dropped at the top of a page.
     pub space_before: f64,
     pub keep_with_next: bool,
     /// What goes above this strip if it starts a page: a table's header.
@@ -55,7 +55,7 @@ impl<'a> Strip<'a> {
         Self { height, ..Self::default() }
     }
 
-    /// Text on the line whose top is `top`.
+    /// Adds text on the line whose top is `top`.
     pub fn text(&mut self, x: f64, top: f64, text: impl Into<String>, font: Font, colour: Colour) {
         let shape = Shape::Text { text: text.into(), font, colour };
         self.items.push(Item { x, y: top + 1.05 * font.size, shape });

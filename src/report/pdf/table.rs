@@ -14,7 +14,7 @@ const UNBROKEN_EMS: f64 = 11.0;
 const PADDING: f64 = 3.0;
 /// A table of up to this many rows is not broken across pages.
 const SHORT_TABLE: usize = 12;
-/// A row of more lines than this may be.
+/// A row of more lines than this may be broken across pages.
 const TALL_ROW: usize = 8;
 
 /// What a column needs, at one size of font.
@@ -123,7 +123,7 @@ fn parts(table: &Table) -> Vec<Part<'_>> {
         groups.push(group);
         groups
     };
-    // The fewest parts, as nearly equal as they can be.
+    // Choose the fewest parts, and make them as nearly equal as they can be.
     let fullest = split(columns.len());
     let even = (1..columns.len()).map(split).find(|groups| groups.len() == fullest.len());
     even.unwrap_or(fullest).iter().map(|group| Part::new(table, group, size)).collect()

@@ -6,10 +6,11 @@ use super::panels::ColourScale;
 use crate::report::draw::path::{between, simplify};
 use crate::report::draw::{Canvas, Xy};
 
-/// A sample's column and row. Those just outside the grid count as low, which closes every line.
+/// A sample's column and row. Nodes just outside the grid count as low, which closes every line.
 type Node = (isize, isize);
 
-/// Paints the levels of `map` over a ground of the lowest. `place` takes a column and a row to the canvas.
+/// Paints the levels of `map` on a background that already has the lowest level's colour. `place` maps
+/// a column and a row to the canvas.
 pub(super) fn fill(
     canvas: &Canvas,
     map: &[f64],

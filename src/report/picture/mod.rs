@@ -23,20 +23,21 @@ const ACCENT: RGBColor = RGBColor(0xd5, 0x4e, 0x00);
 /// All that the pictures show of a design.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DesignPicture {
-    /// In order of z, the feed first.
+    /// The planes in order of z, the feed first.
     pub planes: Vec<Plane>,
     /// The slabs and the ground.
     pub layers: Vec<Layer>,
-    /// Any number of them: only the strongest are drawn.
+    /// The network's links. There may be any number, since only the strongest are drawn.
     pub links: Vec<Link>,
     pub users: Vec<[f64; 3]>,
-    /// The symbol and the size of the unit that they are listed in, if that is not the wavelength.
+    /// The symbol and the size of the unit in which the users' positions are listed, if that is not the wavelength.
     pub user_unit: Option<(&'static str, f64)>,
-    /// One for each stream.
+    /// One beam for each stream.
     pub beams: Vec<Beam>,
-    /// The name of a model that is not the exact one, which the stack, the phases and the field then bear.
+    /// The name of the model, if it is not the exact one. The pictures of the stack, the phases and the
+    /// field show it.
     pub model: Option<&'static str>,
-    /// With none, each picture takes a column unless it needs the page.
+    /// If this is `None`, each picture takes a column unless it needs the page.
     pub width: Option<Width>,
 }
 
@@ -54,21 +55,21 @@ pub(crate) struct Plane {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layer {
-    /// Its lower and its upper face.
+    /// The heights of the lower and the upper face.
     pub z: [f64; 2],
-    /// `None` for the ground.
+    /// A slab's permittivity, or `None` for the ground.
     pub permittivity: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Port {
-    /// Where the study put it.
+    /// Where the study put the port.
     pub placed: [f64; 2],
-    /// Where the design left it.
+    /// Where the design left the port.
     pub position: [f64; 2],
     /// The rms current over all streams, in any one unit.
     pub current: f64,
-    /// Of an atom, from −π to π.
+    /// An atom's phase, from −π to π.
     pub phase: f64,
     pub open: bool,
 }
@@ -98,18 +99,18 @@ pub(crate) struct Beam {
 /// The field over a square of x and z.
 pub(crate) struct Cut {
     pub centre: [f64; 2],
-    /// Of its edges.
+    /// The length of the square's edges.
     pub length: f64,
     /// The number of samples along an edge, with both ends.
     pub side: usize,
-    /// In dB at `[iz * side + ix]`. What is above 0 takes the colour of 0.
+    /// The field in dB at `[iz * side + ix]`. A level above 0 takes the colour of 0.
     pub levels: Vec<f64>,
 }
 
 /// A picture at one width.
 struct Drawn {
     drawing: Drawing,
-    /// Whether its parts are large enough, and its labels easy to read.
+    /// Whether the picture's parts are large enough, and its labels easy to read.
     has_room: bool,
 }
 
@@ -129,7 +130,7 @@ impl DesignPicture {
         self.fitted(|width| sheets::currents(self, width))
     }
 
-    /// The gain of each stream over the forward half-space, if there is one to show.
+    /// The gain of each stream over a half-space, if any stream has a gain to show.
     pub fn beam_maps(&self) -> Option<Drawing> {
         self.fitted(|width| beams::draw(&self.beams, width))
     }

@@ -142,7 +142,7 @@ impl ColourScale {
         ramp(level as f64 / self.steps as f64)
     }
 
-    /// A level bar under the panels. Its pointed end stands for everything lower.
+    /// Draws a horizontal colour bar under the panels. Its pointed end stands for all lower values.
     pub fn draw(&self, canvas: &Canvas, panels: &Panels, title: &str) {
         let centre = panels.block().at(0.5, 0.0).0;
         let bar = Frame::new((centre - 76.0, panels.bottom() + 3.0), 160.0, 7.0);

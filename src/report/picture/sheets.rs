@@ -49,7 +49,7 @@ impl<'a> Sheets<'a> {
         self.panels.draw(canvas, ["x (λ)", "y (λ)"]);
     }
 
-    /// Draws each port in that of the `colours` which is its `shade`.
+    /// Draws each port in the colour whose index in `colours` is the port's `shade`.
     fn draw_shaded(
         &self,
         canvas: &Canvas,

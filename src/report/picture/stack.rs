@@ -33,7 +33,7 @@ struct View {
     shear: f64,
     /// How far a plane's back edge lies above its front edge.
     depth: f64,
-    /// The level of the middle of each plane, and then of each layer.
+    /// The vertical position of the middle of each plane, and then of each layer.
     levels: Vec<f64>,
 }
 
@@ -134,7 +134,7 @@ pub(super) fn draw(picture: &DesignPicture, width: Width) -> Drawn {
     Drawn { drawing, has_room: label_lines <= 3 && list.iter().all(|lines| lines.len() <= 2) }
 }
 
-/// Some lines in ink, and more below them in grey.
+/// Draws the lines of `head` in black, and those of `rest` below them in grey.
 fn draw_label(canvas: &Canvas, (x, y): Xy, head: &[String], rest: &[String]) {
     canvas.lines(head, (x, y), Anchor::Start, INK);
     canvas.lines(rest, (x, y + head.len() as f64 * LINE_HEIGHT), Anchor::Start, GREY);
@@ -243,7 +243,7 @@ fn draw_links(canvas: &Canvas, view: &View, planes: &[Plane], links: &[&Link]) {
     }
 }
 
-/// Users lie in their true directions from the last plane, at a scale of their own.
+/// Draws the users in their true directions from the last plane, with their distances scaled to fit.
 fn draw_users(
     canvas: &Canvas,
     view: &View,
