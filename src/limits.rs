@@ -4,15 +4,15 @@
 pub(crate) const STUDY_BYTES: u64 = 4 << 20;
 /// Bytes of one Touchstone file that can be read line by line.
 pub(crate) const TOUCHSTONE_BYTES: u64 = 16 << 30;
-/// Bytes of any other, and of one table of a matrix, results file or snapshot.
+/// Bytes of a Touchstone file that is read whole, or of one matrix table, results file or snapshot.
 pub(crate) const DATA_BYTES: u64 = 256 << 20;
 /// Bytes of one file of arrays.
 pub(crate) const ARRAY_BYTES: u64 = 512 << 20;
-/// The numbers in all its arrays, after decompression. Each takes 16 bytes, real or complex.
+/// Numbers in all the arrays of one file, after decompression. Each takes 16 bytes, real or complex.
 pub(crate) const ARRAY_NUMBERS: usize = 30_000_000;
-/// Its variables, numeric or not.
+/// Variables in one file of arrays, numeric or not.
 pub(crate) const ARRAY_VARIABLES: usize = 10_000;
-/// Brackets inside brackets, and operators on operators.
+/// The depth to which brackets and operators may nest.
 pub(crate) const NESTING: usize = 48;
 /// Files that one study includes.
 pub(crate) const INCLUDES: usize = 64;
@@ -21,14 +21,14 @@ pub(crate) const LIST_ITEMS: usize = 1_000_000;
 pub(crate) const PLANES: usize = 256;
 /// Ports on all planes together.
 pub(crate) const PORTS: usize = 10_000;
-/// The same, if they are solved as a lattice.
+/// Ports on all planes together, if they are solved as a lattice.
 pub(crate) const LATTICE_PORTS: usize = 50_000;
-/// The same, for a certificate.
+/// Ports on all planes together, if a certificate is computed.
 pub(crate) const CERTIFIED_PORTS: usize = 2_000;
 pub(crate) const SLABS: usize = 64;
-/// From the lowest to the highest of all planes, slabs and the ground, if there is a slab. In wavelengths.
+/// The height in wavelengths that all planes, slabs and the ground may span, if there is a slab.
 pub(crate) const LAYERED_HEIGHT: f64 = 100.0;
-/// Of the current on one wire.
+/// Modes of the current on one wire.
 pub(crate) const WIRE_MODES: usize = 15;
 pub(crate) const USERS: usize = 256;
 /// Sweep points times schemes times drops, and the points of curves.
@@ -37,7 +37,7 @@ pub(crate) const JOBS: usize = 1_000_000;
 pub(crate) const CASES: usize = 100_000;
 /// Fourier modes of the feed's aperture, for the projection and the holographic bound.
 pub(crate) const MODES: usize = 6_000;
-/// The side of that aperture, in wavelengths.
+/// The side of the feed's aperture in wavelengths, if it is expanded in Fourier modes.
 pub(crate) const MODAL_SIDE: f64 = 64.0;
 /// Sites of one fluid grid.
 pub(crate) const GRID_SITES: usize = 100_000;
@@ -47,12 +47,12 @@ pub(crate) const CODEWORD_ENTRIES: usize = 120_000_000;
 pub(crate) const LENGTH: f64 = 1e7;
 /// The ports of all points of one sweep, whose positions the plan holds.
 pub(crate) const SWEPT_PORTS: usize = 20_000_000;
-/// The square of indices that a curve's sum over modes covers.
+/// Modes in the square of indices over which a curve sums.
 pub(crate) const SUMMED_MODES: usize = 4_000_000;
 /// The draws of a tolerance analysis.
 pub(crate) const TRIALS: usize = 100_000;
 pub(crate) const SUBCARRIERS: usize = 256;
-/// The load settings of one estimate.
+/// The load settings under which pilots are sent for one channel estimate.
 pub(crate) const PILOTS: usize = 10_000;
 /// The ports times the plane waves that make a fading's covariance.
 pub(crate) const COVARIANCE_ENTRIES: usize = 30_000_000;

@@ -17,12 +17,12 @@ pub(crate) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// "1 job", "2 jobs".
+/// A count with its noun: "1 job", "2 jobs".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The same digits, but rounded by `f64::floor` or `f64::ceil`, so that a limit which a message
+/// Like [`significant`], but rounded by `f64::floor` or `f64::ceil`, so that a limit which a message
 /// names is itself allowed.
 pub(crate) fn towards(value: f64, digits: usize, round: fn(f64) -> f64) -> String {
     if !value.is_normal() {

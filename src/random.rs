@@ -14,7 +14,7 @@ pub(crate) enum Purpose {
     Loads,
     Noise,
     Jumps,
-    /// The loads under which pilots are sent, and the noise on those.
+    /// The load settings under which pilots are sent. `Pilots` is the noise on what is received.
     Settings,
     Pilots,
     /// The places over which a line of sight is averaged.

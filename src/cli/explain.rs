@@ -40,7 +40,7 @@ pub(super) fn explain(name: Option<&str>) -> Done {
     print(|out| write!(out, "{}", entries.join("\n")))
 }
 
-/// Of whatever has this name, which may be that of a block and a setting with a dot between them.
+/// The text for each block, setting, metric or function of this name. `block.setting` names one setting.
 fn entries(name: &str) -> Vec<String> {
     let mut entries = Vec::new();
     for kind in KINDS {

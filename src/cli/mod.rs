@@ -51,7 +51,7 @@ impl From<Rejection> for Failure {
 }
 
 impl Failure {
-    /// Prints it, and gives the exit status.
+    /// Prints the failure, and gives the exit status.
     fn tell(&self) -> u8 {
         match self {
             Self::Study(rejection) => note(rejection.render(has_colour()).trim_end()),
@@ -66,13 +66,13 @@ pub fn command_line() -> ExitCode {
     ExitCode::from(execute(Arguments::parse().command))
 }
 
-/// The same from a script, on `arguments` that begin with its path.
+/// Runs the `sfm` program for a script, on `arguments` that begin with the script's path.
 pub(crate) fn from_script(arguments: Vec<std::ffi::OsString>) -> u8 {
     SCRIPT.get_or_init(|| arguments.first().map(Into::into).unwrap_or_default());
     execute(Arguments::parse_from(arguments).command)
 }
 
-/// What to run to get this program again.
+/// The path of this program, or of the script that runs it.
 fn program() -> io::Result<PathBuf> {
     SCRIPT.get().map_or_else(std::env::current_exe, std::path::absolute)
 }
@@ -108,7 +108,7 @@ fn has_colour() -> bool {
     io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none()
 }
 
-/// A line on standard error, which may be closed or full without harm.
+/// Prints a line on standard error, which may be closed or full without harm.
 fn note(line: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
@@ -229,7 +229,7 @@ impl Solving {
     }
 }
 
-/// Fails, naming them, if any jobs did.
+/// Fails if any job failed, with a message that lists those jobs.
 fn require_success<'a>(plan: &Plan, failures: impl Iterator<Item = (Slot, &'a str)>) -> Done {
     let lines: Vec<String> =
         failures.map(|(slot, why)| format!("\n  {}: {why}", plan.describe(slot))).collect();

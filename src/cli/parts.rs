@@ -8,10 +8,10 @@ use sha2::{Digest, Sha256};
 use std::collections::HashSet;
 use std::path::Path;
 
-/// Lists what sfm wrote into the folder, as `sha256sum` would.
+/// The file that lists what sfm wrote into the folder, in the format of `sha256sum`.
 const LIST: &str = ".sfm-written.txt";
 
-/// Each figure and table in a file named after its title, which keeps a paper's links stable.
+/// Writes each figure and table to a file named after its title, so that a paper's links to it stay valid.
 pub(super) fn write(document: &Document, folder: &Path) -> Done {
     let (mut figures, mut tables, mut files) = (Vec::new(), Vec::new(), Vec::new());
     for block in &document.blocks {
@@ -64,7 +64,7 @@ fn replace(folder: &Path, files: &[(String, Vec<u8>)]) -> Done {
             kept.join(", ")
         ));
     }
-    // First, so that a run that is killed leaves no file that is not listed.
+    // The list is saved first, so that a run that is killed leaves no unlisted file.
     let list: String = files.iter().map(|(name, bytes)| line(name, bytes)).collect();
     save(&folder.join(LIST), list.as_bytes())?;
     files.iter().try_for_each(|(name, bytes)| save(&folder.join(name), bytes))
@@ -72,8 +72,8 @@ fn replace(folder: &Path, files: &[(String, Vec<u8>)]) -> Done {
 
 /// A name for each caption, all different.
 ///
-/// A name ends at the first bracket, comma or dot, and repeats are numbered. Only a name that cannot
-/// be used is replaced, so that the others stay as papers know them.
+/// A name ends at the first bracket, comma or dot, and repeats are numbered. Only a name that is
+/// ambiguous or reserved is replaced, since papers refer to these files by name.
 fn names<'a>(captions: impl Iterator<Item = &'a str>, kind: &str) -> Vec<String> {
     let stems: Vec<(String, String)> = captions
         .map(|caption| caption.split(['(', ',']).next().unwrap_or_default())
@@ -98,7 +98,7 @@ fn names<'a>(captions: impl Iterator<Item = &'a str>, kind: &str) -> Vec<String>
     names
 }
 
-/// The dots of `2.4 GHz`, `Fig. 3` and `vs. SNR` end no sentence.
+/// The text up to its first full stop. The dots of `2.4 GHz`, `Fig. 3` and `vs. SNR` end no sentence.
 fn first_sentence(text: &str) -> &str {
     let mut stops = text.match_indices(". ").map(|(at, _)| at);
     let end = stops.find(|&at| {

@@ -25,7 +25,8 @@ pub(super) fn report(arguments: &Report) -> Done {
         return write(arguments, &solving.plan(study)?);
     }
     loop {
-        // The study is stamped before it is read and its other files before solving, so that no edit is missed.
+        // The study's time stamp is taken before it is read, and those of its other files before
+        // solving, so that no edit is missed.
         let own = stamp(study);
         let plan = solving.plan(study);
         let files: &[PathBuf] = match &plan {
@@ -45,7 +46,7 @@ pub(super) fn report(arguments: &Report) -> Done {
         while watched.iter().all(|(file, then)| stamp(file) == *then) {
             std::thread::sleep(POLL);
         }
-        // Editors save in several steps.
+        // Editors save a file in several steps, so wait for the last one.
         std::thread::sleep(POLL);
     }
 }

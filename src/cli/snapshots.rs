@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 const PINNED: &str = ".snap";
 const PENDING: &str = ".snap.new";
 
-/// The files of a folder whose names end so, in order.
+/// The files of a folder whose names have this `ending`, sorted.
 fn listing(folder: &Path, ending: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let mut files: Vec<PathBuf> = entries
@@ -50,7 +50,7 @@ fn name_of(study: &Path) -> String {
     study.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// `None` if there is no such file.
+/// Reads a snapshot, or gives `None` if there is no such file.
 fn read_snapshot(path: &Path) -> Result<Option<Snapshot>, Failure> {
     if !path.exists() {
         return Ok(None);
@@ -270,7 +270,7 @@ pub(super) fn review(arguments: &Review) -> Done {
     Ok(())
 }
 
-/// Whether to accept; `None` to leave it, which is also the answer at the end of the input.
+/// Asks whether to accept a snapshot. `None` leaves it pending, and is also the answer when the input has ended.
 fn ask(pending: &Pending) -> Result<Option<bool>, Failure> {
     print(|out| writeln!(out, "{}:", pending.name))?;
     show(&pending.old.changes(&pending.new))?;

@@ -82,7 +82,7 @@ fn log_pattern(folder: &Path) -> Result<String, Failure> {
 /// Makes the user's own name for a log absolute, and gives its folder.
 fn anchor_log(name: &mut String, start: &Path) -> Result<PathBuf, Failure> {
     let folder = text(Path::new(name).parent().unwrap_or(Path::new("")))?;
-    // What follows a pattern such as %u is known only to Slurm.
+    // Only Slurm can expand a pattern such as %u, so the folder is cut before the first one.
     let parts =
         folder.split_inclusive('/').take_while(|part| !part.replace("%%", "").contains('%'));
     let folder = start.join(parts.collect::<String>().replace("%%", "%"));

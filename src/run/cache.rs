@@ -20,9 +20,9 @@ const MAGIC: &[u8] = b"sfm job 1\n";
 pub(super) const EXTENSION: &str = "job";
 /// Entries lie in a folder of their own, which is all that pruning and clearing touch.
 pub(super) const JOBS: &str = "sfm-jobs";
-/// A file in that folder, as a convenience for those who keep their studies in git.
+/// The name and the text of a file in the entries' folder, which keeps them out of a user's git repository.
 pub(super) const IGNORE: (&str, &[u8]) = (".gitignore", b"*\n");
-/// An entry's date is that of its last use, to within this, so that most reads write nothing.
+/// An entry's date records its last use. It is renewed only once it is this old, so that most reads write nothing.
 const DATE_STEP: Duration = Duration::from_secs(3600);
 
 /// Each solver has its own folder of entries, so that pruning can tell them apart.
@@ -76,7 +76,7 @@ impl Cache {
         file.read_to_end(&mut bytes).ok()?;
         let date = file.metadata().and_then(|metadata| metadata.modified());
         if date.is_ok_and(|date| date.elapsed().is_ok_and(|age| age > DATE_STEP)) {
-            // A cache that is another user's can still be read.
+            // A failure is ignored, so that another user's cache can still be read.
             let _ = File::options()
                 .write(true)
                 .open(&path)
@@ -91,7 +91,7 @@ impl Cache {
         outcome
     }
 
-    /// A failure is remembered and not raised, since the result is still in memory.
+    /// Stores an outcome. A failure is remembered and not raised, since the outcome is still in memory.
     pub(super) fn put(&self, key: Key, outcome: &Outcome) {
         let body = postcard::to_stdvec(outcome).expect("outcomes are plain data");
         let entry = [MAGIC, &checksum(key, &body), &body].concat();
@@ -128,7 +128,7 @@ impl Cache {
     }
 }
 
-/// Covers the key too, so that an entry under another's name counts as damaged.
+/// The checksum covers the key too, so that an entry stored under the wrong name counts as damaged.
 fn checksum(key: Key, body: &[u8]) -> [u8; 32] {
     Sha256::new().chain_update(key.0).chain_update(body).finalize().into()
 }

@@ -25,7 +25,7 @@ pub(crate) struct Options<'a> {
     pub cache: Option<&'a Cache>,
     /// The rows whose designs are kept.
     pub keep_design: &'a (dyn Fn(Slot) -> bool + Sync),
-    /// Without one, a progress bar is drawn where standard error is a terminal.
+    /// Lets another thread follow the run. Without it, a progress bar is drawn if standard error is a terminal.
     pub watch: Option<&'a Watch>,
 }
 
@@ -38,7 +38,7 @@ pub struct Watch {
     pub stop: Arc<AtomicBool>,
 }
 
-/// One of `count` shares of a study. Share `count` is share 0, so both numberings cover it.
+/// One of `count` shares of a study. Share `count` is share 0, so users may count from 0 or from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Shard {
     pub index: usize,

@@ -1,7 +1,7 @@
 //! What a cache holds, and making it smaller.
 //!
-//! A file counts as the cache's own only if its name and its place are both ones that the cache
-//! gives. Links within the cache are never followed.
+//! A file is taken to belong to the cache only if the cache could have given it both its name and its
+//! place. Links within the cache are never followed.
 
 use super::cache::{EXTENSION, IGNORE, JOBS, solver_folder};
 use crate::files::atomic;
@@ -10,7 +10,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-/// A younger temporary file may still be written, by a node whose clock differs from ours.
+/// A temporary file is abandoned at this age. A younger one may still be written, by a node whose clock
+/// differs from ours.
 const ABANDONED: Duration = Duration::from_secs(3600);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +25,7 @@ pub(crate) struct Stored {
     path: PathBuf,
     pub kind: Kind,
     pub bytes: u64,
-    /// Since it was written or last used.
+    /// The time since the file was written or last used.
     age: Duration,
 }
 
@@ -33,7 +34,7 @@ pub(crate) struct Limits {
     pub max_size: Option<u64>,
 }
 
-/// Another process may remove anything at any time.
+/// Turns "not found" into `None`, since another process may remove any file at any time.
 fn unless_gone<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
@@ -45,10 +46,11 @@ fn is_hex(name: &str, digits: usize) -> bool {
     name.len() == digits && name.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
 }
 
-/// The cache's own files.
+/// Lists the files that belong to the cache.
 pub(crate) fn list(cache: &Path) -> io::Result<Vec<Stored>> {
     let (jobs, mut files) = (cache.join(JOBS), Vec::new());
-    // Each folder, the kind of its entries, and whether it is one of the 256 that hold them.
+    // Each folder still to read, the kind of its entries, and whether it is one of the 256 innermost
+    // folders, which hold the entries.
     let mut folders = vec![(jobs.clone(), Kind::OtherSolver, false)];
     while let Some((folder, kind, holds_entries)) = folders.pop() {
         for entry in unless_gone(fs::read_dir(&folder))?.into_iter().flatten() {
@@ -74,7 +76,7 @@ pub(crate) fn list(cache: &Path) -> io::Result<Vec<Stored>> {
     Ok(files)
 }
 
-/// What goes and what stays. To meet a size, what was used longest ago goes first.
+/// Splits the files into those to remove and those to keep. To meet a size, the least recently used go first.
 pub(crate) fn choose(mut files: Vec<Stored>, limits: Limits) -> (Vec<Stored>, Vec<Stored>) {
     files.sort_by(|a, b| (a.age, &a.path).cmp(&(b.age, &b.path)));
     let mut total = 0;
@@ -101,14 +103,14 @@ pub(crate) fn remove(cache: &Path, files: &[Stored]) -> io::Result<()> {
     let folders = files
         .iter()
         .flat_map(|file| file.path.ancestors().skip(1).take_while(|folder| *folder != jobs));
-    // A folder that holds anything refuses.
+    // `remove_dir` fails on a folder that is not empty, so only empty ones go.
     for folder in folders.collect::<std::collections::BTreeSet<_>>().into_iter().rev() {
         let _ = fs::remove_dir(folder);
     }
     first_error.map_or(Ok(()), Err)
 }
 
-/// As [`remove`], and then the cache's own folder if nothing else is in it.
+/// Calls [`remove`], and then removes the entries' folder too if nothing else is in it.
 pub(crate) fn clear(cache: &Path, files: &[Stored]) -> io::Result<()> {
     remove(cache, files)?;
     let jobs = cache.join(JOBS);

@@ -1,7 +1,7 @@
 //! The user's own options for `sbatch`, read as `sbatch` reads them.
 //!
-//! There the last of two options wins, so those that sfm relies on are taken out, to be merged with
-//! its own, or are refused.
+//! `sbatch` lets the last of two equal options win. So an option that sfm relies on is either taken out
+//! and merged with sfm's value, or refused.
 
 /// The options that concern sfm: the name, the shortest abbreviation, and the letter.
 const KNOWN: [(&str, &str, Option<char>); 13] = [
@@ -21,7 +21,8 @@ const KNOWN: [(&str, &str, Option<char>); 13] = [
 ];
 /// The letters that take no value, and so can have another letter after them.
 const SWITCHES: &str = "hHOQsvVW";
-/// The variables that stand for an option. `SBATCH_OUTPUT` is a site's default, which sfm's logs replace.
+/// The environment variables that stand for an option. `SBATCH_OUTPUT` is not among them: it is a
+/// site's default, which sfm's logs replace.
 const VARIABLES: [(&str, &str); 4] = [
     ("SBATCH_ARRAY_INX", "array"),
     ("SBATCH_ERROR", "error"),
@@ -44,7 +45,7 @@ pub(crate) struct Wishes {
 }
 
 impl Wishes {
-    /// From the environment, and from the words of `--sbatch`, which take precedence.
+    /// Reads the options from the environment, and then from the words of `--sbatch`, which take precedence.
     pub(crate) fn read(words: &[String]) -> Result<Self, String> {
         let mut wishes = Self::default();
         for (variable, name) in VARIABLES {
@@ -128,7 +129,7 @@ impl Wishes {
             "error" => self.error = Some(value()?),
             "chdir" => self.folder = Some(value()?),
             "clusters" => self.clusters = Some(value()?),
-            // All that it hides is the job's id, which goes to sfm and not to the terminal.
+            // `--quiet` is dropped. It would only hide the job's id, which sfm must read.
             "quiet" => {}
             "wrap" => return Err("would run in place of sfm's script; leave it out".into()),
             _ => {

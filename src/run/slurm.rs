@@ -37,13 +37,14 @@ pub(crate) struct Submission {
 pub(crate) struct Sent {
     pub id: String,
     pub cluster: Option<String>,
-    /// Known only if sbatch was told to wait for it.
+    /// Whether the job failed, which is known only if sbatch was told to wait for it.
     pub has_failed: bool,
 }
 
-/// An absolute path, written for the name of a log.
+/// Escapes an absolute path for use in the name of a log.
 ///
-/// `%` starts a pattern there, and Slurm also reads one in the working directory if the name is relative.
+/// In such a name, `%` starts a pattern. If the name is relative, Slurm also expands patterns in the
+/// working directory, which is why the path must be absolute.
 pub(crate) fn pattern(path: &str) -> Result<String, String> {
     if path.contains('\\') {
         return Err(format!(
@@ -53,7 +54,7 @@ pub(crate) fn pattern(path: &str) -> Result<String, String> {
     Ok(path.replace('%', "%%"))
 }
 
-/// One word for a POSIX shell, whatever it holds.
+/// Quotes any text as one word for a POSIX shell.
 fn quote(word: &str) -> String {
     let is_plain = !word.is_empty()
         && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,%+".contains(c));
@@ -111,10 +112,11 @@ impl Submission {
         )
     }
 
-    /// The report. It follows the array however that ends, so that it can say what failed.
+    /// The job that writes the report. It runs after the array however that ends, so that it can say what failed.
     pub(crate) fn report(&self, array: Option<&Sent>) -> Batch {
-        // The user's condition holds here too, or the report would solve all of an array that it
-        // cancelled. Slurm cannot mix "or" (`?`) with "and", and then the array stands for it.
+        // The report also waits for the user's dependency. Otherwise, if that dependency cancelled the
+        // array, the report would solve every job itself. Slurm cannot mix "or" (`?`) with "and", so
+        // with such a dependency the report waits for the array alone.
         let theirs =
             self.wishes.dependency.clone().filter(|list| array.is_none() || !list.contains('?'));
         let conditions: Vec<String> =
@@ -152,7 +154,8 @@ impl Batch {
         };
         let mut sbatch = Command::new("sbatch")
             .args(&self.options)
-            // Its limit is in the options already, and the report is no array.
+            // The variable's limit on running tasks is in the options already, and it must not make the
+            // report an array.
             .env_remove("SBATCH_ARRAY_INX")
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
