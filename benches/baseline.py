@@ -127,7 +127,7 @@ class Circuit:
         self.price = (z[:FEED, :FEED] - z[:FEED, FEED:] @ self.b).real
 
     def heard(self, w: Array) -> tuple[Array, Array, Array]:
-        """The signals, and what each user hears with and without its own, with W scaled to the budget."""
+        """The signals, each user's received power, and its interference and noise, with W scaled to the budget."""
         s = self.channel @ w
         total = (abs(s) ** 2).sum(1) + np.vdot(w, self.price @ w).real / POWER
         return s, total, total - abs(s.diagonal()) ** 2
@@ -137,7 +137,7 @@ class Circuit:
         return float(np.log2(total / rest).sum())
 
     def slopes(self, w: Array) -> tuple[float, Array, Array, Array]:
-        """The rate, and its derivatives by Z, by the channels and by W."""
+        """The rate, and its gradients by Z, by the channels and by W."""
         s, total, rest = self.heard(w)
         by_signal = 2 / np.log(2) * s.conj() * (1 / total[:, None] - (1 - np.eye(USERS)) / rest[:, None])
         by_power = (1 / total - 1 / rest).sum() / POWER / np.log(2)

@@ -10,13 +10,16 @@ Real = NDArray[np.float64]
 USERS = 4
 SIDE = 10
 STEPS = (np.arange(SIDE) - (SIDE - 1) / 2) / 2
-# As (x + iy), in sfm's serpentine order.
+# The atoms' positions as x + iy, in sfm's serpentine order.
 ATOMS = np.concatenate([STEPS[:: (-1) ** row] + 1j * y for row, y in enumerate(STEPS)])
 FEED = (np.arange(USERS) - (USERS - 1) / 2) / 2
 
 
 def channels(drops: int) -> Complex:
-    """Drops x users x atoms, over the noise at a power of 1: 15 dBm, -104 dBm, an exponent of 3.5, 28 GHz."""
+    """The channels as drops x users x atoms, scaled so that the power and the noise are both 1.
+
+    The power is 15 dBm, the noise -104 dBm, the path-loss exponent 3.5 and the frequency 28 GHz.
+    """
     metres = np.sqrt(200 * np.arange(1, USERS + 1) ** 2 + 100)
     level = 10**11.9 * (0.3 / 28 / (4 * np.pi)) ** 2 * metres**-3.5
     spread, modes = np.linalg.eigh(np.sinc(2 * abs(ATOMS[:, None] - ATOMS)))

@@ -14,7 +14,7 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parent.parent
 # Tables and figures that are too wide, too long or too wordy in every way that we know of.
 AWKWARD = PROJECT / "tests/data/awkward.sfm"
-# These would take minutes, and their parts have the same form with less work.
+# These studies would take minutes. With these flags they do less work, and export parts of the same form.
 FLAGS = {"methods": ["--set", "effort=30"], "large": ["--set", "sides=[5, 10]"]}
 
 # Each class, and whether the parts must fit it. They are made for IEEEtran's two columns.

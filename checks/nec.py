@@ -60,7 +60,7 @@ class Wires:
         return currents, fields.reshape(len(driven), len(self.users), 3)
 
     def own_impedance(self) -> complex:
-        """Of one wire alone. It is measured again near resonance, since nec2c prints five digits."""
+        """The impedance of one wire alone. It is measured again near resonance, since nec2c prints five digits."""
         alone, load = Wires([(0, 0, 0)], self.length, self.radius, self.segments), 0j
         for _ in range(2):
             impedance = complex(1 / alone.solve(np.array([load]), [0])[0][0, 0]) - load
@@ -96,13 +96,13 @@ def pairs(values: Complex | complex) -> Any:
 
 
 def lattice(columns: int, rows: int, pitch: tuple[float, float], z: float) -> list[Point]:
-    """In sfm's serpentine order."""
+    """The positions of a grid of wires, in sfm's serpentine order."""
     xs = [(i - (columns - 1) / 2) * pitch[0] for i in range(columns)]
     return [(x, (j - (rows - 1) / 2) * pitch[1], z) for j in range(rows) for x in (xs[::-1] if j % 2 else xs)]
 
 
 def stack(length: float, gap: float = 0.25, height: float = 0) -> Wires:
-    """With a height, it stands that far above a perfect ground."""
+    """A stack of wires. If a height is given, the stack stands that far above a perfect ground."""
     sheets = [(2, 1, height), (3, 3, height + 0.5), (3, 3, height + 0.5 + gap)]
     pitch = (max(0.5, length + 0.1), 0.5)
     ports = [port for nx, ny, z in sheets for port in lattice(nx, ny, pitch, z)]
@@ -134,7 +134,7 @@ def reflector() -> Wires:
 
 def loaded_case(sfm: str, wires: Wires, gap: float, profile: str = "point") -> dict[str, Any]:
     own, reactances = wires.own_impedance(), designed_loads(sfm, wires, profile)
-    # The feed's own loads only tune it, so that its currents are printed to five useful digits.
+    # The feed's loads only tune it, so that its currents are printed to five useful digits.
     loads = LOSS * own.real - 1j * np.array([own.imag] * 2 + [x * own.real for x in reactances])
     currents, fields = wires.solve(loads, [0, 1])
     solved = {"reactances": reactances, "currents": pairs(currents), "fields": pairs(fields)}

@@ -14,7 +14,7 @@ Real = NDArray[np.float64]
 
 
 class Gradient(NamedTuple):
-    """Of a real function F.
+    """The gradient of a real function F.
 
     Attributes:
         loads: ∂F/∂Re M + i ∂F/∂Im M, in the shape of the loads. That of a matrix is symmetric.

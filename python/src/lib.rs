@@ -18,7 +18,7 @@ pyo3::create_exception!(
 );
 
 type Matrix<'py, T = C64> = Bound<'py, PyArray2<T>>;
-/// By the loads, and by the positions.
+/// The gradients by the loads and by the positions.
 type Gradient<'py> = (Bound<'py, PyArrayDyn<C64>>, Option<Matrix<'py, f64>>);
 
 #[pyclass(frozen)]
@@ -136,7 +136,7 @@ impl Stack {
         Ok(Self(stack.map_err(PyValueError::new_err)?.into()))
     }
 
-    /// The positions, the feed's ports and the power.
+    /// The ports' positions, the number of feed ports, and the power limit.
     fn facts<'py>(&self, py: Python<'py>) -> (Matrix<'py, f64>, usize, f64) {
         let stack = lock(&self.0);
         (stack.positions().into_pyarray(py), stack.feed_ports(), stack.power())
@@ -153,7 +153,7 @@ impl Stack {
         Ok(arrays.map_err(PyValueError::new_err)?.map(|own| own.into_pyarray(py)))
     }
 
-    /// With its channel and its input impedance.
+    /// The response of the stack under `loads`, with its channel and its input impedance.
     fn respond<'py>(
         &self,
         py: Python<'py>,

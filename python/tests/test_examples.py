@@ -29,7 +29,7 @@ def test_the_secrecy_example_beats_the_bare_feed_and_stays_below_a_driven_stack(
     stack = example["stack"]
 
     def capacity(ports):
-        """With these ports driven (Khisti and Wornell, IEEE Trans. Inf. Theory 56, 2010)."""
+        """The secrecy capacity with these ports driven (Khisti and Wornell, IEEE Trans. Inf. Theory 56, 2010)."""
         noise = stack.impedance()[:ports, :ports].real / stack.power
         user, eavesdropper = (noise + np.outer(row.conj(), row) for row in stack.channels()[:, :ports])
         return np.log(eigh(user, eavesdropper, eigvals_only=True)[-1])
