@@ -42,8 +42,8 @@ pub(crate) fn iterate(
         operator.apply(&Vec::from_iter(guesses.iter().map(Vec::as_slice))).into_iter().zip(guesses);
     let begin = |source: ndarray::ArrayView1<C64>| {
         let (size, zeros) = (energy(source), vec![C64::ZERO; source.len()]);
-        let warm = tried.next().map(|(made, guess)| {
-            (guess, Vec::from_iter(source.iter().zip(made).map(|(b, ax)| b - ax)))
+        let warm = tried.next().map(|(applied, guess)| {
+            (guess, Vec::from_iter(source.iter().zip(applied).map(|(b, ax)| b - ax)))
         });
         let (solution, residual) = warm
             .filter(|(guess, residual)| {
@@ -62,30 +62,31 @@ pub(crate) fn iterate(
     };
     let mut columns = Vec::from_iter(sources.axis_iter(Axis(0)).map(begin));
     for _ in 0..=most {
-        let mut open = Vec::from_iter(columns.iter_mut().filter(|own| !own.is_done));
+        let mut open = Vec::from_iter(columns.iter_mut().filter(|column| !column.is_done));
         if open.is_empty() {
             let gather = |part: fn(&Column) -> &Vec<C64>| {
                 Array2::from_shape_fn(sources.dim(), |(row, n)| part(&columns[row])[n])
             };
-            return Some([gather(|own| &own.solution), gather(|own| &own.residual)]);
+            return Some([gather(|column| &column.solution), gather(|column| &column.residual)]);
         }
-        let eased =
-            operator.precondition(&Vec::from_iter(open.iter().map(|own| &own.residual[..])));
+        let preconditioned =
+            operator.precondition(&Vec::from_iter(open.iter().map(|column| &column.residual[..])));
+        open.par_iter_mut().zip(preconditioned).for_each(|(column, preconditioned)| {
+            Arch::new().dispatch(Step::Turn(column, preconditioned))
+        });
+        let applied =
+            operator.apply(&Vec::from_iter(open.iter().map(|column| &column.direction[..])));
         open.par_iter_mut()
-            .zip(eased)
-            .for_each(|(own, eased)| Arch::new().dispatch(Step::Aim(own, eased)));
-        let made = operator.apply(&Vec::from_iter(open.iter().map(|own| &own.direction[..])));
-        open.par_iter_mut()
-            .zip(made)
-            .for_each(|(own, made)| Arch::new().dispatch(Step::Advance(own, made)));
-        open.iter().all(|own| own.overlap.is_finite()).then_some(())?;
+            .zip(applied)
+            .for_each(|(column, applied)| Arch::new().dispatch(Step::Advance(column, applied)));
+        open.iter().all(|column| column.overlap.is_finite()).then_some(())?;
     }
     None
 }
 
 enum Step<'c> {
     /// Chooses the next direction, given the preconditioned residual.
-    Aim(&'c mut Column, Vec<C64>),
+    Turn(&'c mut Column, Vec<C64>),
     /// Moves the solution along the direction, given A times the direction.
     Advance(&'c mut Column, Vec<C64>),
 }
@@ -96,16 +97,16 @@ impl WithSimd for Step<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         match self {
-            Self::Aim(own, mut eased) => {
-                let overlap = kernels::dot(simd, &own.residual, &eased);
-                add_scaled(simd, &mut eased, overlap / own.overlap, &own.direction);
-                (own.direction, own.overlap) = (eased, overlap);
+            Self::Turn(column, mut preconditioned) => {
+                let overlap = kernels::dot(simd, &column.residual, &preconditioned);
+                add_scaled(simd, &mut preconditioned, overlap / column.overlap, &column.direction);
+                (column.direction, column.overlap) = (preconditioned, overlap);
             }
-            Self::Advance(own, made) => {
-                let length = own.overlap / kernels::dot(simd, &own.direction, &made);
-                add_scaled(simd, &mut own.solution, length, &own.direction);
-                add_scaled(simd, &mut own.residual, -length, &made);
-                own.is_done = energy(&own.residual) <= own.enough;
+            Self::Advance(column, applied) => {
+                let length = column.overlap / kernels::dot(simd, &column.direction, &applied);
+                add_scaled(simd, &mut column.solution, length, &column.direction);
+                add_scaled(simd, &mut column.residual, -length, &applied);
+                column.is_done = energy(&column.residual) <= column.enough;
             }
         }
     }

@@ -32,8 +32,8 @@ impl Corner {
     #[inline(always)]
     fn factorize<S: Simd>(simd: S, mut block: MatMut<'_, C64>) -> Self {
         let mut a = [[ZERO; STRIP]; STRIP];
-        for (k, own) in a.iter_mut().enumerate() {
-            own.copy_from_slice(column_slice(block.rb_mut().col_mut(k)));
+        for (k, column) in a.iter_mut().enumerate() {
+            column.copy_from_slice(column_slice(block.rb_mut().col_mut(k)));
         }
         for k in 0..STRIP {
             let (done, later) = a.split_at_mut(k + 1);
@@ -199,12 +199,12 @@ impl WithSimd for Substitution<'_> {
                 factor[j * stride..][j..size].split_first().expect("a column has its diagonal");
             let reciprocal = pivot.inv();
             for x in rows.chunks_exact_mut(size) {
-                let (own, rest) = x[j..].split_first_mut().expect("a row has this entry");
+                let (unknown, rest) = x[j..].split_first_mut().expect("a row has this entry");
                 if transposed {
-                    *own = (*own - dot(simd, below, rest)) * reciprocal;
+                    *unknown = (*unknown - dot(simd, below, rest)) * reciprocal;
                 } else {
-                    *own *= reciprocal;
-                    add_scaled(simd, rest, -*own, below);
+                    *unknown *= reciprocal;
+                    add_scaled(simd, rest, -*unknown, below);
                 }
             }
         }

@@ -102,8 +102,8 @@ pub(crate) fn least_eigenvalue(a: &ArrayRef2<f64>) -> f64 {
     let (mut low, mut high) = (-reach, reach);
     for _ in 0..54 {
         let middle = (low + high) / 2.0;
-        let step = |taken: f64, &(own, square): &(f64, f64)| {
-            Some(own - middle - taken).filter(|pivot| *pivot > 0.0).map(|pivot| square / pivot)
+        let step = |taken: f64, &(diagonal, square): &(f64, f64)| {
+            Some(diagonal - middle - taken).filter(|pivot| *pivot > 0.0).map(|pivot| square / pivot)
         };
         if chain.iter().try_fold(0.0, step).is_some() { low = middle } else { high = middle }
     }
