@@ -61,8 +61,8 @@ impl Detuning {
             .zip(centre.own_impedance())
             .map_or(ratio * ratio, |(here, centre)| here.0 / centre.0);
         let point = self.quality.unwrap_or(0.0);
-        let tuning = element.reactance - centre.own_reactance().unwrap_or(point);
-        let own = here.own_reactance().unwrap_or(point / ratio / scale);
+        let tuning = element.reactance - centre.self_reactance().unwrap_or(point);
+        let own = here.self_reactance().unwrap_or(point / ratio / scale);
         let plane = |plane: &Plane| Plane {
             z: plane.z * ratio,
             aperture: plane.aperture,

@@ -78,7 +78,8 @@ pub(super) fn call(placed: &Placed, name: &str, arguments: &mut Arguments) -> Ch
         "self_resistance" => {
             let (kernel, [z, _]) =
                 (sources.kernel(&element, Model::Exact), heights(placed, arguments, 0.0)?);
-            (kernel.self_resistance() + kernel.own_change(z).unwrap_or_default().re).into()
+            (kernel.self_resistance() + kernel.self_impedance_change(z).unwrap_or_default().re)
+                .into()
         }
         "block_norm" => {
             let mut plane = |name| {

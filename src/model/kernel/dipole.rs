@@ -57,7 +57,7 @@ impl Dipole {
     }
 
     /// ζ_A: the reactance between the wire's axis and its surface.
-    fn self_reactance(&self) -> f64 {
+    fn surface_reactance(&self) -> f64 {
         self.mutual(0.0, self.radius * self.radius)[0].im
     }
 
@@ -203,7 +203,7 @@ impl Radiator for Dipole {
     }
 
     fn own_impedance(&self) -> Option<(f64, f64)> {
-        Some((self.radiation_resistance(), self.self_reactance()))
+        Some((self.radiation_resistance(), self.surface_reactance()))
     }
 
     fn footprint(&self) -> Footprint {
@@ -235,8 +235,11 @@ mod tests {
     #[test]
     fn a_half_wave_dipole_has_the_textbook_impedances() {
         let dipole = Dipole::new(0.5, 1e-6);
-        let own = textbook(&dipole, C64::new(1.0, dipole.self_reactance()));
-        assert!((own.re - 73.1).abs() < 0.05 && (own.im - 42.5).abs() < 0.05, "{own}");
+        let self_impedance = textbook(&dipole, C64::new(1.0, dipole.surface_reactance()));
+        assert!(
+            (self_impedance.re - 73.1).abs() < 0.05 && (self_impedance.im - 42.5).abs() < 0.05,
+            "{self_impedance}"
+        );
         let beside = textbook(&dipole, dipole.mutual(0.0, 0.25)[0]);
         assert!((beside.re + 12.5).abs() < 0.05 && (beside.im + 29.9).abs() < 0.05, "{beside}");
     }

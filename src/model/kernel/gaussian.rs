@@ -51,7 +51,7 @@ impl Radiator for Gaussian {
         hankel::spectral(self.sigma, 0.0, 0.0)[0].re
     }
 
-    fn own_reactance(&self) -> Option<f64> {
+    fn self_reactance(&self) -> Option<f64> {
         Some(hankel::spectral(self.sigma, 0.0, 0.0)[0].im)
     }
 

@@ -25,8 +25,8 @@ impl Kernel {
     }
 
     /// What the layers add to the self-impedance of a lone element at the height `z`.
-    pub(crate) fn own_change(&self, z: f64) -> Option<C64> {
-        Some(self.radiator.own_change(self.layers.as_ref()?, z))
+    pub(crate) fn self_impedance_change(&self, z: f64) -> Option<C64> {
+        Some(self.radiator.self_impedance_change(self.layers.as_ref()?, z))
     }
 
     pub(crate) fn through(&self, passage: &Passage) -> Coupling {

@@ -11,7 +11,7 @@ mod table;
 mod wire;
 
 pub use profile::Profile;
-pub(crate) use radiator::{Coupling, Footprint, Modes};
+pub(crate) use radiator::{Coupling, CurrentModes, Footprint};
 
 use super::KAPPA;
 use super::layers::Layers;
@@ -59,7 +59,7 @@ impl Kernel {
     }
 
     /// The modes of the element's current and the kernel between two modes, if the element has several.
-    pub(crate) fn modes(&self) -> Option<(Modes, Self)> {
+    pub(crate) fn modes(&self) -> Option<(CurrentModes, Self)> {
         let modes = self.radiator.modes()?;
         let kernel = Self { radiator: modes.radiator.clone(), ..self.clone() };
         Some((modes, kernel))

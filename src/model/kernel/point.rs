@@ -20,7 +20,7 @@ impl Radial {
     }
 
     pub(super) fn plus(self, other: Self, factor: f64) -> Self {
-        let add = |own: [C64; 2], other: [C64; 2]| [0, 1].map(|i| own[i] + other[i] * factor);
+        let add = |a: [C64; 2], b: [C64; 2]| [0, 1].map(|i| a[i] + b[i] * factor);
         Self { value: add(self.value, other.value), slope: add(self.slope, other.slope) }
     }
 

@@ -2,7 +2,7 @@
 
 use super::dipole::Dipole;
 use super::gaussian::Gaussian;
-use super::radiator::{Point, Radiator};
+use super::radiator::{PointElement, Radiator};
 use super::wire::Wire;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -39,10 +39,10 @@ pub enum Profile {
 }
 
 /// The call that names a profile in a study, and a function that builds the profile from the call's lengths.
-type Form = (&'static str, fn(&[f64]) -> Profile);
+type CallForm = (&'static str, fn(&[f64]) -> Profile);
 
 impl Profile {
-    pub(crate) const FORMS: &[Form] = &[
+    pub(crate) const FORMS: &[CallForm] = &[
         ("gaussian(sigma)", |lengths| Self::Gaussian { sigma: lengths[0] }),
         ("dipole(length, radius, modes = 1)", |lengths| Self::Dipole {
             length: lengths[0],
@@ -96,7 +96,7 @@ impl Profile {
 
     pub(crate) fn radiator(self) -> Arc<dyn Radiator> {
         match self {
-            Self::Point => Arc::new(Point),
+            Self::Point => Arc::new(PointElement),
             Self::Gaussian { sigma } => Arc::new(Gaussian { sigma }),
             Self::Dipole { length, radius } | Self::Wire { length, radius, modes: 1 } => {
                 Arc::new(Dipole::new(length, radius))

@@ -51,12 +51,12 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
     }
 
     /// What `layers` add to the self-impedance of a lone element at the height `z`.
-    fn own_change(&self, layers: &Arc<Layers>, z: f64) -> C64 {
+    fn self_impedance_change(&self, layers: &Arc<Layers>, z: f64) -> C64 {
         self.change(layers, [z; 2]).at::<false>([0.0; 2])[0]
     }
 
     /// The modes of the element's current, if neighbours can change their proportions.
-    fn modes(&self) -> Option<Modes> {
+    fn modes(&self) -> Option<CurrentModes> {
         None
     }
 
@@ -71,7 +71,7 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
     }
 
     /// The self-reactance that follows from the element's current. A point element has no finite one.
-    fn own_reactance(&self) -> Option<f64> {
+    fn self_reactance(&self) -> Option<f64> {
         Some(self.own_impedance()?.1)
     }
 
@@ -95,7 +95,7 @@ pub(super) type PointField<'f> = &'f dyn Fn([f64; 3]) -> [C64; 3];
 
 /// The modes of an element's current, as equal radiators in a row. The middle one has the port, and the
 /// others are shorted.
-pub(crate) struct Modes {
+pub(crate) struct CurrentModes {
     pub(super) radiator: Arc<dyn Radiator>,
     /// The position of each mode along the current, from the element's centre.
     pub offsets: Vec<f64>,
@@ -157,12 +157,12 @@ impl Coupling {
         })
     }
 
-    /// The kernel at `offset` and, if `SLOPES` is set, its derivatives along and across the polarization.
+    /// The kernel at `offset` and, if `GRADIENT` is set, its derivatives along and across the polarization.
     #[inline(always)]
-    pub(crate) fn at<const SLOPES: bool>(&self, offset: [f64; 2]) -> [C64; 3] {
+    pub(crate) fn at<const GRADIENT: bool>(&self, offset: [f64; 2]) -> [C64; 3] {
         match self {
             Self::Tabulated(table) => {
-                table.radial::<SLOPES>(offset[0] * offset[0] + offset[1] * offset[1]).at(offset)
+                table.radial::<GRADIENT>(offset[0] * offset[0] + offset[1] * offset[1]).at(offset)
             }
             Self::Computed(at) => at(offset),
         }
@@ -177,9 +177,9 @@ pub(super) fn weighted(terms: impl IntoIterator<Item = (C64, [C64; 3])>) -> [C64
 }
 
 /// A Hertzian dipole.
-pub(super) struct Point;
+pub(super) struct PointElement;
 
-impl Radiator for Point {
+impl Radiator for PointElement {
     fn across(&self, h: f64) -> Coupling {
         Coupling::computed(move |[along, across]| {
             point::radial((along * along + across * across + h * h).sqrt()).at([along, across])

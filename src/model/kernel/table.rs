@@ -76,9 +76,9 @@ impl Table {
         }
     }
 
-    /// P and Q at the squared offset `s`, with their slopes if `SLOPES` is set.
+    /// P and Q at the squared offset `s`, with their slopes if `GRADIENT` is set.
     #[inline(always)]
-    pub(super) fn radial<const SLOPES: bool>(&self, s: f64) -> Radial {
+    pub(super) fn radial<const GRADIENT: bool>(&self, s: f64) -> Radial {
         let u = 1.0 + s * self.scale;
         let index = piece_index(u);
         let Some(slot) = self.pieces.get(index) else {
@@ -92,7 +92,7 @@ impl Table {
         let (mut value, mut slope) = (piece[TERMS - 1], [0.0; 4]);
         for coefficients in piece[..TERMS - 1].iter().rev() {
             for i in 0..4 {
-                if SLOPES {
+                if GRADIENT {
                     slope[i] = slope[i] * t + value[i];
                 }
                 value[i] = value[i] * t + coefficients[i];

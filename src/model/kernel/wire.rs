@@ -5,7 +5,7 @@
 
 use super::dipole::Dipole;
 use super::point;
-use super::radiator::{Coupling, Footprint, Modes, PointField, Radiator, weighted};
+use super::radiator::{Coupling, CurrentModes, Footprint, PointField, Radiator, weighted};
 use crate::C64;
 use crate::limits;
 use crate::linalg::portable;
@@ -88,7 +88,7 @@ impl Radiator for Wire {
         self.combined(self.mode.through(passage))
     }
 
-    fn own_change(&self, layers: &Arc<Layers>, z: f64) -> C64 {
+    fn self_impedance_change(&self, layers: &Arc<Layers>, z: f64) -> C64 {
         let free = self.alone().impedance;
         (self.solve(&self.mode.among(layers, [z; 2])).impedance - free) / free.re
     }
@@ -113,11 +113,11 @@ impl Radiator for Wire {
         self.mode.pattern(direction) * terms.sum::<C64>()
     }
 
-    fn modes(&self) -> Option<Modes> {
+    fn modes(&self) -> Option<CurrentModes> {
         let Alone { impedance, currents } = self.alone();
-        Some(Modes {
+        Some(CurrentModes {
             radiator: Arc::new(self.mode),
-            offsets: currents.iter().map(|own| own.0).collect(),
+            offsets: currents.iter().map(|&(offset, _)| offset).collect(),
             scale: impedance.re.sqrt().recip(),
         })
     }

@@ -108,7 +108,7 @@ fn a_wire_on_a_thick_slab_has_the_capacitance_of_the_mean_permittivity() {
     let free = profile.radiator().own_impedance().unwrap().1;
     let change = Kernel::new(profile, 0.0)
         .among(&layers(&[[-0.3, 0.0, 3.0, 0.0]], None))
-        .own_change(0.0)
+        .self_impedance_change(0.0)
         .unwrap();
     assert!(((free + change.im) / free - 0.5).abs() < 2e-3, "{free} and {change}");
 }

@@ -130,7 +130,7 @@ impl Sources {
         if !self.layers.is_empty() {
             let kernel = self.kernel(&stack.element, model);
             for (plane, span) in stack.planes.iter().zip(stack.spans()) {
-                let change = kernel.own_change(plane.z).unwrap_or_default();
+                let change = kernel.self_impedance_change(plane.z).unwrap_or_default();
                 diagonal[span].iter_mut().for_each(|own| *own += change);
             }
         }
