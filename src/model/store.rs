@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(super) struct Store<T> {
+pub(super) struct SharedTables<T> {
     /// At this many tables, those that no job uses are dropped, so that a long sweep cannot fill the memory.
     most: usize,
     tables: Mutex<BTreeMap<Vec<u64>, Arc<T>>>,
 }
 
-impl<T> Store<T> {
+impl<T> SharedTables<T> {
     pub(super) const fn new(most: usize) -> Self {
         Self { most, tables: Mutex::new(BTreeMap::new()) }
     }

@@ -146,7 +146,7 @@ fn modal(placed: &Placed, name: &str, arguments: &mut Arguments) -> Checked<Opti
         Ok(Modes::new(&aperture, reach))
     };
     let propagation = |arguments: &mut Arguments, h: f64| {
-        let line = layers::Line::new(&placed.layers, heights(placed, arguments, h)?);
+        let line = layers::EquivalentLine::new(&placed.layers, heights(placed, arguments, h)?);
         Checked::Ok(move |k| {
             if placed.layers.is_empty() {
                 spectrum.propagated(k, h)

@@ -8,7 +8,7 @@ use super::hankel;
 use super::point::Radial;
 use crate::C64;
 use crate::model::layers::Layers;
-use crate::model::store::Store;
+use crate::model::store::SharedTables;
 use std::panic::RefUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
@@ -36,9 +36,9 @@ pub(crate) struct Table {
 impl Table {
     /// The table for the axial offset `h`, rounded so that equal gaps share one whatever their last bits.
     pub(super) fn shared(sigma: f64, h: f64) -> Arc<Self> {
-        static STORE: Store<Table> = Store::new(2048);
+        static TABLES: SharedTables<Table> = SharedTables::new(2048);
         let h = (h.abs() * 1e13).round() / 1e13;
-        STORE.get([sigma, h], || Self::new(sigma, h, REACH, None))
+        TABLES.get([sigma, h], || Self::new(sigma, h, REACH, None))
     }
 
     /// The table between two heights among `layers`. Waves are shorter in slabs, so it covers smaller offsets.
@@ -48,9 +48,9 @@ impl Table {
         heights: [f64; 2],
         addition: impl FnOnce() -> Addition,
     ) -> Arc<Self> {
-        static STORE: Store<Table> = Store::new(2048);
+        static TABLES: SharedTables<Table> = SharedTables::new(2048);
         let key = [sigma].into_iter().chain(heights).chain(layers.key());
-        STORE.get(key, || {
+        TABLES.get(key, || {
             Self::new(
                 sigma,
                 (heights[0] - heights[1]).abs(),

@@ -28,7 +28,7 @@ fn admittances(axial: C64, permittivity: C64) -> [C64; 2] {
 }
 
 /// The TE and the TM line from a unit shunt current at one height to an observer at another.
-pub(crate) struct Line {
+pub(crate) struct EquivalentLine {
     /// The thickness and the permittivity of each section, from the bottom up. Sections end at the
     /// layers' faces, at the source and at the observer.
     sections: Vec<(f64, C64)>,
@@ -51,7 +51,7 @@ pub(crate) struct Wave {
     pub normal: C64,
 }
 
-impl Line {
+impl EquivalentLine {
     pub(crate) fn new(layers: &Layers, [to, from]: [f64; 2]) -> Self {
         let mut nodes = Vec::from_iter(layers.faces().chain([to, from]));
         nodes.sort_by(f64::total_cmp);
@@ -77,17 +77,22 @@ impl Line {
     pub(crate) fn whole(&self, square: C64) -> Wave {
         let outside = admittances(axial(square), C64::ONE);
         let start = |is_shorted: bool| {
-            outside.map(|own| if is_shorted { [C64::ZERO, C64::ONE] } else { [C64::ONE, own] })
+            outside.map(
+                |admittance| {
+                    if is_shorted { [C64::ZERO, C64::ONE] } else { [C64::ONE, admittance] }
+                },
+            )
         };
         let cross = |states: &mut [[C64; 2]; 2], &(thickness, permittivity): &(f64, C64)| {
             let axial = axial(square + (permittivity - 1.0) * KAPPA * KAPPA);
             let delay = (C64::I * axial * thickness).exp();
             let [even, odd] = [1.0 + delay * delay, 1.0 - delay * delay].map(|part| part / 2.0);
-            for ([voltage, current], own) in states.iter_mut().zip(admittances(axial, permittivity))
+            for ([voltage, current], admittance) in
+                states.iter_mut().zip(admittances(axial, permittivity))
             {
                 (*voltage, *current) = (
-                    *voltage * even + *current * odd / own,
-                    *current * even + *voltage * odd * own,
+                    *voltage * even + *current * odd / admittance,
+                    *current * even + *voltage * odd * admittance,
                 );
             }
             delay
@@ -122,7 +127,7 @@ impl Line {
             wave.voltages
                 .iter_mut()
                 .zip(admittances(axial, C64::ONE))
-                .for_each(|(voltage, own)| *voltage -= half / own);
+                .for_each(|(voltage, admittance)| *voltage -= half / admittance);
             wave.normal -= if rise >= 0.0 { half } else { -half };
         }
         wave
@@ -130,14 +135,14 @@ impl Line {
 
     /// Divides `voltages` by those that the source would give alone in free space, for a wave with this real k_z.
     pub(super) fn relative(&self, voltages: [C64; 2], axial: f64) -> [C64; 2] {
-        let (free, own) =
+        let (free, admittance) =
             (C64::from_polar(2.0, -axial * self.rise.abs()), admittances(axial.into(), C64::ONE));
-        [0, 1].map(|mode| voltages[mode] * own[mode] * free)
+        [0, 1].map(|mode| voltages[mode] * admittance[mode] * free)
     }
 }
 
 /// The lines from one height to the far field, downwards and upwards. There is none on the side of a ground.
-pub(crate) struct Exit([Option<Line>; 2]);
+pub(crate) struct Exit([Option<EquivalentLine>; 2]);
 
 impl Exit {
     pub(crate) fn new(layers: &Layers, z: f64) -> Self {
@@ -146,7 +151,7 @@ impl Exit {
             layers
                 .ground
                 .is_none_or(|ground| ground.is_above != upward)
-                .then(|| Line::new(layers, [outside, z]))
+                .then(|| EquivalentLine::new(layers, [outside, z]))
         }))
     }
 

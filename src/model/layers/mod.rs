@@ -11,7 +11,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use line::{Exit, Line};
+pub(crate) use line::{EquivalentLine, Exit};
 pub(crate) use sommerfeld::{Form, Part, Passage};
 pub(crate) use table::Table;
 

@@ -2,7 +2,7 @@
 
 use super::Layers;
 use super::bessel::first_three;
-use super::line::{Exit, Line, Wave, axial};
+use super::line::{EquivalentLine, Exit, Wave, axial};
 use crate::C64;
 use crate::model::KAPPA;
 use crate::model::quadrature::legendre;
@@ -54,7 +54,7 @@ impl Passage {
     /// The least distance along z that any wave of this part travels, which is the size of its finest detail.
     pub(crate) fn depth(&self) -> f64 {
         let [to, from] = self.heights;
-        let by_slab =
+        let via_slab =
             |slab: &super::Slab| slab.z.map(|face| (to - face).abs() + (from - face).abs());
         match self.part {
             Part::Change
@@ -67,7 +67,7 @@ impl Passage {
                 (to - from).abs()
             }
             Part::Change => {
-                self.layers.slabs.iter().flat_map(by_slab).fold(f64::INFINITY, f64::min)
+                self.layers.slabs.iter().flat_map(via_slab).fold(f64::INFINITY, f64::min)
             }
             _ => f64::INFINITY,
         }
@@ -80,7 +80,7 @@ impl Passage {
         [near, far]: [f64; 2],
         distances: [f64; N],
     ) -> [[C64; 3]; N] {
-        let line = Line::new(&self.layers, self.heights);
+        let line = EquivalentLine::new(&self.layers, self.heights);
         if let Form::Field(sigma) = form
             && self.is_far(near)
         {
@@ -126,7 +126,7 @@ impl Passage {
     }
 
     /// The field far away, from the integral's point of stationary phase: the plane wave along the ray.
-    fn along_ray(&self, line: &Line, sigma: f64, distance: f64) -> [C64; 3] {
+    fn along_ray(&self, line: &EquivalentLine, sigma: f64, distance: f64) -> [C64; 3] {
         let rise = self.heights[0] - self.heights[1];
         let ray = distance.hypot(rise);
         let cosine = (rise.abs() / ray).max(1e-7);
@@ -141,7 +141,7 @@ impl Passage {
     /// Calls `visit` at each quadrature node on this part's path of integration.
     fn sample(
         &self,
-        line: &Line,
+        line: &EquivalentLine,
         sigma: f64,
         [near, far]: [f64; 2],
         visit: &mut dyn FnMut(Node, Wave),

@@ -4,7 +4,7 @@ use super::sommerfeld::{Form, Passage};
 use crate::C64;
 use crate::linalg::vectorized;
 use crate::model::KAPPA;
-use crate::model::store::Store;
+use crate::model::store::SharedTables;
 use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
@@ -31,13 +31,13 @@ enum Piece {
 
 impl Table {
     pub(crate) fn shared(passage: &Passage, form: Form) -> Arc<Self> {
-        static STORE: Store<Table> = Store::new(4096);
+        static TABLES: SharedTables<Table> = SharedTables::new(4096);
         let sigma = if let Form::Field(sigma) = form { sigma } else { -1.0 };
         let key = [sigma, (passage.part as u8).into()]
             .into_iter()
             .chain(passage.heights)
             .chain(passage.layers.key());
-        STORE.get(key, || Self { passage: passage.clone(), form, roots: Default::default() })
+        TABLES.get(key, || Self { passage: passage.clone(), form, roots: Default::default() })
     }
 
     /// The three functions at the squared distance `s`, and their derivatives by it.

@@ -44,7 +44,7 @@ fn bessel_functions_meet_the_real_ones() {
             bessel::first_three(x.into())
                 .iter()
                 .zip(expected)
-                .all(|(ours, own)| (ours - own).norm() < 1e-10),
+                .all(|(ours, expected)| (ours - expected).norm() < 1e-10),
             "{x}"
         );
     }

@@ -60,7 +60,7 @@ impl Spectrum {
     }
 
     /// [`propagated`](Self::propagated) along a line through layers; `None` at a pole.
-    pub(crate) fn layered(&self, k: [f64; 2], line: &layers::Line) -> Option<C64> {
+    pub(crate) fn layered(&self, k: [f64; 2], line: &layers::EquivalentLine) -> Option<C64> {
         let square = k[0] * k[0] + k[1] * k[1];
         let [te, tm] = line.whole((KAPPA * KAPPA * (1.0 - square)).into()).voltages;
         let share = self.rotation.enter(k)[0].powi(2) / square.max(f64::MIN_POSITIVE);

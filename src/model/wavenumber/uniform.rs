@@ -75,7 +75,7 @@ impl UniformStack {
     ) -> Option<Scattering> {
         let ((free, weight), spectrum, count) =
             (self.incident(k)?, Spectrum::new(&self.element), self.heights.len());
-        let line = |heights| layers::Line::new(layers, heights);
+        let line = |heights| layers::EquivalentLine::new(layers, heights);
         let lines = Array2::from_shape_fn((count, count), |(l, m)| {
             line([self.heights[l], self.heights[m]])
         });
