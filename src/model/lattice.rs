@@ -113,7 +113,7 @@ impl Convolution {
         for (atom, &(sheet, [x, y])) in lattice.atoms.iter().enumerate() {
             places[sheet].push((atom, y * padded[0] + x));
         }
-        let mut own = Self { counts, padded, transforms, spectra: Vec::new(), places };
+        let mut convolution = Self { counts, padded, transforms, spectra: Vec::new(), places };
         let spectrum = |table: &Array2<C64>| {
             let mut rows = vec![C64::ZERO; padded[0] * padded[1]];
             for ((x, y), value) in table.indexed_iter() {
@@ -121,10 +121,10 @@ impl Convolution {
                     .map(|(at, axis)| (at + padded[axis] + 1 - counts[axis]) % padded[axis]);
                 rows[y * padded[0] + x] = value / (padded[0] * padded[1]) as f64;
             }
-            own.forward(rows)
+            convolution.forward(rows)
         };
-        own.spectra = lattice.tables.iter().map(spectrum).collect();
-        own
+        convolution.spectra = lattice.tables.iter().map(spectrum).collect();
+        convolution
     }
 
     /// Transforms rows along x into a spectrum in rows along y. Rows that are missing at the end count as 0.

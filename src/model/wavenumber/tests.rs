@@ -172,8 +172,8 @@ fn two_joined_sheets_can_turn_the_phase_without_reflecting() {
     let [even, odd] = [1.0, -1.0].map(|sign| (line.mutual(0.0) + line.mutual(gap) * sign) / 0.25);
     let reflection = |detuning: f64| {
         let [x_even, x_odd] = [even, odd].map(|z| detuning * z.re - z.im - element.reactance);
-        let (own, link) = ((x_even + x_odd) / 2.0, (x_even - x_odd) / 2.0);
-        uniform(element, &[0.0, gap], array![[own, link], [link, own]])
+        let (diagonal, link) = ((x_even + x_odd) / 2.0, (x_even - x_odd) / 2.0);
+        uniform(element, &[0.0, gap], array![[diagonal, link], [link, diagonal]])
             .scatter_one_mode([0.0; 2])
             .unwrap()
     };

@@ -35,8 +35,8 @@ impl UniformStack {
     /// shunt. `k` lies inside the light circle. A network that joins only neighbours costs O(L).
     pub fn scatter_one_mode(&self, k: [f64; 2]) -> Option<Scattering> {
         let (line, weight) = self.incident(k)?;
-        let own = C64::new(self.element.loss, self.element.reactance);
-        let loads = (&self.network + Array2::from_diag_elem(self.heights.len(), own)) / weight;
+        let added = C64::new(self.element.loss, self.element.reactance);
+        let loads = (&self.network + Array2::from_diag_elem(self.heights.len(), added)) / weight;
         if loads.indexed_iter().any(|((l, m), load)| l.abs_diff(m) > 1 && *load != C64::default()) {
             return self.solve_dense(line, loads + self.line_matrix(line));
         }
@@ -53,9 +53,9 @@ impl UniformStack {
         let spectrum = Spectrum::new(&self.element);
         let [along_x, along_y] = self.floquet_orders()?.map(|orders| -orders..=orders);
         // The sum has each atom's coupling to itself, whose reactance the model replaces by ζ_A.
-        let own_reactance = Kernel::new(self.element.profile, 0.0).mutual(0.0, 0.0, 0.0).im;
-        let own = C64::new(self.element.loss, self.element.reactance - own_reactance);
-        let mut matrix = &self.network + Array2::from_diag_elem(self.heights.len(), own);
+        let self_reactance = Kernel::new(self.element.profile, 0.0).mutual(0.0, 0.0, 0.0).im;
+        let added = C64::new(self.element.loss, self.element.reactance - self_reactance);
+        let mut matrix = &self.network + Array2::from_diag_elem(self.heights.len(), added);
         for order in along_x.flat_map(|a| along_y.clone().map(move |b| [a, b])) {
             let k = [0, 1].map(|axis| k[axis] + f64::from(order[axis]) / self.pitch[axis]);
             matrix += &(self.line_matrix(spectrum.line(k)?)
@@ -79,15 +79,15 @@ impl UniformStack {
         let lines = Array2::from_shape_fn((count, count), |(l, m)| {
             line([self.heights[l], self.heights[m]])
         });
-        let (reach, own_reactance) = match higher_orders {
+        let (reach, self_reactance) = match higher_orders {
             true => (
                 self.floquet_orders()?,
                 Kernel::new(self.element.profile, 0.0).mutual(0.0, 0.0, 0.0).im,
             ),
             false => ([0; 2], 0.0),
         };
-        let own = C64::new(self.element.loss, self.element.reactance - own_reactance);
-        let mut matrix = (&self.network + Array2::from_diag_elem(count, own)) / weight;
+        let added = C64::new(self.element.loss, self.element.reactance - self_reactance);
+        let mut matrix = (&self.network + Array2::from_diag_elem(count, added)) / weight;
         for order in
             (-reach[0]..=reach[0]).flat_map(|a| (-reach[1]..=reach[1]).map(move |b| [a, b]))
         {
@@ -107,7 +107,7 @@ impl UniformStack {
         let to_sheets = |z: f64| {
             self.heights
                 .iter()
-                .map(|&own| spectrum.layered(k, &line([z, own])))
+                .map(|&height| spectrum.layered(k, &line([z, height])))
                 .collect::<Option<Array1<C64>>>()
         };
         let currents = solve(&matrix, &-to_sheets(entrance)?.insert_axis(Axis(1)))?;
