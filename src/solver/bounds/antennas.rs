@@ -25,7 +25,7 @@ pub(super) fn sum_capacity(gram: &ArrayRef2<C64>, receivers: &Receivers) -> Opti
     let mut root = Array2::<C64>::eye(size) / (size as f64).sqrt();
     let (mut reached, mut bound) = (0.0_f64, f64::INFINITY);
     for _ in 0..MOST_STEPS {
-        let (mut value, mut slopes) = (0.0, Array2::<C64>::zeros((size, size)));
+        let (mut value, mut gradient) = (0.0, Array2::<C64>::zeros((size, size)));
         for pair in levels.windows(2).filter(|pair| pair[0] > pair[1]) {
             let (step, mut heard) = ((pair[0] - pair[1]) / LN_2, gram.to_owned());
             for (rows, _) in antennas.iter().zip(weights).filter(|(_, weight)| **weight < pair[0]) {
@@ -34,22 +34,23 @@ pub(super) fn sum_capacity(gram: &ArrayRef2<C64>, receivers: &Receivers) -> Opti
             }
             let spread = product(&heard, &root);
             value += step * ln_det_1p(product(&adjoint(&root), &spread));
-            slopes +=
+            gradient +=
                 &(solve(&(product(&spread, &adjoint(&root)) + Array2::<C64>::eye(size)), &heard)?
                     * step);
         }
         let (mut steepest, mut mean) = (0.0_f64, 0.0);
         for rows in antennas {
             let block = s![rows.clone(), rows.clone()];
-            let (slope, own) = (hermitian_part(&slopes.slice(block)), root.slice(block).to_owned());
-            let (values, vectors) = eigen(&slope);
+            let (user_gradient, user_root) =
+                (hermitian_part(&gradient.slice(block)), root.slice(block).to_owned());
+            let (values, vectors) = eigen(&user_gradient);
             steepest = steepest.max(values[0]);
-            mean += inner(&own, &product(&slope, &own));
+            mean += inner(&user_root, &product(&user_gradient, &user_root));
             // Q ← G^½ Q G^½ moves power to the directions in which the gradient is large.
             let roots =
                 Array1::from_iter(values.iter().map(|value| C64::from(value.max(0.0).sqrt())));
             root.slice_mut(block)
-                .assign(&product(&(&vectors * &roots), &product(&adjoint(&vectors), &own)));
+                .assign(&product(&(&vectors * &roots), &product(&adjoint(&vectors), &user_root)));
         }
         (reached, bound) = (reached.max(value), bound.min(value + (steepest - mean).max(0.0)));
         if bound - reached <= 1e-6 * reached {

@@ -31,33 +31,33 @@ pub(crate) fn sum_capacity(gram: &ArrayRef2<C64>, weights: &[f64]) -> Capacity {
         .collect();
 
     let mut powers: Vec<f64> = (0..users).map(|k| f64::from(k == 0)).collect();
-    let (mut value, mut slopes) = uplink(&gram, &steps, &powers);
-    let gap = |powers: &[f64], slopes: &[f64]| {
-        let steepest = slopes.iter().copied().fold(0.0, f64::max);
-        powers.iter().zip(slopes).map(|(p, slope)| p * (steepest - slope)).sum::<f64>()
+    let (mut value, mut gradient) = uplink(&gram, &steps, &powers);
+    let gap = |powers: &[f64], gradient: &[f64]| {
+        let steepest = gradient.iter().copied().fold(0.0, f64::max);
+        powers.iter().zip(gradient).map(|(p, derivative)| p * (steepest - derivative)).sum::<f64>()
     };
     // Each step moves power from the powered user with the least derivative to the user with the
     // greatest. The secant method finds the amount that brings the two derivatives together.
     for _ in 0..MOST_STEPS {
-        if gap(&powers, &slopes) < 1e-9 {
+        if gap(&powers, &gradient) < 1e-9 {
             break;
         }
-        let by_slope = |a: &usize, b: &usize| slopes[*a].total_cmp(&slopes[*b]);
-        let to = (0..users).max_by(by_slope).unwrap_or(0);
-        let from = (0..users).filter(|&k| powers[k] > 0.0).min_by(by_slope).unwrap_or(0);
-        let (before, lead) = (powers.clone(), slopes[to] - slopes[from]);
+        let compare = |a: &usize, b: &usize| gradient[*a].total_cmp(&gradient[*b]);
+        let to = (0..users).max_by(compare).unwrap_or(0);
+        let from = (0..users).filter(|&k| powers[k] > 0.0).min_by(compare).unwrap_or(0);
+        let (before, lead) = (powers.clone(), gradient[to] - gradient[from]);
         let mut shift = before[from];
         for _ in 0..60 {
             (powers[to], powers[from]) = (before[to] + shift, before[from] - shift);
-            (value, slopes) = uplink(&gram, &steps, &powers);
-            let left = slopes[to] - slopes[from];
+            (value, gradient) = uplink(&gram, &steps, &powers);
+            let left = gradient[to] - gradient[from];
             if left > -0.1 * lead {
                 break;
             }
             shift *= (lead / (lead - left)).max(0.25);
         }
     }
-    let gap = gap(&powers, &slopes);
+    let gap = gap(&powers, &gradient);
     Capacity { bound: value + gap, gap, powers }
 }
 
@@ -66,25 +66,25 @@ pub(crate) fn sum_capacity(gram: &ArrayRef2<C64>, weights: &[f64]) -> Capacity {
 fn uplink(gram: &Array2<C64>, steps: &[f64], powers: &[f64]) -> (f64, Vec<f64>) {
     let mut heard: Vec<f64> = gram.diag().iter().map(|g| g.re).collect();
     let mut updates: Vec<Array1<C64>> = Vec::new();
-    let (mut log_det, mut value, mut slopes) = (0.0, 0.0, vec![0.0; powers.len()]);
+    let (mut log_det, mut value, mut gradient) = (0.0, 0.0, vec![0.0; powers.len()]);
     for (k, &power) in powers.iter().enumerate() {
         if power > 0.0 {
             let mut column = gram.column(k).to_owned();
             updates.iter().for_each(|earlier| column.scaled_add(-earlier[k].conj(), earlier));
-            let own = heard[k].max(0.0);
-            column *= C64::from((power / (1.0 + power * own)).sqrt());
+            let gain = heard[k].max(0.0);
+            column *= C64::from((power / (1.0 + power * gain)).sqrt());
             heard.iter_mut().zip(&column).for_each(|(heard, update)| *heard -= update.norm_sqr());
             // User k's entry is set by a division, since the subtraction above would lose its digits.
-            heard[k] = own / (1.0 + power * own);
-            log_det += (power * own).ln_1p();
+            heard[k] = gain / (1.0 + power * gain);
+            log_det += (power * gain).ln_1p();
             updates.push(column);
         }
         if steps[k] > 0.0 {
             value += steps[k] * log_det;
-            (0..=k).for_each(|j| slopes[j] += steps[k] * heard[j]);
+            (0..=k).for_each(|j| gradient[j] += steps[k] * heard[j]);
         }
     }
-    (value, slopes)
+    (value, gradient)
 }
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ struct Vertex {
     powers: Array1<f64>,
     /// Σ α_k L. `gradient` is its gradient by the powers, and `others` is Σ α_k L_k.
     whole: f64,
-    slopes: Array1<f64>,
+    gradient: Array1<f64>,
     others: f64,
 }
 
@@ -37,15 +37,15 @@ pub(super) fn sum_rate(gram: &Array2<C64>, weights: &[f64]) -> Option<f64> {
         // The MMSE error matrix, whose diagonal is 1/(1 + SINR).
         let errors = inverse(&(&received + Array2::<C64>::eye(users)))?;
         let (whole, known) = (total * ln_det_1p(received) / LN_2, product(&errors, &heard));
-        let slope =
+        let derivative =
             |k: usize| (gram[[k, k]] - heard.column(k).mapv(|h| h.conj()).dot(&known.column(k))).re;
         let rate: f64 = weights
             .iter()
             .zip(errors.diag())
             .map(|(weight, error)| -weight * error.re.log2())
             .sum();
-        let slopes = Array1::from_shape_fn(users, |k| total * slope(k) / LN_2);
-        rate.is_finite().then(|| Rc::new(Vertex { powers, whole, slopes, others: whole - rate }))
+        let gradient = Array1::from_shape_fn(users, |k| total * derivative(k) / LN_2);
+        rate.is_finite().then(|| Rc::new(Vertex { powers, whole, gradient, others: whole - rate }))
     };
     // The simplices are sorted by the bits of their bounds, since positive floats have the same order
     // as their bits.
@@ -54,7 +54,7 @@ pub(super) fn sum_rate(gram: &Array2<C64>, weights: &[f64]) -> Option<f64> {
         let sum = corners.iter().fold(Array1::zeros(users), |sum, corner| sum + &corner.powers);
         let middle = vertex(sum / users as f64)?;
         let above = |corner: &Rc<Vertex>| {
-            middle.whole + middle.slopes.dot(&(&corner.powers - &middle.powers)) - corner.others
+            middle.whole + middle.gradient.dot(&(&corner.powers - &middle.powers)) - corner.others
         };
         simplices.insert(
             (corners.iter().map(above).fold(0.0, f64::max).abs().to_bits(), serial),
@@ -63,10 +63,10 @@ pub(super) fn sum_rate(gram: &Array2<C64>, weights: &[f64]) -> Option<f64> {
         Some(middle.whole - middle.others)
     };
     // At a very high SNR the gradient is lost to cancellation.
-    (users <= MOST_USERS && gram.diag().iter().all(|own| own.re < 1e9)).then_some(())?;
+    (users <= MOST_USERS && gram.diag().iter().all(|gain| gain.re < 1e9)).then_some(())?;
     let alone = Array2::<f64>::eye(users)
         .outer_iter()
-        .map(|own| vertex(own.to_owned()))
+        .map(|powers| vertex(powers.to_owned()))
         .collect::<Option<_>>()?;
     let mut reached = enter(&mut simplices, alone, 0)?;
     for halving in 1.. {

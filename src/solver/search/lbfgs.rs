@@ -70,7 +70,7 @@ impl Lbfgs {
     }
 
     fn search_line(&mut self, function: &mut impl Function) -> bool {
-        let slope = f64::from(Arch::new().dispatch(Aim(self)));
+        let slope = f64::from(Arch::new().dispatch(SetDirection(self)));
         if !(slope.is_finite() && slope > 1e-15 * self.value.abs()) {
             return false;
         }
@@ -135,18 +135,18 @@ impl Lbfgs {
         falls
             .iter_mut()
             .zip(fall.iter().zip(&*scales))
-            .for_each(|(own, (y, scale))| *own = y * scale);
+            .for_each(|(scaled, (y, scale))| *scaled = y * scale);
         steps
             .iter_mut()
             .zip(step.iter().zip(&*scales))
-            .for_each(|(own, (s, scale))| *own = s / scale);
-        let [by_fall, by_step] = [dot(falls, fall), dot(steps, step)].map(f32::recip);
-        if !(by_fall.is_normal() && by_step.is_normal()) {
+            .for_each(|(scaled, (s, scale))| *scaled = s / scale);
+        let [per_fall, per_step] = [dot(falls, fall), dot(steps, step)].map(f32::recip);
+        if !(per_fall.is_normal() && per_step.is_normal()) {
             return;
         }
         let shares = falls.iter().zip(fall).zip(steps.iter().zip(step));
         for (scale, ((dy, y), (ds, s))) in scales.iter_mut().zip(shares) {
-            let stiffening = (1.0 + dy * y * by_fall - ds * s * by_step).max(0.25);
+            let stiffening = (1.0 + dy * y * per_fall - ds * s * per_step).max(0.25);
             *scale = (*scale / stiffening).clamp(WIDEST_SCALE.recip(), WIDEST_SCALE);
         }
     }
@@ -159,9 +159,9 @@ impl Lbfgs {
 
 /// Sets the direction by the two-loop recursion, and gives the slope along it. Without a history
 /// the direction is a short step up the gradient.
-struct Aim<'a>(&'a mut Lbfgs);
+struct SetDirection<'a>(&'a mut Lbfgs);
 
-impl WithSimd for Aim<'_> {
+impl WithSimd for SetDirection<'_> {
     type Output = f32;
 
     #[inline(always)]
@@ -171,8 +171,8 @@ impl WithSimd for Aim<'_> {
             *narrowed = narrow(*g);
         }
         let last = history.back().map_or(&*narrowed, |last| &last.fall);
-        for ((d, y), own) in direction.iter_mut().zip(last).zip(&*scales) {
-            *d = y * own;
+        for ((d, y), diagonal) in direction.iter_mut().zip(last).zip(&*scales) {
+            *d = y * diagonal;
         }
         let square = Dot(direction, last).with_simd(simd);
         let scale = history.back().map_or(0.1 / square.sqrt(), |last| last.curvature / square);
@@ -182,8 +182,8 @@ impl WithSimd for Aim<'_> {
             *share = Dot(&pair.step, direction).with_simd(simd) / pair.curvature;
             add_scaled(direction, -*share, &pair.fall);
         }
-        for (d, own) in direction.iter_mut().zip(scales) {
-            *d *= scale * *own;
+        for (d, diagonal) in direction.iter_mut().zip(scales) {
+            *d *= scale * *diagonal;
         }
         for (pair, share) in history.iter().zip(shares) {
             let correction = share - Dot(&pair.fall, direction).with_simd(simd) / pair.curvature;

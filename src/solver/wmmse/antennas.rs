@@ -21,11 +21,11 @@ impl Downlink<'_> {
         let rank = self.channel.ncols();
         let mut channel = Array2::zeros((modes.weights.len(), rank));
         for (rows, streams) in antennas.iter().zip(streams) {
-            let own = self.channel.slice(s![rows.clone(), ..]);
-            let (_, vectors) = eigen(&product(&own, &adjoint(&own)));
+            let user_channel = self.channel.slice(s![rows.clone(), ..]);
+            let (_, vectors) = eigen(&product(&user_channel, &adjoint(&user_channel)));
             channel
                 .slice_mut(s![streams.clone(), ..])
-                .assign(&product(&adjoint(&vectors.slice(s![.., ..streams.len()])), &own));
+                .assign(&product(&adjoint(&vectors.slice(s![.., ..streams.len()])), &user_channel));
         }
         let downlink =
             Downlink::new(&channel, &Array2::eye(rank), &modes).expect("the identity is definite");
@@ -44,7 +44,7 @@ impl Downlink<'_> {
     }
 
     pub(super) fn climb_antennas(&self, mut streams: Array2<C64>, passes: usize) -> Candidate {
-        let Receivers { weights, antennas, streams: own_streams } = self.receivers;
+        let Receivers { weights, antennas, streams: user_streams } = self.receivers;
         let (rank, mut rate) = (self.channel.ncols(), f64::NEG_INFINITY);
         for pass in 0..=passes {
             let entries = streams.as_slice_mut().expect("rows are contiguous");
@@ -55,9 +55,12 @@ impl Downlink<'_> {
             let receptions =
                 (0..weights.len()).map(|k| Reception::new(&signals, 1.0, self.receivers, k));
             let Some(receptions) = receptions.collect::<Option<Vec<_>>>() else { break };
-            let reached =
-                receptions.iter().zip(weights).map(|(own, weight)| weight * own.nats).sum::<f64>()
-                    / LN_2;
+            let reached = receptions
+                .iter()
+                .zip(weights)
+                .map(|(reception, weight)| weight * reception.nats)
+                .sum::<f64>()
+                / LN_2;
             let before = std::mem::replace(&mut rate, reached);
             if pass == passes || rate - before < SETTLED * rate.min(1.0) {
                 break;
@@ -69,7 +72,7 @@ impl Downlink<'_> {
                 let target = product(&back, matched) * weights[k];
                 penalty += &product(&target, &adjoint(&product(&back, filter)));
                 multiplier += weights[k] * crate::linalg::inner(matched, filter);
-                targets.slice_mut(s![.., own_streams[k].clone()]).assign(&target);
+                targets.slice_mut(s![.., user_streams[k].clone()]).assign(&target);
             }
             let Some(factor) = Cholesky::shifted(&penalty, multiplier) else { break };
             streams.assign(&factor.solve(&targets).t());
