@@ -33,8 +33,9 @@ pub(super) fn figure(results: &Results, map: &present::HeatMap) -> Block {
         Grid::combinations(&Grid::first(&selection).unwrap_or_default(), &splits, &selection)
     {
         let find = |at: Vec<usize>| {
-            let estimate =
-                evaluator.estimate(&value.quantity, &at).map(|own| own.per(value.unit.size));
+            let estimate = evaluator
+                .estimate(&value.quantity, &at)
+                .map(|estimate| estimate.per(value.unit.size));
             let is_textbook = evaluator.is_textbook(&value.quantity, &at);
             account.visit(results, view.origin, &at);
             account.count(estimate.as_ref().err());

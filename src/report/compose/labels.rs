@@ -35,7 +35,7 @@ pub(super) fn axis_name(axis: &str) -> String {
 /// values, as "Gap (λ)" does, the size is 1 and the numbers stay in that unit.
 pub(super) fn size(unit: ShownUnit, label: &Option<String>) -> f64 {
     let label = label.as_deref().unwrap_or_default();
-    let says = |word: &str| label.split(|c: char| !c.is_alphabetic()).any(|own| own == word);
+    let says = |word: &str| label.split(|c: char| !c.is_alphabetic()).any(|part| part == word);
     let held = ["λ", "lambda", "wavelength", "wavelengths", "Hz", "deg", "degrees"];
     let names_held = held.into_iter().any(says) || label.contains('°');
     if names_held && !says(unit.symbol) { 1.0 } else { unit.size }

@@ -48,7 +48,7 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
     blocks.extend((masks > 0).then(|| Block::Paragraph(MASK.into())));
     if schemes.iter().any(|scheme| scheme.objective != Aim::SumRate) {
         let names = IndexSet::<String>::from_iter(
-            schemes.iter().map(|own| objectives::name(own.objective)),
+            schemes.iter().map(|scheme| objectives::name(scheme.objective)),
         );
         blocks.push(Block::Paragraph(format!(
             "The schemes are designed for {}. Designs are ranked only against those of the same objective and target. Of a power and of a fit error, less is better.",

@@ -121,7 +121,7 @@ fn paragraphs(text: &str) -> impl Iterator<Item = String> {
 fn caption(
     results: &Results,
     title: &str,
-    own: Option<&str>,
+    user_caption: Option<&str>,
     view: &View,
     notes: &[String],
 ) -> String {
@@ -133,7 +133,7 @@ fn caption(
     let head = format!("{}{place}", title.trim_end_matches('.'));
     let head = if head.ends_with(['?', '!']) { head } else { head + "." };
     std::iter::once(head)
-        .chain(own.into_iter().flat_map(paragraphs))
+        .chain(user_caption.into_iter().flat_map(paragraphs))
         .chain(notes.iter().cloned())
         .collect::<Vec<_>>()
         .join(" ")
@@ -150,7 +150,7 @@ fn settings(used: &Used) -> Table {
     let mut blocks: IndexSet<&String> = used.0.keys().map(|(block, _)| block).collect();
     blocks.sort_by_key(|block| block.split(' ').next().and_then(crate::lang::schema::rank));
     let row = |block: &String| {
-        let of_block = used.0.iter().filter(move |((own, _), _)| own == block);
+        let of_block = used.0.iter().filter(move |((owner, _), _)| owner == block);
         let list = |stated: bool| {
             let items = of_block.clone().filter(|(_, usage)| usage.stated == stated).map(
                 |((_, name), usage)| {

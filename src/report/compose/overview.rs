@@ -60,8 +60,9 @@ fn account(claim: &Claim, judgement: &Judgement) -> String {
 /// A sentence that counts the published claims by verdict, and then one for each claim that is not met.
 fn tally(claims: &[(&Claim, Judgement)]) -> Vec<String> {
     let is_met = |verdict| matches!(verdict, Verdict::Agrees | Verdict::Holds);
-    let count =
-        |test: &dyn Fn(Verdict) -> bool| claims.iter().filter(|(_, own)| test(own.verdict)).count();
+    let count = |test: &dyn Fn(Verdict) -> bool| {
+        claims.iter().filter(|(_, judgement)| test(judgement.verdict)).count()
+    };
     let (met, open) = (count(&is_met), count(&Verdict::is_open));
     let missing = count(&|verdict| matches!(verdict, Verdict::Missing(_)));
     let parts = [
@@ -73,7 +74,9 @@ fn tally(claims: &[(&Claim, Judgement)]) -> Vec<String> {
     let parts = parts.iter().filter(|(count, _)| *count > 0);
     let parts: Vec<String> = parts.map(|(count, what)| format!("{count} {what}")).collect();
     let head = format!("{}: {}.", counted(claims.len(), "published claim"), parts.join(", "));
-    let failed = claims.iter().filter(|(_, own)| !is_met(own.verdict) && !own.verdict.is_open());
+    let failed = claims
+        .iter()
+        .filter(|(_, judgement)| !is_met(judgement.verdict) && !judgement.verdict.is_open());
     let failed = failed.map(|(claim, judgement)| account(claim, judgement) + ".");
     (!claims.is_empty()).then_some(head).into_iter().chain(failed).collect()
 }

@@ -67,7 +67,11 @@ pub(super) fn figure(results: &Results, plot: &Plot) -> Block {
             let name = textbook::mark(&name, [is_textbook && is_mixed && !name.is_empty()]);
             let estimate = y.ok().and_then(|_| estimates.next()).map(|estimate| estimate.per(size));
             let error = estimate.map_or(0.0, |estimate| bar(plot, estimate, &mut account));
-            series.points.push(Point { x, y: estimate.map_or(f64::NAN, |own| own.value), error });
+            series.points.push(Point {
+                x,
+                y: estimate.map_or(f64::NAN, |estimate| estimate.value),
+                error,
+            });
             series.point_names.push(name);
         }
         if series.points.iter().any(|point| point.y.is_finite()) {
@@ -120,7 +124,8 @@ fn drafts(results: &Results, plot: &Plot, account: &mut Account) -> Vec<Draft> {
     let mut drafts = Vec::new();
     for (index, y) in plot.y.iter().enumerate() {
         let varies = |d: usize| {
-            !along.contains(&d) && [y].into_iter().chain(x).any(|own| own.quantity.depends_on(d))
+            !along.contains(&d)
+                && [y].into_iter().chain(x).any(|named| named.quantity.depends_on(d))
         };
         let splits = splits(selection, &plot.series, varies);
         let cells =
@@ -169,8 +174,8 @@ fn estimates(
         _ => None,
     };
     let is_like_first = |y: &Named| {
-        metric(y).zip(metric(&plot.y[0])).is_some_and(|(own, first)| {
-            own == first || (own.unit() == first.unit() && !own.unit().is_empty())
+        metric(y).zip(metric(&plot.y[0])).is_some_and(|(metric, first)| {
+            metric == first || (metric.unit() == first.unit() && !metric.unit().is_empty())
         })
     };
     let suits = plot.intervals == Intervals::Paired
@@ -207,8 +212,11 @@ fn add(all: &mut Vec<(Vec<String>, Series)>, name: Vec<String>, series: Series) 
     let coincides = |other: &Series| {
         other.points.iter().map(|p| (p.x, p.y)).eq(series.points.iter().map(|p| (p.x, p.y)))
     };
-    match all.iter_mut().find(|(own, other)| own.last() == name.last() && coincides(other)) {
-        Some((own, _)) => own.retain(|part| name.contains(part)),
+    match all
+        .iter_mut()
+        .find(|(other_name, other)| other_name.last() == name.last() && coincides(other))
+    {
+        Some((other_name, _)) => other_name.retain(|part| name.contains(part)),
         None => all.push((name, series)),
     }
 }
@@ -256,7 +264,7 @@ fn points(
                 }
                 evaluator
                     .estimate(&x.quantity, cell)
-                    .map(|own| own.value / size(x.unit, &plot.labels[0]))
+                    .map(|estimate| estimate.value / size(x.unit, &plot.labels[0]))
             }
             Abscissa::Dimension(d) if !is_categorical(grid, plot) => {
                 let dimension = &grid.dimensions[*d];
@@ -302,9 +310,9 @@ fn axes(grid: &Grid, plot: &Plot) -> [Axis; 2] {
         ),
         _ => scale(plot.logarithmic[0]),
     };
-    let [own_x, own_y] = plot.labels.clone();
+    let [stated_x, stated_y] = plot.labels.clone();
     [
-        Axis { label: own_x.unwrap_or(x), scale: x_scale },
-        Axis { label: own_y.unwrap_or(y), scale: scale(plot.logarithmic[1]) },
+        Axis { label: stated_x.unwrap_or(x), scale: x_scale },
+        Axis { label: stated_y.unwrap_or(y), scale: scale(plot.logarithmic[1]) },
     ]
 }

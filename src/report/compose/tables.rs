@@ -49,8 +49,9 @@ pub(super) fn results(results: &Results, table: &present::Table) -> Table {
             })
             .collect();
         let Named { quantity, unit, .. } = column.value;
-        let estimate =
-            |at: &Vec<usize>| evaluator.estimate(quantity, at).map(|own| own.per(unit.size));
+        let estimate = |at: &Vec<usize>| {
+            evaluator.estimate(quantity, at).map(|estimate| estimate.per(unit.size))
+        };
         let estimates: Vec<_> = cells.iter().map(estimate).collect();
         is_one_drop |= estimates.iter().flatten().any(|estimate| estimate.sides.is_none());
         if estimates.iter().all(|estimate| matches!(estimate, Err(Missing::Undefined))) {

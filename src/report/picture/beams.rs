@@ -10,7 +10,7 @@ use crate::report::draw::path::distance;
 use crate::report::draw::{Canvas, GREY, INK, PAPER, Xy, drawing, extent};
 
 const STEP_DB: f64 = 3.0;
-const OWN_USER: Marker = Marker::solid(Shape::STAR, ACCENT, 2.4);
+const SERVED_USER: Marker = Marker::solid(Shape::STAR, ACCENT, 2.4);
 const OTHER_USER: Marker = Marker::hollow(Shape::Circle, INK, 1.7);
 
 pub(super) fn draw(beams: &[Beam], width: Width) -> Option<Drawn> {
@@ -18,7 +18,7 @@ pub(super) fn draw(beams: &[Beam], width: Width) -> Option<Drawn> {
     let (_, peak) = extent(maps.iter().flatten().copied())?;
     let top = (peak.clamp(-300.0, 300.0) / STEP_DB).ceil() * STEP_DB;
     let scale = ColourScale { top, step: STEP_DB, steps: 8 };
-    let mut keys = vec![("the stream's user", marker_sample(OWN_USER))];
+    let mut keys = vec![("the stream's user", marker_sample(SERVED_USER))];
     if beams.len() > 1 {
         keys.push(("other users", marker_sample(OTHER_USER)));
     }
@@ -34,16 +34,18 @@ pub(super) fn draw(beams: &[Beam], width: Width) -> Option<Drawn> {
         legend.draw(canvas, panels.block().at(0.5, 0.0).0, 2.0);
         for (panel, (beam, map)) in beams.iter().zip(&maps).enumerate() {
             draw_map(canvas, map, beam.side, &scale, |point| panels.place(panel, point));
-            let users = |own: bool| -> Vec<Xy> {
-                let chosen = beams.iter().enumerate().filter(|(index, _)| (*index == panel) == own);
+            let users = |is_served: bool| -> Vec<Xy> {
+                let chosen =
+                    beams.iter().enumerate().filter(|(index, _)| (*index == panel) == is_served);
                 let directions = chosen.map(|(_, beam)| beam.user).filter(is_finite);
                 directions.map(|direction| panels.place(panel, direction)).collect()
             };
             let shrink = (panels.frames[panel].width() / 90.0).min(1.0);
             Marker { radius: shrink * OTHER_USER.radius, ..OTHER_USER }.draw(canvas, &users(false));
-            let radius = shrink.max(0.8) * OWN_USER.radius;
-            Marker { colour: PAPER, radius: radius + 1.0, ..OWN_USER }.draw(canvas, &users(true));
-            Marker { radius, ..OWN_USER }.draw(canvas, &users(true));
+            let radius = shrink.max(0.8) * SERVED_USER.radius;
+            Marker { colour: PAPER, radius: radius + 1.0, ..SERVED_USER }
+                .draw(canvas, &users(true));
+            Marker { radius, ..SERVED_USER }.draw(canvas, &users(true));
         }
         panels.draw(canvas, ["u = sin θ cos φ", "v = sin θ sin φ"]);
         scale.draw(canvas, &panels, "Gain (dBi)");

@@ -87,11 +87,11 @@ pub(super) fn draw(picture: &DesignPicture, width: Width) -> Drawn {
     let usual = if count > 6 { 0.18 * outline } else { 0.24 * outline };
     let most = (TALLEST - sky - 60.0) / count.max(1) as f64 - 5.0;
     let depth = usual.min(most).max(label_lines as f64 * LINE_HEIGHT - 2.0);
-    let above = |own: usize| {
-        (0..count).filter(|&other| (heights[other], other) > (heights[own], own)).count()
+    let above = |index: usize| {
+        (0..count).filter(|&other| (heights[other], other) > (heights[index], index)).count()
     };
     let levels: Vec<f64> =
-        (0..count).map(|own| sky + depth / 2.0 + above(own) as f64 * (depth + 5.0)).collect();
+        (0..count).map(|index| sky + depth / 2.0 + above(index) as f64 * (depth + 5.0)).collect();
     let bottom = levels.iter().map(|level| level + depth / 2.0).fold(sky, f64::max) + 8.0;
     let shear = (SHEAR_SHARE * outline).min(1.5 * depth);
     let front = outline - shear;
