@@ -22,8 +22,8 @@ pub(super) struct Account {
     pub unbounded: usize,
     pub is_one_drop: bool,
     pub partial: usize,
-    pub lacks_masks: bool,
-    pub has_masks: bool,
+    pub omits_textbook: bool,
+    pub has_textbook: bool,
 }
 
 impl Account {
@@ -42,7 +42,7 @@ impl Account {
         at: &[usize],
         quantity: &Quantity,
     ) {
-        self.lacks_masks |= results.is_mask(origin, at)
+        self.omits_textbook |= results.is_mask(origin, at)
             && quantity.columns().contains(&Column::Metric(Metric::Rate));
     }
 
@@ -80,8 +80,8 @@ impl Account {
             (self.lopsided > 0, "A bar shows the longer side of its interval both ways."),
             (self.fallbacks > 0, fallbacks),
             (self.unconverged > 0, "Not every search had converged."),
-            (self.has_masks, textbook::NOTE),
-            (self.lacks_masks && !self.has_masks, textbook::ABSENT),
+            (self.has_textbook, textbook::NOTE),
+            (self.omits_textbook && !self.has_textbook, textbook::ABSENT),
         ];
         let counts = [
             (self.unbounded, "Without a bar, since the interval has no end"),

@@ -34,7 +34,7 @@ pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
             let mut name = grid.name_along(cell, splits.iter().copied());
             name.splice(0..0, (plot.x.len() > 1).then(|| x.label.clone()));
             let (name, is_textbook) = (name.join(", "), evaluator.is_textbook(&x.quantity, cell));
-            account.has_masks |= is_textbook;
+            account.has_textbook |= is_textbook;
             gaps.extend(gap(&name, &samples));
             let size = size(x.unit, &figure.labels[0]);
             let values: Vec<f64> = samples.iter().flatten().map(|value| value / size).collect();

@@ -39,7 +39,7 @@ pub(super) fn figure(results: &Results, map: &present::HeatMap) -> Block {
             let is_textbook = evaluator.is_textbook(&value.quantity, &at);
             account.visit(results, view.origin, &at);
             account.count(estimate.as_ref().err());
-            account.has_masks |= is_textbook;
+            account.has_textbook |= is_textbook;
             if matches!(estimate, Err(Missing::Undefined)) {
                 account.pass_over(results, view.origin, &at, &value.quantity);
             }

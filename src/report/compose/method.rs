@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 const UNITS: &str = "Where no unit is given, lengths are in wavelengths and impedances in units of the radiation resistance. Powers are in units of the noise, and a positive reactance is capacitive.";
 const MEANS: &str = "Numbers are means over the drops, and ± gives the 95\u{a0}% confidence interval. A drop has the same random numbers at every sweep point and for \
 every scheme, so differences are paired, and are known better than the intervals of their two sides suggest.";
-const MASK: &str = "An ideal mask is a textbook model, and is scored under that model alone: free phases of unit size, Rayleigh–Sommerfeld hops from one sheet to the \
+const TEXTBOOK: &str = "An ideal mask is a textbook model, and is scored under that model alone: free phases of unit size, Rayleigh–Sommerfeld hops from one sheet to the \
 next, no coupling, reflection or loss, and the precoder's squared norm as the power. No loads realize it, so its numbers are not those of any hardware, and \
 its rate is the promised one.";
 const BAND: &str = "Over a band, one set of loads and positions serves all subcarriers. Each has its own precoder and the same power, and a number is the mean over them. Pictures of a design show its centre.";
@@ -29,11 +29,13 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
         plan.sweeps.iter().flat_map(|sweep| (0..sweep.grid.cells()).map(move |cell| (sweep, cell)))
     };
     let schemes: Vec<Scheme> = cells().map(|(sweep, cell)| sweep.scheme(cell)).collect();
-    let masks = schemes.iter().filter(|scheme| scheme.is_textbook()).count();
+    let textbook_schemes = schemes.iter().filter(|scheme| scheme.is_textbook()).count();
     let exact = "is scored under the exact coupled model, whatever model it was designed with.";
-    blocks.push(Block::Paragraph(match masks {
+    blocks.push(Block::Paragraph(match textbook_schemes {
         0 => format!("Every design {exact} {MEANS}"),
-        _ if masks < schemes.len() => format!("Every design of real loads {exact} {MEANS}"),
+        _ if textbook_schemes < schemes.len() => {
+            format!("Every design of real loads {exact} {MEANS}")
+        }
         _ => MEANS.into(),
     }));
     let has_band =
@@ -45,7 +47,7 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
             .any(|scheme| scheme.pilots.is_some())
             .then(|| Block::Paragraph(PILOTS.into())),
     );
-    blocks.extend((masks > 0).then(|| Block::Paragraph(MASK.into())));
+    blocks.extend((textbook_schemes > 0).then(|| Block::Paragraph(TEXTBOOK.into())));
     if schemes.iter().any(|scheme| scheme.objective != Aim::SumRate) {
         let names = IndexSet::<String>::from_iter(
             schemes.iter().map(|scheme| objectives::name(scheme.objective)),

@@ -59,7 +59,7 @@ pub(super) fn figure(results: &Results, plot: &Plot) -> Block {
     for draft in drafts {
         let models: Vec<bool> = draft.models().collect();
         let Draft { mut name, mut series, size, points } = draft;
-        account.has_masks |= models.contains(&true);
+        account.has_textbook |= models.contains(&true);
         let is_mixed = models.contains(&false);
         let last = textbook::mark(&name.pop().unwrap_or_default(), models);
         name.extend((!last.is_empty()).then_some(last));
@@ -244,7 +244,7 @@ fn points(
     let mut found = Vec::new();
     for (place, cell) in cells.iter().enumerate() {
         account.visit(results, plot.view.origin, cell);
-        let (mut name, is_mask) = (String::new(), results.is_mask(plot.view.origin, cell));
+        let (mut name, is_textbook) = (String::new(), results.is_mask(plot.view.origin, cell));
         let x = match &plot.x {
             Abscissa::Round => {
                 let rounds = evaluator.convergence(cell);
@@ -254,7 +254,7 @@ fn points(
                     x: x as f64,
                     y: Ok(y),
                     name: String::new(),
-                    is_textbook: is_mask,
+                    is_textbook,
                 }));
                 continue;
             }
