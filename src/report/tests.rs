@@ -1,6 +1,6 @@
 //! What the tests of the writers share.
 
-use super::chart::{Axis, Chart, Point, Scale, Series};
+use super::chart::{Axis, Chart, DataPoint, Scale, Series};
 use super::document::{Block, Cell, Column, Document, Figure, Severity, Table, Tone};
 
 /// A document with one block of each kind, and this text wherever text can go.
@@ -9,7 +9,11 @@ pub(super) fn every_block_saying(text: &str) -> Document {
     let chart = Chart {
         x: Axis { label: text(), scale: Scale::Category(vec![text()]) },
         y: Axis { label: text(), scale: Scale::Linear },
-        series: vec![Series { name: text(), points: vec![Point::default()], ..Series::default() }],
+        series: vec![Series {
+            name: text(),
+            points: vec![DataPoint::default()],
+            ..Series::default()
+        }],
         ..Chart::default()
     };
     let table = Table {

@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use super::{Chart, Kind, Point, Scale, interval};
+use super::{Chart, DataPoint, Kind, Scale, interval};
 use crate::report::document::Width;
 use crate::report::draw::ruler::{Ruler, draw_box, short_decimal};
 use crate::report::draw::{Anchor, Canvas, FONT, Frame, INK, LINE_HEIGHT, SLANT, Xy, extent};
@@ -35,7 +35,7 @@ enum Labels {
 
 impl Axes {
     /// `points` are those that will be drawn, and `top` is where the plot starts.
-    pub fn new(chart: &Chart, points: &[Point], top: f64, width: Width) -> Self {
+    pub fn new(chart: &Chart, points: &[DataPoint], top: f64, width: Width) -> Self {
         let linear = chart.x.scale == Scale::Linear && chart.y.scale == Scale::Linear;
         let locus = chart.kind == Kind::Locus && linear && !points.is_empty();
         let usual: f64 = match width {
@@ -187,7 +187,7 @@ fn x_range(chart: &Chart, xs: &[f64]) -> Ruler {
     range(&chart.x.scale, xs.iter().copied(), margin)
 }
 
-fn y_range(chart: &Chart, points: &[Point]) -> Ruler {
+fn y_range(chart: &Chart, points: &[DataPoint]) -> Ruler {
     let references = chart.shown_references().map(|(_, line)| (line.y, line.error));
     let centres = points.iter().map(|point| (point.y, point.error)).chain(references);
     let reach = |(y, error)| interval(y, error).map_or([y; 3], |(low, high)| [low, y, high]);

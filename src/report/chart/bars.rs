@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::axes::Axes;
 use super::curves::draw_error_bar;
 use super::style::colour;
-use super::{Chart, Point, interval};
+use super::{Chart, DataPoint, interval};
 use crate::report::draw::{Canvas, Frame, INK, PAPER, blend};
 
 const HATCH_PITCH: f64 = 3.5;
@@ -14,7 +14,7 @@ const HATCH_PITCH: f64 = 3.5;
 pub(super) struct Segment {
     pub series: usize,
     pub start: f64,
-    pub end: Point,
+    pub end: DataPoint,
 }
 
 /// Positive values pile upwards from zero, and negative ones downwards.
@@ -25,7 +25,7 @@ pub(super) fn stack(chart: &Chart) -> Vec<Segment> {
         for point in values.points.iter().filter(|point| chart.shows(point)) {
             let pile = piles.entry(((point.x + 0.0).to_bits(), point.y < 0.0)).or_default();
             let start = std::mem::replace(pile, *pile + point.y);
-            segments.push(Segment { series, start, end: Point { y: *pile, ..*point } });
+            segments.push(Segment { series, start, end: DataPoint { y: *pile, ..*point } });
         }
     }
     segments

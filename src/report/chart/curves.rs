@@ -4,7 +4,7 @@ use plotters::style::{Color, RGBColor};
 
 use super::axes::Axes;
 use super::style::Pen;
-use super::{Chart, Kind, Point, Scale, interval};
+use super::{Chart, DataPoint, Kind, Scale, interval};
 use crate::report::draw::marker::Marker;
 use crate::report::draw::path::{distance, simplify};
 use crate::report::draw::{Canvas, Frame, Xy};
@@ -14,7 +14,7 @@ const DENSE: usize = 24;
 const MARKERS_WHEN_DENSE: f64 = 6.0;
 const TOLERANCE: f64 = 0.05;
 
-pub(super) fn is_dense(chart: &Chart, points: &[Point]) -> bool {
+pub(super) fn is_dense(chart: &Chart, points: &[DataPoint]) -> bool {
     chart.kind == Kind::Distribution
         || points.iter().filter(|point| chart.shows(point)).count() > DENSE
 }
@@ -37,8 +37,8 @@ pub(super) struct Curve {
 }
 
 impl Curve {
-    fn new(chart: &Chart, points: &[Point], pen: Pen, axes: &Axes) -> Self {
-        let place = |&(index, point): &(usize, &Point)| Placed {
+    fn new(chart: &Chart, points: &[DataPoint], pen: Pen, axes: &Axes) -> Self {
+        let place = |&(index, point): &(usize, &DataPoint)| Placed {
             index,
             at: axes.place(point.x, point.y),
             bar: interval(point.y, point.error)

@@ -9,7 +9,7 @@ mod style;
 mod tests;
 
 use super::document::{Drawing, Width};
-use super::draw::legend::{Legend, Sample};
+use super::draw::legend::{Legend, Swatch};
 use super::draw::{Anchor, Canvas, Frame, GREY, LINE_HEIGHT, drawing};
 use axes::Axes;
 use names::Names;
@@ -64,17 +64,17 @@ pub(crate) struct Series {
     /// The legend's entry; an empty name has none.
     pub name: String,
     /// The points are joined in this order. A coordinate that is not finite leaves a gap.
-    pub points: Vec<Point>,
+    pub points: Vec<DataPoint>,
     /// The names written beside the points, in the same order. A missing or empty name is not written.
     pub point_names: Vec<String>,
-    pub line: Line,
+    pub line: LineStyle,
     /// Series of one group share a colour and a marker, as do computed and published values.
     /// Without a group, a series takes its own index.
     pub group: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Line {
+pub(crate) enum LineStyle {
     /// Solid, or dashed where that is needed to tell many series apart.
     #[default]
     Auto,
@@ -85,7 +85,7 @@ pub(crate) enum Line {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Point {
+pub(crate) struct DataPoint {
     pub x: f64,
     pub y: f64,
     /// Half the length of the error bar; 0 draws none.
@@ -112,7 +112,7 @@ impl Chart {
         let legend = self.legend(&pens, width);
         let bars = self.kind == Kind::StackedBars;
         let segments = if bars { bars::stack(self) } else { Vec::new() };
-        let points: Vec<Point> = if bars {
+        let points: Vec<DataPoint> = if bars {
             segments.iter().map(|segment| segment.end).collect()
         } else {
             let all = self.series.iter().flat_map(|series| &series.points);
@@ -169,8 +169,8 @@ impl Chart {
 
     fn legend(&self, pens: &[Pen], width: Width) -> Legend<'_> {
         let bars = self.kind == Kind::StackedBars;
-        let line = |pen: Pen| -> Sample { Box::new(move |canvas, at| pen.draw_sample(canvas, at)) };
-        let block = |index| -> Sample {
+        let line = |pen: Pen| -> Swatch { Box::new(move |canvas, at| pen.draw_swatch(canvas, at)) };
+        let block = |index| -> Swatch {
             Box::new(move |canvas: &Canvas, at: Frame| bars::draw_block(canvas, at, index))
         };
         let series = self.series.iter().zip(pens).enumerate().map(|(index, (series, &pen))| {
@@ -178,11 +178,11 @@ impl Chart {
         });
         let references = self.references.iter().enumerate();
         let references = references.map(|(i, r)| (r.name.as_str(), line(Pen::for_reference(i))));
-        let sample_width = if bars && self.references.is_empty() { 12.0 } else { 20.0 };
-        Legend::new(series.chain(references).collect(), sample_width, width)
+        let swatch_width = if bars && self.references.is_empty() { 12.0 } else { 20.0 };
+        Legend::new(series.chain(references).collect(), swatch_width, width)
     }
 
-    fn shows(&self, point: &Point) -> bool {
+    fn shows(&self, point: &DataPoint) -> bool {
         self.x.scale.shows(point.x) && self.y.scale.shows(point.y)
     }
 

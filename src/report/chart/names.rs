@@ -30,17 +30,17 @@ struct Name {
     lines: Vec<String>,
     /// The point of each series that has this name at this x.
     points: Vec<Xy>,
-    place: Option<Place>,
+    place: Option<Placement>,
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct Placement {
     frame: Frame,
     leader: Option<[Xy; 2]>,
 }
 
 /// The plot's frame, and the markers and lines that names must avoid.
-struct Ground {
+struct Obstacles {
     frame: Frame,
     markers: Vec<Xy>,
     lines: Vec<[Xy; 2]>,
@@ -66,18 +66,18 @@ impl Names {
         };
         let mut names = Self(shared.into_iter().map(name).collect());
         if !names.0.is_empty() {
-            names.settle(&Ground::new(chart, curves, axes));
+            names.settle(&Obstacles::new(chart, curves, axes));
         }
         names
     }
 
     /// Chooses a placement for each name. The first name to choose may take the only good place of another. So if
     /// there are few names, each gets a turn at choosing first, and the cheapest outcome is kept.
-    fn settle(&mut self, ground: &Ground) {
+    fn settle(&mut self, obstacles: &Obstacles) {
         let count = self.0.len().min(MOST_NAMES);
-        let choices: Vec<_> = self.0[..count].iter().map(|name| ground.places(name)).collect();
+        let choices: Vec<_> = self.0[..count].iter().map(|name| obstacles.places(name)).collect();
         let outcome = |first: usize| {
-            let mut chosen: Vec<Option<(f64, Place)>> = vec![None; count];
+            let mut chosen: Vec<Option<(f64, Placement)>> = vec![None; count];
             for index in (first..first + 3 * count).map(|turn| turn % count) {
                 chosen[index] = None;
                 chosen[index] = cheapest(&choices[index], &chosen);
@@ -101,7 +101,7 @@ impl Names {
         for leader in placed().filter_map(|(_, place)| place.leader) {
             canvas.line(&leader, GREY, 0.4);
         }
-        for (lines, Place { frame, .. }) in placed() {
+        for (lines, Placement { frame, .. }) in placed() {
             let at = (frame.at(0.5, 0.0).0, frame.top + LINE_HEIGHT / 2.0 - 1.0);
             canvas.lines(lines, at, Anchor::Middle, INK);
         }
@@ -109,8 +109,11 @@ impl Names {
 }
 
 /// The cheapest of `places` that does not clash with those already `taken`, with its cost.
-fn cheapest(places: &[(f64, Place)], taken: &[Option<(f64, Place)>]) -> Option<(f64, Place)> {
-    let beside = |&(cost, place): &(f64, Place)| {
+fn cheapest(
+    places: &[(f64, Placement)],
+    taken: &[Option<(f64, Placement)>],
+) -> Option<(f64, Placement)> {
+    let beside = |&(cost, place): &(f64, Placement)| {
         let mut others = taken.iter().flatten();
         let more = others.try_fold(0.0, |sum, (_, other)| Some(sum + place.cost_beside(other)?));
         Some((cost + more?, place))
@@ -118,7 +121,7 @@ fn cheapest(places: &[(f64, Place)], taken: &[Option<(f64, Place)>]) -> Option<(
     places.iter().filter_map(beside).min_by(|a, b| a.0.total_cmp(&b.0))
 }
 
-impl Place {
+impl Placement {
     /// The extra cost of this placement beside `other`, or `None` if one would cover the other's text.
     fn cost_beside(&self, other: &Self) -> Option<f64> {
         let strikes =
@@ -134,7 +137,7 @@ impl Place {
     }
 }
 
-impl Ground {
+impl Obstacles {
     fn new(chart: &Chart, curves: &[Curve], axes: &Axes) -> Self {
         let points = || curves.iter().flat_map(Curve::points);
         let mut lines: Vec<[Xy; 2]> = Vec::new();
@@ -149,7 +152,7 @@ impl Ground {
     }
 
     /// Every place for this name that hides no marker, with its cost.
-    fn places(&self, name: &Name) -> Vec<(f64, Place)> {
+    fn places(&self, name: &Name) -> Vec<(f64, Placement)> {
         let size = (FONT.widest(&name.lines), name.lines.len() as f64 * LINE_HEIGHT - 1.5);
         let mut places = Vec::new();
         for &point in &name.points {
@@ -173,7 +176,7 @@ impl Ground {
         places
     }
 
-    fn judge(&self, name: &Name, point: Xy, frame: Frame, end: Xy) -> Option<(f64, Place)> {
+    fn judge(&self, name: &Name, point: Xy, frame: Frame, end: Xy) -> Option<(f64, Placement)> {
         let from_name = |marker: Xy| distance(marker, frame.nearest(marker));
         let is_inside = frame.corners().iter().all(|&corner| self.frame.grown(0.1).holds(corner));
         if !is_inside || self.markers.iter().any(|&marker| from_name(marker) < MARKER) {
@@ -200,7 +203,7 @@ impl Ground {
             let hides = |line: [Xy; 2]| off_segment(middle, line[0], line[1]) < 1.2;
             cost += ACROSS_A_LINE * count(&|line| cross(line, leader) || hides(line));
         }
-        Some((cost, Place { frame, leader }))
+        Some((cost, Placement { frame, leader }))
     }
 }
 

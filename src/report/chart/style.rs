@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use super::{Line, Series};
+use super::{LineStyle, Series};
 use crate::report::draw::marker::{Marker, Shape};
 use crate::report::draw::{Canvas, Frame, GREY, INK, Xy};
 
@@ -61,13 +61,14 @@ impl Pen {
             // When the shapes repeat, the dashes shift by one, so that series with the same shape still differ.
             let turn = (group % 3 + group / SHAPES.len()) % 3;
             let dashes = match series.line {
-                Line::Auto if many => Some([SOLID, DASH_DOT, DOTTED][turn]),
-                Line::Auto => Some(SOLID),
-                Line::Dashed => Some(DASHED),
-                Line::None => None,
+                LineStyle::Auto if many => Some([SOLID, DASH_DOT, DOTTED][turn]),
+                LineStyle::Auto => Some(SOLID),
+                LineStyle::Dashed => Some(DASHED),
+                LineStyle::None => None,
             };
             let (shape, colour) = (SHAPES[group % SHAPES.len()], colour(group));
-            let marker = Marker { shape, colour, radius: 2.1, hollow: series.line != Line::Auto };
+            let marker =
+                Marker { shape, colour, radius: 2.1, hollow: series.line != LineStyle::Auto };
             Self { colour, width: 1.0, dashes, marker: Some(marker) }
         };
         series.iter().zip(groups()).map(pen).collect()
@@ -89,7 +90,7 @@ impl Pen {
         }
     }
 
-    pub fn draw_sample(self, canvas: &Canvas, frame: Frame) {
+    pub fn draw_swatch(self, canvas: &Canvas, frame: Frame) {
         self.draw_line(canvas, &[frame.at(0.0, 0.5), frame.at(1.0, 0.5)]);
         if let Some(marker) = self.marker {
             marker.draw(canvas, &[frame.at(0.5, 0.5)]);

@@ -5,7 +5,7 @@ use super::*;
 use crate::report::draw::inspect::clear_labels;
 
 fn series(name: &str, points: &[(f64, f64, f64)]) -> Series {
-    let points = points.iter().map(|&(x, y, error)| Point { x, y, error }).collect();
+    let points = points.iter().map(|&(x, y, error)| DataPoint { x, y, error }).collect();
     Series { name: name.into(), points, ..Series::default() }
 }
 
@@ -50,7 +50,8 @@ fn series_are_dodged_only_when_their_error_bars_overlap() {
 
 #[test]
 fn a_locus_has_one_scale_on_both_axes() {
-    let points = [Point { x: -40.0, y: 0.1, error: 0.0 }, Point { x: 3.0, y: 0.7, error: 0.0 }];
+    let points =
+        [DataPoint { x: -40.0, y: 0.1, error: 0.0 }, DataPoint { x: 3.0, y: 0.7, error: 0.0 }];
     let axes =
         Axes::new(&Chart { kind: Kind::Locus, ..chart(Vec::new()) }, &points, 0.0, Width::Column);
     let (origin, unit) = (axes.place(0.0, 0.0), axes.place(1.0, 1.0));

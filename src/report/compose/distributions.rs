@@ -7,7 +7,7 @@ use crate::number::counted;
 use crate::plan::Grid;
 use crate::plan::present::{Distribution, Named};
 use crate::plan::quantity::Column;
-use crate::report::chart::{Axis, Chart, Kind, Line, Point, Scale, Series};
+use crate::report::chart::{Axis, Chart, DataPoint, Kind, LineStyle, Scale, Series};
 use crate::report::document::{Block, Figure};
 use crate::results::Results;
 use crate::results::estimate::Missing;
@@ -52,7 +52,7 @@ pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
             series.push(Series {
                 name: textbook::mark(&name, [is_textbook]),
                 points: steps(values, samples.len()),
-                line: if paired && index == 1 { Line::Dashed } else { Line::Auto },
+                line: if paired && index == 1 { LineStyle::Dashed } else { LineStyle::Auto },
                 group: paired.then_some(group),
                 ..Series::default()
             });
@@ -63,7 +63,7 @@ pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
     let end = ends.map(|point| point.x).fold(f64::NEG_INFINITY, f64::max);
     for Series { points, .. } in &mut series {
         points.extend(
-            points.last().filter(|last| last.y < 1.0).map(|&last| Point { x: end, ..last }),
+            points.last().filter(|last| last.y < 1.0).map(|&last| DataPoint { x: end, ..last }),
         );
     }
 
@@ -89,9 +89,9 @@ pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
 
 /// The corners of the step curve that gives the share of `count` samples which are at most x. Samples
 /// without a value are never counted, so they keep the curve below 1.
-fn steps(mut values: Vec<f64>, count: usize) -> Vec<Point> {
+fn steps(mut values: Vec<f64>, count: usize) -> Vec<DataPoint> {
     values.sort_by(f64::total_cmp);
-    let corner = |x: f64, rank: usize| Point { x, y: rank as f64 / count as f64, error: 0.0 };
+    let corner = |x: f64, rank: usize| DataPoint { x, y: rank as f64 / count as f64, error: 0.0 };
     values
         .into_iter()
         .enumerate()

@@ -5,7 +5,7 @@ use super::{depict, objectives, textbook};
 use crate::number::{counted, significant};
 use crate::plan::Sweep;
 use crate::plan::present::{Drawing, Picture};
-use crate::report::chart::{Axis, Chart, Kind, Point, Scale, Series};
+use crate::report::chart::{Axis, Chart, DataPoint, Kind, Scale, Series};
 use crate::report::document::{self, Block, Figure};
 use crate::report::picture::DesignPicture;
 use crate::results::{Fallback, Results, Solved};
@@ -158,7 +158,8 @@ fn over_band(results: &Results, picture: &Picture) -> document::Drawing {
             .ratios()
             .into_iter()
             .zip(results.subcarrier_rates(picture.slot.sweep, cell)?);
-        let points = rates.map(|(ratio, (y, error))| Point { x: place(ratio), y, error }).collect();
+        let points =
+            rates.map(|(ratio, (y, error))| DataPoint { x: place(ratio), y, error }).collect();
         Some(Series {
             name: textbook::mark(sweep.scheme_name(cell), [sweep.scheme(cell).is_textbook()]),
             points,
@@ -198,7 +199,7 @@ fn power_budget(results: &Results, picture: &Picture) -> document::Drawing {
             || rows.iter().any(|(_, row)| row.metrics.contains_key(metric))
     };
     let series = parts.into_iter().filter(is_there).map(|(name, metric)| {
-        let points = rows.iter().enumerate().map(|(x, (_, row))| Point {
+        let points = rows.iter().enumerate().map(|(x, (_, row))| DataPoint {
             x: x as f64,
             y: 100.0 * row.metrics.get(&metric).unwrap_or(&0.0),
             error: 0.0,
@@ -222,7 +223,7 @@ fn power_budget(results: &Results, picture: &Picture) -> document::Drawing {
 }
 
 fn convergence(row: &Solved, y: Axis, width: Option<document::Width>) -> Option<document::Drawing> {
-    let points = row.trace.iter().enumerate().map(|(round, &value)| Point {
+    let points = row.trace.iter().enumerate().map(|(round, &value)| DataPoint {
         x: round as f64,
         y: value,
         error: 0.0,

@@ -7,7 +7,7 @@ use crate::lang::ShownUnit;
 use crate::plan::Grid;
 use crate::plan::present::{Abscissa, Intervals, Named, Plot, Style};
 use crate::plan::quantity::{Column, Quantity};
-use crate::report::chart::{Axis, Chart, Kind, Line, Point, Reference, Scale, Series};
+use crate::report::chart::{Axis, Chart, DataPoint, Kind, LineStyle, Reference, Scale, Series};
 use crate::report::document::{Block, Figure};
 use crate::results::Results;
 use crate::results::estimate::{Estimate, Missing};
@@ -67,7 +67,7 @@ pub(super) fn figure(results: &Results, plot: &Plot) -> Block {
             let name = textbook::mark(&name, [is_textbook && is_mixed && !name.is_empty()]);
             let estimate = y.ok().and_then(|_| estimates.next()).map(|estimate| estimate.per(size));
             let error = estimate.map_or(0.0, |estimate| bar(plot, estimate, &mut account));
-            series.points.push(Point {
+            series.points.push(DataPoint {
                 x,
                 y: estimate.map_or(f64::NAN, |estimate| estimate.value),
                 error,
@@ -137,9 +137,9 @@ fn drafts(results: &Results, plot: &Plot, account: &mut Account) -> Vec<Draft> {
             let paired = plot.y.len() == 2 && cells.len() > 1 && plot.style == Style::Lines;
             let line = match plot.x {
                 // No line joins the points, since nothing lies between two schemes.
-                Abscissa::Dimension(d) if grid.dimensions[d].is_scheme() => Line::None,
-                _ if paired && index == 1 => Line::Dashed,
-                _ => Line::Auto,
+                Abscissa::Dimension(d) if grid.dimensions[d].is_scheme() => LineStyle::None,
+                _ if paired && index == 1 => LineStyle::Dashed,
+                _ => LineStyle::Auto,
             };
             drafts.push(Draft {
                 name,

@@ -1,7 +1,7 @@
 //! A page of pending snapshot changes: old against new.
 
 use crate::number::significant;
-use crate::report::chart::{Axis, Chart, Line, Point, Scale, Series};
+use crate::report::chart::{Axis, Chart, DataPoint, LineStyle, Scale, Series};
 use crate::report::document::{Block, Column, Document, Figure, Table};
 use crate::results::snapshot::Snapshot;
 use indexmap::IndexSet;
@@ -78,13 +78,13 @@ fn figure(group: &str, name: &str, snapshots: [&Snapshot; 2]) -> Option<Block> {
         }
         let pair = series.len() / 2;
         for (values, (age, line)) in
-            values.into_iter().zip([("old", Line::Dashed), ("new", Line::Auto)])
+            values.into_iter().zip([("old", LineStyle::Dashed), ("new", LineStyle::Auto)])
         {
             let x = |index: usize| numbers.as_ref().map_or(index as f64, |numbers| numbers[index]);
-            let mut points: Vec<Point> = values
+            let mut points: Vec<DataPoint> = values
                 .into_iter()
                 .enumerate()
-                .filter_map(|(index, y)| Some(Point { x: x(index), y: y?, error: 0.0 }))
+                .filter_map(|(index, y)| Some(DataPoint { x: x(index), y: y?, error: 0.0 }))
                 .collect();
             points.sort_by(|a, b| a.x.total_cmp(&b.x));
             series.push(Series {

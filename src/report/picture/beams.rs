@@ -2,7 +2,7 @@
 
 use super::contour::fill;
 use super::panels::{ColourScale, Panels};
-use super::{ACCENT, Beam, Drawn, is_finite, marker_sample};
+use super::{ACCENT, Beam, Drawn, is_finite, marker_swatch};
 use crate::report::document::Width;
 use crate::report::draw::legend::Legend;
 use crate::report::draw::marker::{Marker, Shape};
@@ -18,9 +18,9 @@ pub(super) fn draw(beams: &[Beam], width: Width) -> Option<Drawn> {
     let (_, peak) = extent(maps.iter().flatten().copied())?;
     let top = (peak.clamp(-300.0, 300.0) / STEP_DB).ceil() * STEP_DB;
     let scale = ColourScale { top, step: STEP_DB, steps: 8 };
-    let mut keys = vec![("the stream's user", marker_sample(SERVED_USER))];
+    let mut keys = vec![("the stream's user", marker_swatch(SERVED_USER))];
     if beams.len() > 1 {
-        keys.push(("other users", marker_sample(OTHER_USER)));
+        keys.push(("other users", marker_swatch(OTHER_USER)));
     }
     let title = |(k, beam): (usize, &Beam)| match (beam.gain.is_empty(), beam.backward) {
         (true, _) => format!("{k} is off"),

@@ -12,7 +12,7 @@ mod tests;
 use plotters::style::RGBColor;
 
 use super::document::{Drawing, Width};
-use super::draw::legend::Sample;
+use super::draw::legend::Swatch;
 use super::draw::marker::{Marker, Shape};
 use super::draw::path::distance;
 use super::draw::{GREY, Xy, extent};
@@ -202,6 +202,6 @@ fn open_marker(radius: f64) -> Marker {
     Marker::solid(Shape::CROSS, GREY, radius)
 }
 
-fn marker_sample(marker: Marker) -> Sample<'static> {
+fn marker_swatch(marker: Marker) -> Swatch<'static> {
     Box::new(move |canvas, frame| marker.draw(canvas, &[frame.at(0.5, 0.5)]))
 }

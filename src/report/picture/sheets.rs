@@ -4,7 +4,7 @@ use plotters::style::RGBColor;
 
 use super::panels::{ColourScale, Panels};
 use super::{ACCENT, DesignPicture, Drawn, PORT_COLOUR, Plane, Port};
-use super::{bounding_square, marker_sample, open_marker, typical_spacing};
+use super::{bounding_square, marker_swatch, open_marker, typical_spacing};
 use crate::report::document::Width;
 use crate::report::draw::colours::{ColourBar, SHADES, wheel};
 use crate::report::draw::legend::Legend;
@@ -26,7 +26,7 @@ impl<'a> Sheets<'a> {
         if planes.iter().flat_map(|plane| &plane.ports).any(|port| port.open) {
             keys.push(("open circuit", open_marker(2.0)));
         }
-        let entries = keys.into_iter().map(|(name, marker)| (name, marker_sample(marker)));
+        let entries = keys.into_iter().map(|(name, marker)| (name, marker_swatch(marker)));
         let legend = Legend::new(entries.collect(), 6.0, width);
         let square = bounding_square(planes.iter().copied());
         let titles: Vec<String> = planes.iter().map(|plane| plane.name.clone()).collect();

@@ -4,9 +4,9 @@
 use plotters::style::{Color, RGBColor};
 
 use super::{ACCENT, DesignPicture, Drawn, Layer, Link, PORT_COLOUR, Plane};
-use super::{bounding_square, is_finite, marker_sample, open_marker, typical_spacing};
+use super::{bounding_square, is_finite, marker_swatch, open_marker, typical_spacing};
 use crate::report::document::Width;
-use crate::report::draw::legend::{Legend, Sample};
+use crate::report::draw::legend::{Legend, Swatch};
 use crate::report::draw::marker::{Marker, Shape};
 use crate::report::draw::path::{between, distance};
 use crate::report::draw::ruler::{decimal, short_decimal};
@@ -163,18 +163,18 @@ pub(super) fn strongest_links(picture: &DesignPicture) -> (Vec<&Link>, usize) {
 }
 
 fn legend(picture: &DesignPicture, linked: bool, width: Width) -> Legend<'static> {
-    let mut keys = vec![("port", marker_sample(Marker::solid(Shape::Circle, PORT_COLOUR, 1.6)))];
+    let mut keys = vec![("port", marker_swatch(Marker::solid(Shape::Circle, PORT_COLOUR, 1.6)))];
     if picture.planes.iter().flat_map(|plane| &plane.ports).any(|port| port.open) {
-        keys.push(("open circuit", marker_sample(open_marker(1.8))));
+        keys.push(("open circuit", marker_swatch(open_marker(1.8))));
     }
     if linked {
-        let line: Sample = Box::new(|canvas, frame| {
+        let line: Swatch = Box::new(|canvas, frame| {
             canvas.line(&[frame.at(0.0, 0.5), frame.at(1.0, 0.5)], ACCENT, 0.8);
         });
         keys.push(("link (bold if strong)", line));
     }
     if !picture.users.is_empty() {
-        keys.push(("user", marker_sample(USER)));
+        keys.push(("user", marker_swatch(USER)));
     }
     Legend::new(keys, 8.0, width)
 }
