@@ -11,7 +11,7 @@ fn collect(path: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
     if path.is_dir() {
         return std::fs::read_dir(path)?.try_for_each(|entry| collect(&entry?.path(), files));
     }
-    if path.extension().is_some_and(|ending| ENDINGS.iter().any(|own| ending == *own)) {
+    if path.extension().is_some_and(|ending| ENDINGS.iter().any(|known| ending == *known)) {
         files.push(path.to_owned());
     }
     Ok(())

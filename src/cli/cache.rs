@@ -4,7 +4,7 @@ use super::arguments::{CacheAction, CacheCommand};
 use super::{Done, Failure, print};
 use crate::number::counted;
 use crate::run::memory::size;
-use crate::run::prune::{self, Kind, Limits, Stored};
+use crate::run::prune::{self, CacheFile, Kind, Limits};
 
 pub(super) fn cache(arguments: &CacheCommand) -> Done {
     let &CacheCommand { action, older_than, max_size, dry_run, .. } = arguments;
@@ -41,16 +41,16 @@ pub(super) fn cache(arguments: &CacheCommand) -> Done {
     print(|out| writeln!(out, "{} {line}", folder.display()))
 }
 
-fn bytes(files: &[Stored]) -> String {
+fn bytes(files: &[CacheFile]) -> String {
     size(files.iter().map(|file| file.bytes).sum::<u64>() as f64)
 }
 
-fn results(files: &[Stored]) -> String {
+fn results(files: &[CacheFile]) -> String {
     let count = files.iter().filter(|file| file.kind != Kind::Temporary).count();
     format!("{}, {}", counted(count, "result"), bytes(files))
 }
 
-fn describe(going: &[Stored]) -> String {
+fn describe(going: &[CacheFile]) -> String {
     let kinds = [
         (Kind::OtherSolver, "result", " of other solver versions"),
         (Kind::Current, "result", " past the limits"),

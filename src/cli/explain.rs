@@ -27,13 +27,13 @@ pub(super) fn explain(name: Option<&str>) -> Done {
         Some(name) => entries(name),
     };
     if let Some(name) = name.filter(|_| entries.is_empty()) {
-        let of_blocks = KINDS.iter().flat_map(|kind| kind.settings).map(|own| own.name);
+        let of_blocks = KINDS.iter().flat_map(|kind| kind.settings).map(|setting| setting.name);
         let known = KINDS
             .iter()
             .map(Kind::name)
             .chain(TOPICS)
             .chain(of_blocks)
-            .chain(Metric::ALL.iter().map(|own| own.name()));
+            .chain(Metric::ALL.iter().map(|metric| metric.name()));
         let hint = suggest(name.rsplit('.').next().unwrap_or(name), known);
         return Err(Failure::Input(format!("nothing is named `{}`; {hint}", name.escape_debug())));
     }
@@ -46,14 +46,14 @@ fn entries(name: &str) -> Vec<String> {
     for kind in KINDS {
         let is_named = kind.name() == name;
         entries.extend(is_named.then(|| format!("{}\n  {}\n", kind.head, kind.meaning)));
-        let is_meant = |own: &&Setting| match name.split_once('.') {
+        let is_meant = |setting: &&Setting| match name.split_once('.') {
             Some((block, key)) => {
-                own.name == key
+                setting.name == key
                     && [block, crate::lang::schema::lender(block)].contains(&kind.name())
             }
-            None => is_named || own.name == name,
+            None => is_named || setting.name == name,
         };
-        entries.extend(kind.settings.iter().filter(is_meant).map(|own| setting(kind, own)));
+        entries.extend(kind.settings.iter().filter(is_meant).map(|entry| setting(kind, entry)));
     }
     entries.extend(Metric::named(name).map(metric));
     entries.extend(usages().find(|usage| name_in(usage) == name).map(|usage| format!("{usage}\n")));

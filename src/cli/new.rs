@@ -57,8 +57,9 @@ pub(super) fn study(name: &Path, like: Option<&str>) -> Done {
     let title = stem.replace('\\', "\\\\").replace('"', "\\\"").replace(char::is_control, " ");
     let starter = include_str!("../../templates/starter.sfm").replacen("TITLE", &title, 1);
     let (text, needs) = like.map(shipped).transpose()?.unwrap_or((&starter, Vec::new()));
-    let mut files =
-        Vec::from_iter(needs.into_iter().map(|(own, text)| (path.with_file_name(own), text)));
+    let mut files = Vec::from_iter(
+        needs.into_iter().map(|(relative, text)| (path.with_file_name(relative), text)),
+    );
     files.retain(|(file, text)| {
         std::fs::read(file).ok().is_none_or(|bytes| bytes != text.as_bytes())
     });

@@ -27,7 +27,7 @@ pub(super) fn report(arguments: &Report) -> Done {
     loop {
         // The study's time stamp is taken before it is read, and those of its other files before
         // solving, so that no edit is missed.
-        let own = stamp(study);
+        let study_stamp = stamp(study);
         let plan = solving.plan(study);
         let files: &[PathBuf] = match &plan {
             Ok(plan) => &plan.files,
@@ -37,7 +37,7 @@ pub(super) fn report(arguments: &Report) -> Done {
         let watched: Vec<_> = files
             .iter()
             .map(|file| (file.clone(), stamp(file)))
-            .chain([(study.clone(), own)])
+            .chain([(study.clone(), study_stamp)])
             .collect();
         if let Err(failure) = plan.and_then(|plan| write(arguments, &plan)) {
             failure.tell();

@@ -107,10 +107,10 @@ fn describe(arguments: &Submit, name: &str) -> Result<(Submission, Vec<PathBuf>)
             start.display()
         )));
     }
-    let own_logs = arguments.out.join("logs");
+    let default_logs = arguments.out.join("logs");
     let (logs, first) = match &mut wishes.output {
         Some(name) => (String::new(), anchor_log(name, &start)?),
-        None => (log_pattern(&own_logs)?, own_logs),
+        None => (log_pattern(&default_logs)?, default_logs),
     };
     let second = wishes.error.as_mut().map(|name| anchor_log(name, &start)).transpose()?;
 

@@ -21,7 +21,7 @@ pub(crate) enum Kind {
     Temporary,
 }
 
-pub(crate) struct Stored {
+pub(crate) struct CacheFile {
     path: PathBuf,
     pub kind: Kind,
     pub bytes: u64,
@@ -47,7 +47,7 @@ fn is_hex(name: &str, digits: usize) -> bool {
 }
 
 /// Lists the files that belong to the cache.
-pub(crate) fn list(cache: &Path) -> io::Result<Vec<Stored>> {
+pub(crate) fn list(cache: &Path) -> io::Result<Vec<CacheFile>> {
     let (jobs, mut files) = (cache.join(JOBS), Vec::new());
     // Each folder still to read, the kind of its entries, and whether it is one of the 256 innermost
     // folders, which hold the entries.
@@ -69,7 +69,7 @@ pub(crate) fn list(cache: &Path) -> io::Result<Vec<Stored>> {
             {
                 let kind = if is_entry { kind } else { Kind::Temporary };
                 let age = metadata.modified()?.elapsed().unwrap_or_default();
-                files.push(Stored { path, kind, bytes: metadata.len(), age });
+                files.push(CacheFile { path, kind, bytes: metadata.len(), age });
             }
         }
     }
@@ -77,7 +77,10 @@ pub(crate) fn list(cache: &Path) -> io::Result<Vec<Stored>> {
 }
 
 /// Splits the files into those to remove and those to keep. To meet a size, the least recently used go first.
-pub(crate) fn choose(mut files: Vec<Stored>, limits: Limits) -> (Vec<Stored>, Vec<Stored>) {
+pub(crate) fn choose(
+    mut files: Vec<CacheFile>,
+    limits: Limits,
+) -> (Vec<CacheFile>, Vec<CacheFile>) {
     files.sort_by(|a, b| (a.age, &a.path).cmp(&(b.age, &b.path)));
     let mut total = 0;
     files.into_iter().partition(|file| match file.kind {
@@ -92,7 +95,7 @@ pub(crate) fn choose(mut files: Vec<Stored>, limits: Limits) -> (Vec<Stored>, Ve
 }
 
 /// Removes as many of these files as it can, and the folders that this leaves empty.
-pub(crate) fn remove(cache: &Path, files: &[Stored]) -> io::Result<()> {
+pub(crate) fn remove(cache: &Path, files: &[CacheFile]) -> io::Result<()> {
     let (jobs, mut first_error) = (cache.join(JOBS), None);
     for file in files {
         if let Err(error) = unless_gone(fs::remove_file(&file.path)) {
@@ -111,7 +114,7 @@ pub(crate) fn remove(cache: &Path, files: &[Stored]) -> io::Result<()> {
 }
 
 /// Calls [`remove`], and then removes the entries' folder too if nothing else is in it.
-pub(crate) fn clear(cache: &Path, files: &[Stored]) -> io::Result<()> {
+pub(crate) fn clear(cache: &Path, files: &[CacheFile]) -> io::Result<()> {
     remove(cache, files)?;
     let jobs = cache.join(JOBS);
     if fs::read(jobs.join(IGNORE.0)).is_ok_and(|text| text == IGNORE.1) {

@@ -70,7 +70,7 @@ pub(crate) fn option(name: &str, value: Option<impl std::fmt::Display>) -> Optio
 }
 
 impl Submission {
-    fn batch(&self, role: &str, log: &str, own_options: Vec<String>, command: &str) -> Batch {
+    fn batch(&self, role: &str, log: &str, role_options: Vec<String>, command: &str) -> Batch {
         let wishes = &self.wishes;
         let output = wishes.output.clone().unwrap_or_else(|| format!("{}/{log}.log", self.logs));
         let mut options = vec![
@@ -80,8 +80,9 @@ impl Submission {
         ];
         options.extend(option("error", wishes.error.as_ref()));
         options.extend(option("chdir", wishes.folder.as_ref()));
-        options
-            .extend([&own_options, &self.resources, &wishes.others].into_iter().flatten().cloned());
+        options.extend(
+            [&role_options, &self.resources, &wishes.others].into_iter().flatten().cloned(),
+        );
         Batch {
             options,
             script: format!(
