@@ -48,7 +48,7 @@ def lattice(side: int) -> Array:
 def support(pattern: str, sheets: int, sites: int) -> Array:
     sheet, site = np.divmod(np.arange(sheets * sites), sites)
     layers, steps = abs(sheet[:, None] - sheet), abs(site[:, None] - site)
-    masks: dict[str, Array] = {
+    supports: dict[str, Array] = {
         "diagonal": (layers == 0) & (steps == 0),
         "group(2)": (layers == 0) & (site[:, None] // 2 == site // 2),
         "vertical": (layers <= 1) & (steps == 0),
@@ -57,7 +57,7 @@ def support(pattern: str, sheets: int, sites: int) -> Array:
         "full_layer": layers == 0,
         "stackwide": layers >= 0,
     }
-    return masks[pattern]
+    return supports[pattern]
 
 
 class Scene:
@@ -74,7 +74,7 @@ class Scene:
         self.polarization = drawn / np.linalg.norm(drawn, axis=1, keepdims=True)
         self.gain = np.ones((USERS, 1))
         self.gain = (abs(self.channel(self.start)[:, :FEED]) ** 2).mean(1, keepdims=True) ** -0.5
-        self.own = table(0.0)(0)[0].real + LOSS + 1j * REACTANCE
+        self.self_impedance = table(0.0)(0)[0].real + LOSS + 1j * REACTANCE
         self.impedance(self.start)
 
     def channel(self, xy: Array) -> Array:
@@ -86,22 +86,22 @@ class Scene:
         field = (h0 - h1 / x) * psi[:, :1] + (3 * h1 / x - h0) * u[..., 0] * np.einsum("kni,ki->kn", u, psi)
         return np.asarray(1.5 * self.gain * field * np.exp(-0.5 * (SIGMA * KAPPA) ** 2 * (1 - u[..., 2] ** 2)))
 
-    def impedance(self, xy: Array, slopes: bool = False) -> Array:
+    def impedance(self, xy: Array, with_gradient: bool = False) -> Array:
         """Z, stacked with its derivatives by the first port's x and y if they are wanted."""
-        out = np.empty((3 if slopes else 1, len(xy), len(xy)), complex)
+        out = np.empty((3 if with_gradient else 1, len(xy), len(xy)), complex)
         for a, rows in enumerate(self.planes):
             for b, columns in enumerate(self.planes[: a + 1]):
                 dx, dy = np.moveaxis(xy[rows, None] - xy[None, columns], -1, 0)
                 spline, tau, skew = table(round(self.heights[a] - self.heights[b], 12)), np.hypot(dx, dy), dx**2 - dy**2
                 v = spline(tau)
                 blocks = [v[..., 0] + v[..., 1] * skew]
-                if slopes:
+                if with_gradient:
                     d = spline(tau, 1)
                     outward = (d[..., 0] + d[..., 1] * skew) / np.maximum(tau, 1e-12)
                     blocks += [(outward + 2 * v[..., 1]) * dx, (outward - 2 * v[..., 1]) * dy]
                 for index, block in enumerate(blocks):
                     out[index, rows, columns], out[index, columns, rows] = block, -block.T if index else block.T
-        np.fill_diagonal(out[0], self.own)
+        np.fill_diagonal(out[0], self.self_impedance)
         return out
 
     def push_out(self, xy: Array) -> Array:
@@ -136,7 +136,7 @@ class Circuit:
         _, total, rest = self.heard(w)
         return float(np.log2(total / rest).sum())
 
-    def slopes(self, w: Array) -> tuple[float, Array, Array, Array]:
+    def gradients(self, w: Array) -> tuple[float, Array, Array, Array]:
         """The rate, and its gradients by Z, by the channels and by W."""
         s, total, rest = self.heard(w)
         by_signal = 2 / np.log(2) * s.conj() * (1 / total[:, None] - (1 - np.eye(USERS)) / rest[:, None])
@@ -175,7 +175,7 @@ def first_point(z: Array, g: Array) -> tuple[Array, Array]:
     return max(points, key=lambda point: point[0])[1:]
 
 
-def alternate(scene: Scene, mask: Array, moving: bool) -> float:
+def alternate(scene: Scene, allowed: Array, moving: bool) -> float:
     """Eight rounds of Algorithm 1, with ten Armijo steps in each block."""
     xy = scene.start
     z, g = scene.impedance(xy)[0], scene.channel(xy)
@@ -184,9 +184,9 @@ def alternate(scene: Scene, mask: Array, moving: bool) -> float:
     for _ in range(8):
         w = Circuit(z, g, x).wmmse(w)
         for block in ["loads"] * 10 + ["ports"] * (10 * moving):
-            rate, by_z, by_g, _ = Circuit(z, g, x).slopes(w)
+            rate, by_z, by_g, _ = Circuit(z, g, x).gradients(w)
             if block == "loads":
-                direction = -by_z[FEED:, FEED:].imag / 2 * mask
+                direction = -by_z[FEED:, FEED:].imag / 2 * allowed
             else:
                 nudged = (scene.channel(xy + 1e-6 * axis) for axis in np.eye(2))
                 parts = zip(scene.impedance(xy, True)[1:], nudged)
@@ -208,15 +208,15 @@ def alternate(scene: Scene, mask: Array, moving: bool) -> float:
     return Circuit(z, g, x).rate(w)
 
 
-def joint(scene: Scene, mask: Array, evaluations: int) -> float:
+def joint(scene: Scene, allowed: Array, evaluations: int) -> float:
     """L-BFGS on the loads and the precoder together."""
     z, g = scene.impedance(scene.start)[0], scene.channel(scene.start)
     x, w = first_point(z, g)
-    n, m = np.nonzero(np.triu(mask))
+    n, m = np.nonzero(np.triu(allowed))
 
     def cost(point: Array) -> tuple[float, Array]:
         x[n, m] = x[m, n] = point[: len(n)]
-        rate, by_z, _, by_w = Circuit(z, g, x).slopes(point[len(n) :].view(complex).reshape(w.shape))
+        rate, by_z, _, by_w = Circuit(z, g, x).gradients(point[len(n) :].view(complex).reshape(w.shape))
         by_x = -by_z[n + FEED, m + FEED].imag * np.where(n == m, 0.5, 1)
         return -rate, -np.concatenate([by_x, by_w.ravel().view(float)])
 

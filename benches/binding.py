@@ -43,6 +43,6 @@ def cost(p: Real) -> tuple[float, Real]:
 if __name__ == "__main__":
     point = np.random.default_rng(1).normal(size=len(example["start"]))
     np.testing.assert_allclose(np.hstack(example["cost"](point)), np.append(*cost(point)), atol=1e-10)
-    timers = [timeit.Timer(lambda own=own: own(point)) for own in (example["cost"], cost)]  # type: ignore[misc]
+    timers = [timeit.Timer(lambda f=f: f(point)) for f in (example["cost"], cost)]  # type: ignore[misc]
     fast, slow = np.min([[timer.timeit(200) / 200 * 1e6 for timer in timers] for _ in range(20)], 0)
     print(f"{stack.atoms} atoms: sfm {fast:.0f} µs, NumPy {slow:.0f} µs, {slow / fast:.2f} times faster")

@@ -63,7 +63,7 @@ class Workload:
 
     def __post_init__(self) -> None:
         self.scenes = [baseline.Scene(drop, self.sheets, self.side, self.gap) for drop in range(self.drops)]
-        self.mask = baseline.support(self.pattern, self.sheets, self.side**2)
+        self.allowed = baseline.support(self.pattern, self.sheets, self.side**2)
 
     def study(self, method: str) -> str:
         places = [[[f"{u}λ" for u in at] for at in scene.at] for scene in self.scenes]
@@ -77,12 +77,12 @@ class Workload:
             plane sheet[l in 1..{self.sheets}] {{ z = λ/2 + (l - 1) * {self.gap}λ, ports = grid({self.side}, {self.side}) }}
             user[k in 1..3] {{ at = places[set][k], polarization = dipoles[set][k] }}
             network {{ pattern = {self.pattern} }}
-            scheme own {{ method = {method}, {moves} }}
+            scheme timed {{ method = {method}, {moves} }}
             sweep sets {{ set in 1..{self.drops} }}""".replace("'", "")
 
     def numpy(self) -> Run:
         begun = time.process_time()
-        rates = [baseline.alternate(scene, self.mask, self.moving) for scene in self.scenes]
+        rates = [baseline.alternate(scene, self.allowed, self.moving) for scene in self.scenes]
         return Run(sum(rates) / self.drops, time.process_time() - begun)
 
     def race(self, method: str) -> tuple[Run, Run]:
@@ -109,7 +109,7 @@ def quality() -> None:
     for pattern in PATTERNS:
         workload = Workload(4, 5, 0.125, 8, pattern)
         theirs, ours = workload.race("joint")
-        plain = sum(baseline.joint(scene, workload.mask, 600) for scene in workload.scenes) / workload.drops
+        plain = sum(baseline.joint(scene, workload.allowed, 600) for scene in workload.scenes) / workload.drops
         print(
             f"| {pattern} | {theirs.rate:.2f} | {plain:.2f} | {ours.rate:.2f} | {ours.cpu / theirs.cpu:.2f} |",
             flush=True,

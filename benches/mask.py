@@ -47,11 +47,11 @@ def rates(all_channels: Complex, sheets: int) -> list[float]:
         everything, unwanted = (power.sum(1) + drive @ drive for power in (heard, heard * others))
         worth = 1 / everything[:, None] - others / unwanted[:, None]
         by_drive = 2 * drive * ((worth * abs(link) ** 2).sum(0) + worth.trace() - (1 / unwanted).sum())
-        pull, slopes = channel.T @ (2 * worth * drive**2 * link.conj()), []
+        pull, by_phases = channel.T @ (2 * worth * drive**2 * link.conj()), []
         for wave, turn, step in zip(waves[::-1], turns[::-1], hops[::-1]):
-            slopes.append(-(pull * wave).sum(1).imag)
+            by_phases.append(-(pull * wave).sum(1).imag)
             pull = step.T @ (turn * pull)
-        return -np.log2(everything / unwanted).sum(), -np.concatenate([by_drive, *slopes[::-1]]) / np.log(2)
+        return -np.log2(everything / unwanted).sum(), -np.concatenate([by_drive, *by_phases[::-1]]) / np.log(2)
 
     random = np.random.default_rng(1)
     starts = (np.r_[[10.0] * USERS, random.uniform(0, 2 * np.pi, sheets * SIDE**2)] for _ in all_channels)

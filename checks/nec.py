@@ -59,7 +59,7 @@ class Wires:
         fields = polar[:, ::2] * np.exp(1j * np.radians(polar[:, 1::2]))
         return currents, fields.reshape(len(driven), len(self.users), 3)
 
-    def own_impedance(self) -> complex:
+    def self_impedance(self) -> complex:
         """The impedance of one wire alone. It is measured again near resonance, since nec2c prints five digits."""
         alone, load = Wires([(0, 0, 0)], self.length, self.radius, self.segments), 0j
         for _ in range(2):
@@ -68,12 +68,12 @@ class Wires:
         return impedance
 
     def impedance(self) -> Complex:
-        loads = np.full(len(self.ports), -1j * self.own_impedance().imag)
+        loads = np.full(len(self.ports), -1j * self.self_impedance().imag)
         admittance = self.solve(loads, list(range(len(self.ports))))[0].T
         return np.asarray(np.linalg.inv(admittance) - np.diag(loads), complex)
 
     def describe(self) -> dict[str, Any]:
-        return {"length": self.length, "radius": self.radius, "ports": self.ports, "own": pairs(self.own_impedance())}
+        return {"length": self.length, "radius": self.radius, "ports": self.ports, "own": pairs(self.self_impedance())}
 
 
 def nec2c(cards: list[str]) -> str:
@@ -111,8 +111,8 @@ def stack(length: float, gap: float = 0.25, height: float = 0) -> Wires:
 
 def designed_loads(sfm: str, wires: Wires, profile: str) -> list[float]:
     """X in units of R_r, from sfm's default search on that profile with the wires' self-reactance."""
-    own = wires.own_impedance()
-    study = [f"element {{ profile = {profile}, loss = {LOSS}, reactance = {-own.imag / own.real} }}"]
+    alone = wires.self_impedance()
+    study = [f"element {{ profile = {profile}, loss = {LOSS}, reactance = {-alone.imag / alone.real} }}"]
     study += ["ground { z = 0 }"] * wires.ground
     for index, (z, plane) in enumerate(itertools.groupby(wires.ports, lambda port: port[2])):
         sites = ", ".join(f"({x}λ, {y}λ)" for x, y, _ in plane)
@@ -133,9 +133,9 @@ def reflector() -> Wires:
 
 
 def loaded_case(sfm: str, wires: Wires, gap: float, profile: str = "point") -> dict[str, Any]:
-    own, reactances = wires.own_impedance(), designed_loads(sfm, wires, profile)
+    alone, reactances = wires.self_impedance(), designed_loads(sfm, wires, profile)
     # The feed's loads only tune it, so that its currents are printed to five useful digits.
-    loads = LOSS * own.real - 1j * np.array([own.imag] * 2 + [x * own.real for x in reactances])
+    loads = LOSS * alone.real - 1j * np.array([alone.imag] * 2 + [x * alone.real for x in reactances])
     currents, fields = wires.solve(loads, [0, 1])
     solved = {"reactances": reactances, "currents": pairs(currents), "fields": pairs(fields)}
     return {**wires.describe(), "gap": gap, "loss": LOSS, "users": wires.users, **solved}

@@ -52,9 +52,10 @@ impl Study {
     ) -> PyResult<Solved> {
         let (study, watch, (sender, receiver)) =
             (self.0.clone(), Arc::<Watch>::default(), mpsc::channel());
-        let (own, receiver) = (watch.clone(), Mutex::new(receiver));
-        std::thread::Builder::new()
-            .spawn(move || drop(sender.send(study.solve(threads, cache.as_deref(), &own))))?;
+        let (shared_watch, receiver) = (watch.clone(), Mutex::new(receiver));
+        std::thread::Builder::new().spawn(move || {
+            drop(sender.send(study.solve(threads, cache.as_deref(), &shared_watch)))
+        })?;
         loop {
             match py.detach(|| lock(&receiver).recv_timeout(Duration::from_millis(100))) {
                 Ok(solved) => return solved.map(Solved).map_err(PyRuntimeError::new_err),
@@ -129,9 +130,9 @@ impl Stack {
         row: usize,
         channels: Option<PyReadonlyArray2<C64>>,
     ) -> PyResult<Self> {
-        let channels = channels.map(|own| own.as_array().to_owned());
+        let channels = channels.map(|array| array.as_array().to_owned());
         let stack = py.detach(|| {
-            notebook::Stack::new(&study.0, row, channels.as_ref().map(|own| own.view()))
+            notebook::Stack::new(&study.0, row, channels.as_ref().map(|array| array.view()))
         });
         Ok(Self(stack.map_err(PyValueError::new_err)?.into()))
     }
@@ -147,10 +148,10 @@ impl Stack {
         py: Python<'py>,
         positions: Option<PyReadonlyArray2<f64>>,
     ) -> PyResult<[Matrix<'py>; 2]> {
-        let positions = positions.map(|own| own.as_array().to_owned());
+        let positions = positions.map(|array| array.as_array().to_owned());
         let arrays =
-            py.detach(|| lock(&self.0).multiport(positions.as_ref().map(|own| own.view())));
-        Ok(arrays.map_err(PyValueError::new_err)?.map(|own| own.into_pyarray(py)))
+            py.detach(|| lock(&self.0).multiport(positions.as_ref().map(|array| array.view())));
+        Ok(arrays.map_err(PyValueError::new_err)?.map(|array| array.into_pyarray(py)))
     }
 
     /// The response of the stack under `loads`, with its channel and its input impedance.
@@ -161,13 +162,13 @@ impl Stack {
         positions: Option<PyReadonlyArray2<f64>>,
     ) -> PyResult<(Response, Matrix<'py>, Matrix<'py>)> {
         let (loads, positions) =
-            (loads.as_array().to_owned(), positions.map(|own| own.as_array().to_owned()));
+            (loads.as_array().to_owned(), positions.map(|array| array.as_array().to_owned()));
         let response = py.detach(|| {
-            lock(&self.0).respond(loads.view(), positions.as_ref().map(|own| own.view()))
+            lock(&self.0).respond(loads.view(), positions.as_ref().map(|array| array.view()))
         });
         let response = response.map_err(PyValueError::new_err)?;
         let [channel, impedance] =
-            [&response.channel, &response.input_impedance].map(|own| own.to_pyarray(py));
+            [&response.channel, &response.input_impedance].map(|array| array.to_pyarray(py));
         Ok((Response(response), channel, impedance))
     }
 
@@ -179,12 +180,12 @@ impl Stack {
         by_impedance: PyReadonlyArray2<C64>,
     ) -> PyResult<Gradient<'py>> {
         let [by_channel, by_impedance] =
-            [by_channel, by_impedance].map(|own| own.as_array().to_owned());
+            [by_channel, by_impedance].map(|array| array.as_array().to_owned());
         let gradients = py.detach(|| {
             lock(&self.0).pull_back(&response.0, by_channel.view(), by_impedance.view())
         });
         let (by_loads, by_positions) = gradients.map_err(PyValueError::new_err)?;
-        Ok((by_loads.into_pyarray(py), by_positions.map(|own| own.into_pyarray(py))))
+        Ok((by_loads.into_pyarray(py), by_positions.map(|array| array.into_pyarray(py))))
     }
 }
 

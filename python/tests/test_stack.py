@@ -33,7 +33,7 @@ def test_a_response_is_that_of_a_studys_design_and_of_numpy():
 @pytest.mark.parametrize("rest", ["", "element { profile = dipole(0.3λ, 0.001λ, modes = 3) }\nground { z = -λ/4 }"])
 def test_gradients_meet_finite_differences(is_linked, rest):
     stack = sfm.Stack(STUDY + rest)
-    loads, step = (own + own.T for own in (normal(8, 8) if is_linked else normal(8) for _ in range(2)))
+    loads, step = (draw + draw.T for draw in (normal(8, 8) if is_linked else normal(8) for _ in range(2)))
     positions, move = stack.positions[:, :2] + 0.01 * normal(10, 2).real, normal(10, 2).real
     by_channel, by_impedance = normal(3, 2), normal(2, 2)
 
