@@ -66,9 +66,9 @@ fn the_rate_is_the_weighted_sum_of_log_determinants() {
         .unwrap()
         .channel
         .dot(&matrix::<C64>(&row["design"]["precoder"]));
-    let rate = |own: ndarray::ArrayView2<C64>, others: ndarray::ArrayView2<C64>| {
+    let rate = |wanted: ndarray::ArrayView2<C64>, others: ndarray::ArrayView2<C64>| {
         let disturbance = outer(&others) + Array2::<C64>::eye(2);
-        (determinant(&(outer(&own) + &disturbance)) / determinant(&disturbance)).log2()
+        (determinant(&(outer(&wanted) + &disturbance)) / determinant(&disturbance)).log2()
     };
     let rates = [
         rate(signals.slice(s![..2, ..2]), signals.slice(s![..2, 2..])),

@@ -184,13 +184,13 @@ fn an_exported_band_reads_back_at_each_subcarrier() {
     let study = "study { frequency = 28 GHz, drops = 1 }\nband { width = 10%, subcarriers = 4 }
         plane feed { ports = grid(2, 1) }\nplane sheet { ports = grid(2, 2) }\nnetwork { reactance = -1 }\nscheme GIVEN {}\n";
     let folder = Folder::with(study);
-    let own = subcarrier_rates(&folder.json(&[])["rows"][0]);
+    let direct = subcarrier_rates(&folder.json(&[])["rows"][0]);
     for file in ["z.s6p", "z.ts"] {
         folder.write("s.sfm", study);
         folder.sfm(&["export", "s.sfm", file]).exits(0);
         folder.write("s.sfm", format!("{study}touchstone {{ file = \"{file}\" }}"));
         assert!(!folder.sfm(&["check", "s.sfm"]).exits(0).err.contains("warning"));
-        assert_close(&subcarrier_rates(&folder.json(&[])["rows"][0]), &own, 1e-6);
+        assert_close(&subcarrier_rates(&folder.json(&[])["rows"][0]), &direct, 1e-6);
     }
     folder.sfm(&["check", "s.sfm", "--set=band.width=11%"]).exits(2).says("no data at");
 }

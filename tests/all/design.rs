@@ -254,9 +254,9 @@ fn one_port_serves_one_of_four_like_users_and_not_the_saddle() {
     for method in [Method::Alternating, Method::Joint] {
         let mut job = job(1, 0, 0, 4, 0);
         job.solver.method = method;
-        let own_resistance =
+        let self_resistance =
             Kernel::new(job.scenario.stack.element.profile, 0.0).self_resistance() + 0.05;
-        assert!((solve(&job).unwrap().rate() - (1.0 + 10.0 / own_resistance).log2()).abs() < 1e-9);
+        assert!((solve(&job).unwrap().rate() - (1.0 + 10.0 / self_resistance).log2()).abs() < 1e-9);
     }
 }
 

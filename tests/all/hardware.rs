@@ -14,7 +14,8 @@ struct Case {
     length: f64,
     radius: f64,
     ports: Vec<[f64; 3]>,
-    own: C64,
+    #[serde(rename = "own")]
+    self_impedance: C64,
     impedance: Vec<Vec<C64>>,
     gap: f64,
     /// At z = 0.
@@ -43,7 +44,7 @@ impl Case {
     fn stack(&self, profile: Profile) -> Stack {
         let mut element = Element::default();
         (element.profile, element.loss, element.reactance) =
-            (profile, self.loss, -self.own.im / self.own.re);
+            (profile, self.loss, -self.self_impedance.im / self.self_impedance.re);
         let plane = |ports: &[[f64; 3]]| Plane {
             z: ports[0][2],
             aperture: Aperture::default(),
@@ -72,8 +73,9 @@ impl Case {
     /// The relative error of the mutual impedances, each side in units of its own R_r.
     fn mutual_error(&self, profile: Profile) -> f64 {
         let mut ours = self.multiport(profile, &[]).impedance;
-        let mut theirs =
-            Array2::from_shape_fn(ours.dim(), |(a, b)| self.impedance[a][b].conj() / self.own.re);
+        let mut theirs = Array2::from_shape_fn(ours.dim(), |(a, b)| {
+            self.impedance[a][b].conj() / self.self_impedance.re
+        });
         [&mut ours, &mut theirs].into_iter().for_each(|z| z.diag_mut().fill(C64::default()));
         distance(&ours, &theirs)
     }
@@ -100,9 +102,9 @@ impl Case {
             self.currents[driven][port].conj()
         });
         // A channel is the voltage −E·ℓ on a point element of the same R_r, in units of R_r.
-        let length = (6.0 * std::f64::consts::PI * self.own.re / 376.73).sqrt() / KAPPA;
+        let length = (6.0 * std::f64::consts::PI * self.self_impedance.re / 376.73).sqrt() / KAPPA;
         let fields = Array2::from_shape_fn((probes.len(), 2), |(probe, driven)| {
-            -self.fields[driven][probe / 3][probe % 3].conj() * length / self.own.re
+            -self.fields[driven][probe / 3][probe % 3].conj() * length / self.self_impedance.re
         });
         let feed = currents.slice(s![..2, ..]);
         [
@@ -176,9 +178,9 @@ fn nec_tends_to_the_half_wave_profile_as_the_wire_thins() {
     let errors = cases("half_wave").into_iter().map(|case| {
         let error = case.mutual_error(case.profiles()[1]);
         println!(
-            "radius {}: own {:.1}, mutual {:.1}, error {:.1} %",
+            "radius {}: self {:.1}, mutual {:.1}, error {:.1} %",
             case.radius,
-            case.own,
+            case.self_impedance,
             case.impedance[0][1],
             100.0 * error
         );
@@ -194,9 +196,9 @@ fn five_modes_give_necs_impedances_currents_and_fields_of_half_wave_wires() {
         let errors = [1, 5, 9].map(|modes| {
             let profile = Profile::wire(case.length, case.radius, modes);
             let mut ours = case.multiport(profile, &[]).impedance;
-            ours.diag_mut().mapv_inplace(|own| own - case.loss);
+            ours.diag_mut().mapv_inplace(|entry| entry - case.loss);
             let theirs = Array2::from_shape_fn(ours.dim(), |(a, b)| {
-                case.impedance[a][b].conj() / case.own.re
+                case.impedance[a][b].conj() / case.self_impedance.re
             });
             let [currents, fields] = case.loaded_errors(profile);
             [distance(&ours, &theirs), case.mutual_error(profile), currents, fields]
@@ -270,7 +272,7 @@ fn nec_runs_an_exported_deck_and_finds_the_designs_currents() {
         let deck = folder.read("d.nec");
         let ours: f64 =
             deck.split("j ohm.").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
-        let excess = cases("full_wave")[0].own.im - ours;
+        let excess = cases("full_wave")[0].self_impedance.im - ours;
         let retune = |card: &str| match card.rsplit_once(' ').filter(|_| card.starts_with("LD")) {
             Some((head, reactance)) => {
                 format!("{head} {}\n", reactance.parse::<f64>().unwrap() - excess)

@@ -63,11 +63,11 @@ fn every_hint_removes_its_cause_and_leads_to_no_other() {
     for study in &studies {
         let name = study.file_stem().unwrap().to_str().unwrap();
         let (text, (_, said)) = (std::fs::read_to_string(study).unwrap(), check(&folder, study));
-        let own = Vec::from_iter(fixes().filter(|fields| fields[0] == name));
-        if own.is_empty() && said.iter().any(|line| line.starts_with("help:")) {
+        let its_fixes = Vec::from_iter(fixes().filter(|fields| fields[0] == name));
+        if its_fixes.is_empty() && said.iter().any(|line| line.starts_with("help:")) {
             failures.push(format!("{name} needs a line in tests/diagnostics/fixes.txt: {said:?}"));
         }
-        for fields in &own {
+        for fields in &its_fixes {
             let [_, words, edits @ ..] = &fields[..] else { continue };
             let followed = follow(&text, &said, words, edits).and_then(|mended| {
                 std::fs::write(study, &mended).unwrap();

@@ -208,11 +208,11 @@ fn a_larger_scheme_keeps_a_smaller_ones_better_design_and_says_so() {
         let [mimo, fas, ma] = [0, 4, 8].map(|scheme| rate[16 + scheme + drop]);
         assert!(ma >= fas && fas >= mimo && mimo >= rate[drop] && ma >= rate[8 + drop]);
     }
-    for (row, own) in nested.iter().zip(&alone) {
-        assert_eq!(metric(row, "own_rate"), metric(own, "rate"));
-        assert_eq!(row.get("fallback").is_some(), metric(row, "rate") > metric(own, "rate"));
+    for (row, lone_row) in nested.iter().zip(&alone) {
+        assert_eq!(metric(row, "own_rate"), metric(lone_row, "rate"));
+        assert_eq!(row.get("fallback").is_some(), metric(row, "rate") > metric(lone_row, "rate"));
         assert!(
-            own.get("fallback").is_none()
+            lone_row.get("fallback").is_none()
                 && (row["scheme"] != "CAS" || row.get("fallback").is_none())
         );
     }

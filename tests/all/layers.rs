@@ -33,9 +33,9 @@ fn a_ground_is_the_image_of_every_port_with_the_opposite_current() {
                 both.channel.slice(half)
             ]
         });
-        let (heights, own, images, first) =
+        let (heights, direct, images, first) =
             if side > 0.0 { ([0.3, 0.7], high, low, 8) } else { ([-0.7, -0.3], low, high, 0) };
-        let expected = own - images.select(ndarray::Axis(1), &[4, 5, 6, 7, 0, 1, 2, 3]);
+        let expected = direct - images.select(ndarray::Axis(1), &[4, 5, 6, 7, 0, 1, 2, 3]);
         let grounded = multiports(&(planes(&heights) + &rest + "ground { z = 0 }")).remove(0);
         assert!(
             distance(&grounded.impedance, &expected.slice(s![first..first + 8, ..])) < 1e-8,
@@ -124,7 +124,7 @@ fn curve(study: &str, outputs: &str) -> impl Fn(&str) -> f64 + use<> {
     move |name| {
         read::<Vec<Value>>(&json["curves"])
             .iter()
-            .find_map(|own| own.pointer(&format!("/values/{name}"))?.as_f64())
+            .find_map(|curve| curve.pointer(&format!("/values/{name}"))?.as_f64())
             .unwrap_or_else(|| panic!("{}", json["curves"]))
     }
 }

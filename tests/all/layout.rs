@@ -59,12 +59,12 @@ fn imports() -> BTreeMap<Module, Vec<Module>> {
     };
     let modules: BTreeSet<Module> = files.iter().map(module).collect();
     let read = |file| {
-        let (own, text) = (module(file), std::fs::read_to_string(file).unwrap());
+        let (importer, text) = (module(file), std::fs::read_to_string(file).unwrap());
         let lines = text.lines().take_while(|line| *line != "mod tests {");
         let code: Vec<&str> = lines.filter(|line| !line.trim_start().starts_with("//")).collect();
-        let is_child = |name: &str| modules.contains(&[&own[..], &[name.to_owned()]].concat());
+        let is_child = |name: &str| modules.contains(&[&importer[..], &[name.to_owned()]].concat());
         let absolute = |path: Vec<String>| {
-            path.into_iter().fold(own.clone(), |mut at, part| {
+            path.into_iter().fold(importer.clone(), |mut at, part| {
                 match part.as_str() {
                     "crate" => at.clear(),
                     "super" => drop(at.pop()),
@@ -73,7 +73,7 @@ fn imports() -> BTreeMap<Module, Vec<Module>> {
                 at
             })
         };
-        (own.clone(), paths(&code.join("\n"), is_child).into_iter().map(absolute).collect())
+        (importer.clone(), paths(&code.join("\n"), is_child).into_iter().map(absolute).collect())
     };
     files.iter().filter(|file| !file.ends_with("tests.rs")).map(read).collect()
 }

@@ -44,8 +44,8 @@ fn a_quarter_wave_on_each_side_inverts_the_component() {
     let seen = |admittance: &Array2<C64>| opposite.dot(&admittance.dot(&opposite));
     let impedance = solved(inverted, Array2::eye(2));
     assert!(impedance.dot(&equal).iter().all(|voltage| voltage.norm() < 1e-6));
-    let own = seen(&none) + 4.0 * none[[0, 1]];
-    assert!((impedance[[0, 0]] * (own + shunt) - 1.0).norm() < 1e-6);
+    let to_ground = seen(&none) + 4.0 * none[[0, 1]];
+    assert!((impedance[[0, 0]] * (to_ground + shunt) - 1.0).norm() < 1e-6);
 }
 
 #[test]

@@ -233,9 +233,9 @@ fn each_setting_gives_the_impedance_that_circuit_theory_does() {
         ("50 ohm", 50.0.into()),
         ("(30 + 40i) * 1 ohm", C64::new(30.0, 40.0)),
     ] {
-        let own =
+        let expected =
             C64::new(73.0, 42.0) - C64::new(-12.0, -30.0).powi(2) / (C64::new(73.0, 42.0) + load);
-        assert_reads(ended(&format!("unused = {word}")), (own.re, own.im), "");
+        assert_reads(ended(&format!("unused = {word}")), (expected.re, expected.im), "");
     }
 
     let sweep = "# MHz S RI R 50\n2399.85 0.100 0.200\n2400.10 0.101 0.199\n2500 -0.1 0.2\n";
@@ -290,7 +290,7 @@ fn a_matrix_is_read_from_a_table_or_an_array_of_any_kind() {
     );
     for axis in [0, 2] {
         let slices = [0.9, 1.1, 1.2].map(|factor| &z * factor);
-        let all = ndarray::stack(Axis(axis), &slices.each_ref().map(|own| own.view())).unwrap();
+        let all = ndarray::stack(Axis(axis), &slices.each_ref().map(|slice| slice.view())).unwrap();
         let block = "study { frequency = 1.5 GHz }\nmatrix { FILE, frequencies = [1 GHz, 2 GHz, 3 GHz], interpolate = true }";
         assert_reads(read("z.npy", npy(&all.into_dyn()), 2, block), (-12.0, -30.0), "");
     }

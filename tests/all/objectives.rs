@@ -23,8 +23,8 @@ fn needs(channel: &Array2<C64>, resistance: &Array2<C64>, powers: &Array1<f64>) 
             C64::from(if j == k { 0.0 } else { powers[j] })
         });
         let heard = resistance + (adjoint(channel) * others).dot(channel);
-        let own = channel.row(k).insert_axis(Axis(0)).to_owned();
-        own.dot(&solved(heard, adjoint(&own)))[[0, 0]].re.recip()
+        let row = channel.row(k).insert_axis(Axis(0)).to_owned();
+        row.dot(&solved(heard, adjoint(&row)))[[0, 0]].re.recip()
     };
     (0..powers.len()).map(need).collect()
 }

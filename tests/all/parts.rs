@@ -36,9 +36,11 @@ fn the_listed_capacitors_and_inductors_make_the_designs_network() {
                 || -1e12 / omega / number("capacitance (pF)").unwrap(),
                 |nano| omega * nano / 1e9,
             );
-            let own = C64::new(number("resistance (ohm)").unwrap(), -reactance) / 70.0;
-            let (value, a) =
-                (if is_shared { own } else { own.inv() }, number("number").unwrap() as usize - 1);
+            let impedance = C64::new(number("resistance (ohm)").unwrap(), -reactance) / 70.0;
+            let (value, a) = (
+                if is_shared { impedance } else { impedance.inv() },
+                number("number").unwrap() as usize - 1,
+            );
             sum[[a, a]] += value;
             if let Some(b) = number("to").map(|to| to as usize - 1) {
                 (sum[[b, b]], sum[[a, b]], sum[[b, a]]) = (sum[[b, b]] + value, -value, -value);
@@ -106,6 +108,6 @@ fn a_tuned_wire_lists_its_tuning_and_its_deck_comes_with_a_warning() {
     assert!(
         expected > 700.0
             && tunings.len() == 2
-            && tunings.iter().all(|own| (own - expected).abs() < 1e-3)
+            && tunings.iter().all(|tuning| (tuning - expected).abs() < 1e-3)
     );
 }

@@ -41,9 +41,12 @@ fn the_error_behind_a_sheet_is_the_closed_form_under_each_covariance() {
         );
         let all = multiports(&study);
         let outer = |g: &Array2<C64>| g.t().dot(&g.mapv(|entry| entry.conj()));
-        let covariance =
-            all.iter().map(|own| outer(&own.channel)).reduce(|sum, term| sum + term).unwrap()
-                / DROPS as f64;
+        let covariance = all
+            .iter()
+            .map(|multiport| outer(&multiport.channel))
+            .reduce(|sum, term| sum + term)
+            .unwrap()
+            / DROPS as f64;
         let induction =
             all[0].terminate(&Loads::uniform(2, C64::new(0.0, -0.5))).unwrap().induction;
         let heard = concatenate![Axis(1), Array2::eye(3), -&induction.t()];
@@ -52,10 +55,9 @@ fn the_error_behind_a_sheet_is_the_closed_form_under_each_covariance() {
         let expected =
             solved(covariance.dot(&gram) + Array2::<C64>::eye(5), covariance).diag().sum().re;
         let found = rows(&study);
-        let errors = found
-            .iter()
-            .zip(&all)
-            .map(|(row, own)| metric(row, "estimate_error") * outer(&own.channel).diag().sum().re);
+        let errors = found.iter().zip(&all).map(|(row, multiport)| {
+            metric(row, "estimate_error") * outer(&multiport.channel).diag().sum().re
+        });
         let (ours, margin) = mean(errors);
         assert!(
             (ours - expected).abs() < margin && margin < 0.15 * expected,

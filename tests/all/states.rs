@@ -18,9 +18,9 @@ fn hits(planes: &str, users: usize, states: &[C64]) -> usize {
         let (atoms, multiport) =
             (job.stack().atoms(), sfm::internals::multiport(job, &job.sites()));
         let loads = |setting: usize| {
-            let own = (0..atoms)
+            let diagonal = (0..atoms)
                 .map(|atom| states[setting / states.len().pow(atom as u32) % states.len()]);
-            Loads::from_matrix(&Array2::from_diag(&Array1::from_iter(own)))
+            Loads::from_matrix(&Array2::from_diag(&Array1::from_iter(diagonal)))
         };
         // No precoder beats the users' rates with no interference, so most settings need none.
         let bound = |setting: usize| {
@@ -93,12 +93,12 @@ fn a_table_gives_the_states_that_its_impedances_or_reflections_stand_for() {
     };
     folder.write("z.csv", "bias (V),R (ohm),X (ohm)\n0.9,5,20\n0,1,-180\n");
     folder.write("s50.csv", table(50.0.into()));
-    folder.write("own.csv", table(C64::new(0.942_916_6 + 0.05, -0.58) * 50.0));
+    folder.write("stated.csv", table(C64::new(0.942_916_6 + 0.05, -0.58) * 50.0));
     for states in [
         "[0.1 - 0.4i, 0.02 + 3.6i]",
         "csv(\"z.csv\")",
         "csv(\"s50.csv\", interpolate = true)",
-        "csv(\"own.csv\", reference = matched, interpolate = true)",
+        "csv(\"stated.csv\", reference = matched, interpolate = true)",
     ] {
         let design =
             row(&folder, &format!("{STACK}network {{ states = {states} }}"))["design"].take();
