@@ -119,23 +119,27 @@ impl Job {
 
     /// Its ports as they are placed.
     pub fn stack(&self) -> Stack {
-        Stack::released(self.0.scenario.stack.clone())
+        Stack::released(self.0.scenario.scene.stack.clone())
     }
 
     /// The (x, y) of each of its ports.
     pub fn sites(&self) -> Vec<Site> {
-        self.0.scenario.stack.sites()
+        self.0.scenario.scene.stack.sites()
     }
 
     /// One for each antenna of its users.
     pub fn antennas(&self) -> Vec<User> {
-        let released = |&crate::model::User { position, polarization, gain, weight }| User {
-            position,
-            polarization,
-            gain,
-            weight,
+        let released = |user: &crate::model::User| {
+            Vec::from_iter(user.antennas.iter().map(
+                |&crate::model::Antenna { position, polarization, gain, .. }| User {
+                    position,
+                    polarization,
+                    gain,
+                    weight: user.weight,
+                },
+            ))
         };
-        self.0.scenario.users.iter().map(released).collect()
+        self.0.scenario.scene.users.iter().flat_map(released).collect()
     }
 
     /// Its budget, over the noise.
@@ -155,8 +159,8 @@ impl Job {
 
     /// Other ports and users, among its slabs and its ground.
     pub fn with_stack(mut self, stack: &Stack, users: &[User]) -> Self {
-        self.0.scenario.stack = stack.working();
-        self.0.scenario.users = users.iter().map(User::working).collect();
+        self.0.scenario.scene.stack = stack.working();
+        self.0.scenario.scene.users = users.iter().map(User::working).collect();
         self
     }
 
@@ -171,9 +175,10 @@ impl Job {
 /// One gradient of the job's rate by its loads and precoder, and by its positions if any move.
 pub fn gradient(Job(job): &Job) -> impl FnMut() {
     let mut evaluator = Evaluator::new(job);
-    let (stack, mut gradient) = (&job.scenario.stack, Gradient::default());
+    let (stack, mut gradient) = (&job.scenario.scene.stack, Gradient::default());
     assert!(evaluator.visit(&stack.sites(), &evaluator.wiring.unlinked(|_| 1.0)));
-    let precoder = [Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scenario.users.len()])];
+    let precoder =
+        [Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scenario.scene.antenna_count()])];
     let sites = job.scheme.atoms != crate::solver::Mobility::Fixed;
     move || {
         black_box(evaluator.differentiate(
@@ -189,10 +194,9 @@ pub fn gradient(Job(job): &Job) -> impl FnMut() {
 pub fn trial_point(Job(job): &Job) -> impl FnMut() {
     let (mut evaluator, mut gradient, mut count) = (Evaluator::new(job), Gradient::default(), 0.0);
     let (sites, wanted) =
-        (job.scenario.stack.sites(), Wanted { values: true, precoder: true, sites: false });
-    let precoder =
-        [Array2::eye(job.scenario.stack.feed_ports())
-            .slice_move(s![.., ..job.scenario.users.len()])];
+        (job.scenario.scene.stack.sites(), Wanted { values: true, precoder: true, sites: false });
+    let precoder = [Array2::eye(job.scenario.scene.stack.feed_ports())
+        .slice_move(s![.., ..job.scenario.scene.antenna_count()])];
     move || {
         count += 1.0;
         let reactance =
@@ -224,7 +228,7 @@ pub fn jobs(study: &Path) -> Vec<Job> {
 
 /// The exact multiport of the job with its ports at `sites`.
 pub fn multiport(Job(job): &Job, sites: &[Site]) -> Multiport {
-    Multiport::released(job.scenario.multiport(sites, Model::Exact))
+    Multiport::released(job.scenario.scene.multiport(sites, Model::Exact))
 }
 
 /// The same with the ports as they are placed, at `ratio` times the centre frequency of the job's band.

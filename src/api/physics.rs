@@ -5,8 +5,8 @@
 
 use crate::C64;
 use crate::model::emitters::Emitters;
-use crate::model::sources::{Channel, Sources};
-use crate::model::{self, far_field};
+use crate::model::sources::Channel;
+use crate::model::{self, Antenna, Scene, far_field};
 use ndarray::{Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
 
@@ -52,15 +52,19 @@ impl Stack {
     }
 
     pub(crate) fn working(&self) -> model::Stack {
-        let plane = |Plane { z, aperture, ports }: Plane| model::Plane { z, aperture, ports };
+        let plane = |Plane { z, aperture, ports }: Plane| model::Plane::level(z, aperture, ports);
         model::Stack {
             element: self.element,
             planes: self.planes.iter().cloned().map(plane).collect(),
         }
     }
 
+    pub(crate) fn scene(&self, users: &[User]) -> Scene {
+        Scene::new(self.working(), users.iter().map(User::working).collect())
+    }
+
     pub(crate) fn released(stack: model::Stack) -> Self {
-        let plane = |model::Plane { z, aperture, ports }| Plane { z, aperture, ports };
+        let plane = |model::Plane { z, aperture, ports, .. }| Plane { z, aperture, ports };
         Self { element: stack.element, planes: stack.planes.into_iter().map(plane).collect() }
     }
 }
@@ -86,13 +90,14 @@ impl User {
         let length = crate::linalg::energy(&polarization).sqrt();
         let polarization = polarization.map(|p| p / length);
         let user = Self { position, polarization, gain: 1.0, weight: 1.0 };
-        let gain = Channel::LineOfSight.normalizing_gain(&stack.working(), &[user.working()], 0)?;
+        let gain =
+            Channel::LineOfSight.normalizing_gain(&stack.working(), &user.working().antennas, 0)?;
         Some(Self { gain, ..user })
     }
 
     pub(crate) fn working(&self) -> model::User {
         let Self { position, polarization, gain, weight } = *self;
-        model::User { position, polarization, gain, weight }
+        model::User::single(Antenna { gain, ..Antenna::at(position, polarization) }, weight)
     }
 }
 
@@ -114,8 +119,8 @@ pub struct Multiport {
 impl Multiport {
     /// Samples the kernel at the ports of `stack`, which has at least its feed.
     pub fn new(stack: &Stack, users: &[User], model: Model) -> Self {
-        let users = Vec::from_iter(users.iter().map(User::working));
-        Self::released(model::Multiport::new(&stack.working(), &users, model))
+        let scene = stack.scene(users);
+        Self::released(scene.multiport(&scene.stack.sites(), model))
     }
 
     pub(crate) fn released(multiport: model::Multiport) -> Self {
@@ -140,5 +145,5 @@ pub fn radiation_pattern(
     currents: &ArrayRef2<C64>,
     directions: &[[f64; 3]],
 ) -> Vec<Vec<f64>> {
-    far_field::pattern(&Emitters::new(&stack.working(), &Sources::default(), currents), directions)
+    far_field::pattern(&Emitters::new(&stack.scene(&[]), currents), directions)
 }

@@ -118,7 +118,7 @@ fn touchstone(arguments: &Export, plan: &Plan, slot: Slot, extension: &str) -> D
             "{row} is an ideal mask, and has no network; choose another --row"
         )));
     }
-    let stack = &setup.scenario.stack;
+    let stack = &setup.scenario.scene.stack;
     let ports = stack.atoms() + if arguments.network { 0 } else { stack.feed_ports() };
     if ports == 0 {
         return Err(Failure::Input("this stack has no atoms, and so no network".into()));

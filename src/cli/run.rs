@@ -50,8 +50,9 @@ pub(super) fn check(Input { study, solving }: &Input) -> Done {
         for sweep in &plan.sweeps {
             let schemes =
                 sweep.grid.dimensions.last().map_or(1, |dimension| dimension.labels.len());
-            let stacks = (0..sweep.grid.cells()).map(|cell| &sweep.case(cell).0.scenario.stack);
-            let ports = stacks.map(|stack| stack.feed_ports() + stack.atoms()).max().unwrap_or(0);
+            let stacks =
+                (0..sweep.grid.cells()).map(|cell| &sweep.case(cell).0.scenario.scene.stack);
+            let ports = stacks.map(|stack| stack.ports()).max().unwrap_or(0);
             let size = [
                 (sweep.grid.cells() / schemes, "point"),
                 (schemes, "scheme"),

@@ -62,16 +62,16 @@ impl Detuning {
             .map_or(ratio * ratio, |(here, centre)| here.0 / centre.0);
         let point = self.quality.unwrap_or(0.0);
         let tuning = element.reactance - centre.self_reactance().unwrap_or(point);
-        let own = here.self_reactance().unwrap_or(point / ratio / scale);
+        let untuned = here.self_reactance().unwrap_or(point / ratio / scale);
         let plane = |plane: &Plane| Plane {
             z: plane.z * ratio,
-            aperture: plane.aperture,
             ports: plane.ports.iter().map(|site| site.map(|part| part * ratio)).collect(),
+            ..*plane
         };
         let element = Element {
             profile,
             loss: element.loss / scale,
-            reactance: own + tuning * dispersion(tuning, ratio) / scale,
+            reactance: untuned + tuning * dispersion(tuning, ratio) / scale,
             ..element
         };
         (Stack { element, planes: stack.planes.iter().map(plane).collect() }, scale)

@@ -1,8 +1,8 @@
 //! Planes, apertures and port lattices, and the placement rule C5.
 
-use super::Element;
 use super::kernel::Footprint;
 use super::rotation::Rotation;
+use super::{Axes, Element};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -31,9 +31,10 @@ impl Default for Aperture {
 }
 
 /// One plane of ports.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Plane {
-    /// Its height.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Plane {
+    pub axes: Axes,
+    /// Its height, along its normal.
     pub z: f64,
     /// Where its ports may be.
     pub aperture: Aperture,
@@ -42,8 +43,8 @@ pub struct Plane {
 }
 
 /// The driven plane, followed by the passive sheets in order of height.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Stack {
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Stack {
     /// The radiator at every port.
     pub element: Element,
     /// The feed first.
@@ -51,8 +52,14 @@ pub struct Stack {
 }
 
 impl Plane {
-    /// From the centre of its aperture.
-    pub(crate) fn distance(&self, [x, y, z]: [f64; 3]) -> f64 {
+    /// A plane that faces +z.
+    pub(crate) fn level(z: f64, aperture: Aperture, ports: Vec<Site>) -> Self {
+        Self { axes: Axes::LEVEL, z, aperture, ports }
+    }
+
+    /// The distance of a point from the centre of its aperture.
+    pub(crate) fn distance(&self, point: [f64; 3]) -> f64 {
+        let [x, y, z] = self.axes.enter(point);
         let offset = [x - self.aperture.center[0], y - self.aperture.center[1], z - self.z];
         offset.iter().map(|part| part * part).sum::<f64>().sqrt()
     }
@@ -69,6 +76,16 @@ impl Stack {
         self.sheet_sizes().iter().sum()
     }
 
+    /// N, the number of all ports.
+    pub(crate) fn ports(&self) -> usize {
+        self.planes.iter().map(|plane| plane.ports.len()).sum()
+    }
+
+    /// Whether all planes have the same axes.
+    pub(crate) fn is_parallel(&self) -> bool {
+        self.planes.windows(2).all(|pair| pair[0].axes == pair[1].axes)
+    }
+
     /// The number of ports on each sheet.
     pub fn sheet_sizes(&self) -> Vec<usize> {
         self.planes.iter().skip(1).map(|sheet| sheet.ports.len()).collect()
@@ -83,7 +100,7 @@ impl Stack {
     pub(crate) fn positions(&self) -> Vec<[f64; 3]> {
         self.planes
             .iter()
-            .flat_map(|plane| plane.ports.iter().map(|&[x, y]| [x, y, plane.z]))
+            .flat_map(|plane| plane.ports.iter().map(|&[x, y]| plane.axes.leave([x, y, plane.z])))
             .collect()
     }
 

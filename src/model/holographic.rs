@@ -1,12 +1,11 @@
 //! The feed relaxed to any current on its aperture's Fourier modes, with finite-aperture blocks.
 
-use super::assembly::Assembler;
 use super::circuit::Circuit;
 use super::quadrature::panels;
 use super::rotation::Rotation;
-use super::sources::{Port, Sources};
+use super::sources::Port;
 use super::wavenumber::{Modes, Spectrum};
-use super::{Kernel, Loads, Model, Profile, Site, Stack, User};
+use super::{Kernel, Loads, Model, Profile, Scene, Site};
 use crate::C64;
 use crate::linalg::{conjugate, hermitian_part, product};
 use ndarray::{Array2, ArrayRef2, Axis, s};
@@ -28,12 +27,8 @@ pub(crate) struct ModalFeed {
 
 impl ModalFeed {
     /// For modal elements, and sources that follow the ports; `None` if the stack is singular.
-    pub(crate) fn new(
-        stack: &Stack,
-        users: &[User],
-        sources: &Sources,
-        loads: &Loads,
-    ) -> Option<Self> {
+    pub(crate) fn new(scene: &Scene, loads: &Loads) -> Option<Self> {
+        let stack = &scene.stack;
         let (element, feed) = (stack.element, &stack.planes[0]);
         let modes = Modes::new(&feed.aperture, MODE_REACH);
         let taper: Vec<f64> =
@@ -60,17 +55,16 @@ impl ModalFeed {
             }
         }
         let mut channel = Array2::zeros((0, modes.indices.len()));
-        for (k, user) in users.iter().enumerate() {
-            let rule = Rule::new(&modes, (user.position[2] - feed.z).abs());
-            let field = sources.channel(k).field(&bare, stack, user);
+        for antenna in scene.antennas() {
+            let rule = Rule::new(&modes, (antenna.position[2] - feed.z).abs());
+            let field = antenna.channel.field(&bare, stack, antenna);
             let row = rule.transform(&modes, |[x, y]| {
-                field(Port { index: 0, plane: 0, position: [x, y, feed.z] })[0] * user.gain
+                field(Port { index: 0, plane: 0, position: [x, y, feed.z] })[0] * antenna.gain
             });
             channel.push_row((&row).into()).expect("one entry for each mode");
         }
 
-        let multiport = Assembler::new(stack, users, sources, Model::Exact, loads.open())
-            .assemble(&stack.sites());
+        let multiport = scene.assembler(Model::Exact, loads.open()).assemble(&stack.sites());
         let induction = Circuit::terminated(&multiport, &loads.without_open())?.solve_stack(&mixed);
         channel -= &product(&multiport.channel.slice(s![.., feed.ports.len()..]), &induction);
         // The block that reaches the feed tests with the conjugate mode, which is the opposite one.

@@ -81,7 +81,7 @@ mod tests {
     fn a_cell_has_its_area_however_the_lattice_lies() {
         let area = |sides, place: &dyn Fn(Site) -> Site| {
             let ports = grid(sides, [1.0; 2]).into_iter().map(place).collect();
-            cell_area(&Plane { z: 0.0, aperture: Aperture::default(), ports })
+            cell_area(&Plane::level(0.0, Aperture::default(), ports))
         };
         let cases = [
             (area([4, 4], &|[x, y]| [0.2 * x, 0.7 * y]), 0.14),

@@ -4,6 +4,7 @@
 //! runs as e^{-iωt}, so a positive reactance is capacitive.
 
 pub(crate) mod assembly;
+mod axes;
 pub(crate) mod band;
 pub(crate) mod circuit;
 
@@ -25,6 +26,7 @@ pub(crate) mod pattern;
 pub(crate) mod quadrature;
 mod response;
 mod rotation;
+mod scene;
 pub(crate) mod slab_losses;
 pub(crate) mod sources;
 mod store;
@@ -32,15 +34,18 @@ mod user;
 pub mod wavenumber;
 
 pub use approximation::Model;
+pub(crate) use axes::Axes;
 pub use element::Element;
 
-pub use geometry::{Aperture, Plane, Site, Stack, central, grid};
+pub use geometry::{Aperture, Site, central, grid};
+pub(crate) use geometry::{Plane, Stack};
 pub use kernel::{Kernel, Profile};
 pub use loads::Loads;
-pub use multiport::Multiport;
+pub(crate) use multiport::Multiport;
 pub use pattern::Pattern;
 pub use response::{PowerBalance, Response};
-pub use user::User;
+pub(crate) use scene::Scene;
+pub(crate) use user::{Antenna, User};
 
 /// The wavenumber κ, with lengths in wavelengths.
 pub const KAPPA: f64 = std::f64::consts::TAU;

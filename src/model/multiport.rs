@@ -8,8 +8,7 @@ use std::ops::Range;
 
 /// The impedance matrix of all ports, the feed's first, and their channels to the users.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Multiport {
+pub(crate) struct Multiport {
     /// Z, N × N. Under the exact model it is complex symmetric, not Hermitian.
     pub impedance: Array2<C64>,
     /// The channels g, K × N.

@@ -63,15 +63,12 @@ fn intensity(fields: impl Iterator<Item = C64>, currents: &ArrayRef2<C64>) -> f6
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Aperture, Element, KAPPA, Loads, Model, Multiport, Profile, grid};
+    use crate::model::{Aperture, Element, KAPPA, Loads, Model, Profile, Scene, grid};
     use ndarray::Array2;
 
     fn stack() -> Stack {
-        let plane = |z, side, pitch| Plane {
-            z,
-            aperture: Aperture::default(),
-            ports: grid([side; 2], [pitch; 2]),
-        };
+        let plane =
+            |z, side, pitch| Plane::level(z, Aperture::default(), grid([side; 2], [pitch; 2]));
         let element = Element { profile: Profile::Point, polarization: 0.4, ..Element::default() };
         Stack { element, planes: vec![plane(0.0, 2, 0.5), plane(0.6, 3, 0.4), plane(1.5, 4, 0.3)] }
     }
@@ -100,14 +97,19 @@ mod tests {
                 }
             }
             let expected: f64 = fields.iter().flatten().map(C64::norm_sqr).sum();
-            let found =
-                of_elements(&Emitters::new(&stack, &Default::default(), &currents), z, &[[x, y]])
-                    [0];
+            let found = of_elements(
+                &Emitters::new(&Scene::new(stack.clone(), Vec::new()), &currents),
+                z,
+                &[[x, y]],
+            )[0];
             assert!((found / expected - 1.0).abs() < 1e-9, "{found} and {expected} at {z}");
         }
         assert!(
-            of_elements(&Emitters::new(&stack, &Default::default(), &currents), 0.6, &[[0.0, 0.0]])
-                [0]
+            of_elements(
+                &Emitters::new(&Scene::new(stack.clone(), Vec::new()), &currents),
+                0.6,
+                &[[0.0, 0.0]]
+            )[0]
             .is_finite()
         );
     }
@@ -116,7 +118,10 @@ mod tests {
     fn the_field_that_reaches_a_masks_atom_is_as_strong_as_that_which_leaves_it() {
         let stack = stack();
         let loads = Loads::of_phases(&Vec::from_iter((0..25).map(|n| f64::from(n * n))));
-        let response = Multiport::new(&stack, &[], Model::IdealMask).terminate(&loads).unwrap();
+        let response = Scene::new(stack.clone(), Vec::new())
+            .multiport(&stack.sites(), Model::IdealMask)
+            .terminate(&loads)
+            .unwrap();
         let currents = response.currents(&scattered((4, 2)));
         for (plane, span) in stack.planes.iter().zip(stack.spans()).skip(1) {
             for (found, port) in

@@ -7,7 +7,7 @@ use crate::model::assembly::Assembler;
 use crate::model::circuit::{Circuit, Sensitivity};
 use crate::model::loads::Entry;
 use crate::model::sources::Channel;
-use crate::model::{Loads, Model, Multiport, Site};
+use crate::model::{Antenna, Loads, Model, Multiport, Site, User};
 use crate::solver::compatibility::Case;
 use crate::solver::{Job, Mobility, Scheme, Start};
 use ndarray::{Array1, Array2, ArrayD, ArrayView2, ArrayViewD, Axis, Ix2, concatenate, s};
@@ -62,16 +62,15 @@ impl Stack {
                 .at(1.0);
         let scenario = &mut job.scenario;
         if let Some(channels) = channels {
-            let wanted = [
-                channels.nrows().clamp(1, crate::limits::USERS),
-                scenario.stack.feed_ports() + scenario.stack.atoms(),
-            ];
+            let wanted =
+                [channels.nrows().clamp(1, crate::limits::USERS), scenario.scene.stack.ports()];
             check("channels", channels.shape(), &wanted, channels.iter())?;
-            scenario.users =
-                vec![crate::model::User { gain: 1.0, ..scenario.users[0] }; channels.nrows()];
-            scenario.sources.channels =
-                channels.outer_iter().map(|own| Channel::Listed(own.to_vec())).collect();
-            scenario.receivers.clear();
+            let listed = |row: ndarray::ArrayView1<C64>| Antenna {
+                channel: Channel::Listed(row.to_vec()),
+                ..Antenna::at([0.0; 3], Default::default())
+            };
+            scenario.scene.users =
+                channels.outer_iter().map(|row| User::single(listed(row), 1.0)).collect();
         }
         let mut moving = job.clone();
         moving.scenario.network = Default::default();
@@ -81,8 +80,8 @@ impl Stack {
         let too_large = job
             .is_beyond_dense()
             .then(|| format!("a stack that moves has at most {} ports", crate::limits::PORTS));
-        let assembler = job.scenario.assembler(Model::Exact, &[]);
-        let multiport = job.assemble(&assembler, &job.scenario.stack.sites(), Model::Exact);
+        let assembler = job.scenario.scene.assembler(Model::Exact, &[]);
+        let multiport = job.assemble(&assembler, &job.scenario.scene.stack.sites(), Model::Exact);
         let circuit = Circuit::fine(&multiport);
         Ok(Self {
             fixture: conflicts.into_iter().next().map(|fault| fault.message).or(too_large),
@@ -94,12 +93,12 @@ impl Stack {
 
     /// The (x, y, z) of every port, the feed's first.
     pub fn positions(&self) -> Array2<f64> {
-        self.job.scenario.stack.positions().into()
+        self.job.scenario.scene.stack.positions().into()
     }
 
     /// N₀.
     pub fn feed_ports(&self) -> usize {
-        self.job.scenario.stack.feed_ports()
+        self.job.scenario.scene.stack.feed_ports()
     }
 
     /// The budget, over the noise.
@@ -114,7 +113,7 @@ impl Stack {
             "`positions` holds a NaN, or a length beyond 1e7".into()
         })?;
         let sites = Vec::from_iter(positions.outer_iter().map(|site| [site[0], site[1]]));
-        let stack = &self.job.scenario.stack;
+        let stack = &self.job.scenario.scene.stack;
         let thickness = stack.element.profile.radiator().footprint().thickness;
         for (plane, span) in stack.spans().into_iter().enumerate() {
             // `min_spacing` is the caller's to keep, but elements that overlap have no impedance.
@@ -136,8 +135,8 @@ impl Stack {
         require(!self.job.is_beyond_dense(), || {
             format!("Z is formed for at most {} ports", crate::limits::PORTS)
         })?;
-        let sites =
-            positions.map_or_else(|| Ok(self.job.scenario.stack.sites()), |own| self.sites(own))?;
+        let sites = positions
+            .map_or_else(|| Ok(self.job.scenario.scene.stack.sites()), |own| self.sites(own))?;
         let multiport = self.assembler.assemble(&sites);
         Ok([multiport.impedance, multiport.channel])
     }
@@ -148,7 +147,7 @@ impl Stack {
         loads: ArrayViewD<C64>,
         positions: Option<ArrayView2<f64>>,
     ) -> Result<Response, String> {
-        let (atoms, is_diagonal) = (self.job.scenario.stack.atoms(), loads.ndim() < 2);
+        let (atoms, is_diagonal) = (self.job.scenario.scene.stack.atoms(), loads.ndim() < 2);
         check("loads", loads.shape(), &[atoms; 2][usize::from(is_diagonal)..], loads.iter())?;
         let network = match loads.view().into_dimensionality::<Ix2>() {
             Ok(matrix) => {
@@ -226,7 +225,11 @@ impl Stack {
                 feed,
             };
             self.assembler
-                .pull_back(sites, &vec![true; self.job.scenario.stack.planes.len()], &sensitivity)
+                .pull_back(
+                    sites,
+                    &vec![true; self.job.scenario.scene.stack.planes.len()],
+                    &sensitivity,
+                )
                 .into()
         });
         Ok((by_loads, by_positions))

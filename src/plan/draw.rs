@@ -6,12 +6,13 @@ use super::propagate::Occasion;
 use super::reception::{Level, Reception, Rows};
 use crate::C64;
 use crate::lang::{Propagation, ShownUnit, Span};
+use crate::model::band::Band;
 use crate::model::geometry::Placement;
 use crate::model::sources::Channel;
-use crate::model::{Element, Plane, Site, Stack, User};
+use crate::model::{Antenna, Element, Plane, Scene, Site, User};
 use crate::random::{Purpose, Random};
 use crate::record::SavedDesign;
-use crate::solver::receivers::Receiver;
+
 use crate::solver::{Regions, Scenario, Tolerance};
 use std::sync::{Arc, OnceLock};
 
@@ -48,8 +49,8 @@ impl Setup {
 
     /// A user's level as a power ratio: the factor on its channel, or under a link budget its path gain times its antenna's.
     pub(crate) fn level(&self, user: usize, scenario: &Scenario) -> f64 {
-        let antenna = &scenario.users[scenario.receivers().antennas[user].start];
-        let last = &scenario.stack.planes[scenario.stack.planes.len() - 1];
+        let antenna = &scenario.scene.users[user].antennas[0];
+        let last = &scenario.scene.stack.planes[scenario.scene.stack.planes.len() - 1];
         match self.draw.users.get(user).map(|user| user.reception.level) {
             Some(Level::Physical { antenna_gain, path_loss }) => {
                 antenna_gain * path_loss.gain(last.distance(antenna.position))
@@ -60,7 +61,7 @@ impl Setup {
 
     /// The first plane beyond a link, be that the study's or a saved design's.
     pub(super) fn link_plane(&self) -> Option<usize> {
-        self.draw.link.map(|link| link.plane).or(self.scenario.sources.link.map(|link| link.plane))
+        self.draw.link.map(|link| link.plane).or(self.scenario.scene.far_plane())
     }
 
     pub(crate) fn normalizes(&self) -> bool {
@@ -75,6 +76,8 @@ impl Setup {
 
 pub(super) struct Draw {
     pub users: Users,
+    /// The channels of the first users, if those are ports of a matrix from a file.
+    pub ports: Vec<Channel>,
     /// The planes whose ports are drawn.
     pub random_planes: Vec<usize>,
     pub link: Option<link::Planned>,
@@ -134,7 +137,7 @@ impl Planned {
         random: &mut Random,
         occasion: &Occasion,
         depth: fn(f64) -> f64,
-    ) -> Result<Vec<(User, Channel)>, String> {
+    ) -> Result<Vec<Antenna>, String> {
         // Every user takes the same numbers from the stream, whatever is fixed.
         let [x, y, share] = [-1.0, -1.0, 0.0].map(|low| random.uniform(low, 1.0));
         let drawn = unit(std::array::from_fn(|_| random.complex_normal()));
@@ -144,15 +147,7 @@ impl Planned {
                 [x * half_width, y * half_width, low + depth(share) * (high - low)]
             }
         };
-        self.reception.draw(
-            User {
-                position,
-                polarization: self.polarization.unwrap_or(drawn),
-                gain: 1.0,
-                weight: self.weight,
-            },
-            occasion,
-        )
+        self.reception.draw(Antenna::at(position, self.polarization.unwrap_or(drawn)), occasion)
     }
 
     /// Whether its place or its polarization is drawn.
@@ -164,22 +159,21 @@ impl Planned {
 
 impl Draw {
     fn occasion<'a>(
-        &self,
-        template: &'a Scenario,
-        stack: &'a Stack,
-        [seed, drop]: [u64; 2],
+        &'a self,
+        scene: &'a Scene,
+        seed: u64,
+        drop: usize,
         index: usize,
     ) -> Occasion<'a> {
-        let (sources, drop) = (&template.sources, drop as usize);
-        let link = self.link.map(|link| link.plane).or(sources.link.map(|link| link.plane));
+        let link = self.link.map(|link| link.plane).or(scene.far_plane());
         Occasion {
-            stack,
+            stack: &scene.stack,
             link,
             seed,
             drop,
             index,
-            measured: sources.channels.get(index),
-            matrix: sources.impedance.measured().map(|own| &**own),
+            measured: self.ports.get(index),
+            matrix: scene.matrix.as_deref(),
         }
     }
 
@@ -189,27 +183,29 @@ impl Draw {
             matches!(user.place, Place::At(_)) && user.reception.channel == Propagation::LineOfSight
         };
         self.users.iter().any(is_known)
-            || self.users.is_empty()
-                && (0..template.users.len())
-                    .any(|k| template.sources.channel(k).scattering().is_none())
+            || template.scene.channels().any(|channel| channel.scattering().is_none())
     }
 
     /// Where else each antenna's line of sight could have come from. No drop has these places.
     pub(super) fn regions(&self, template: &Scenario, seed: u64) -> Regions {
-        let (stack, mut random) = (&template.stack, Random::new(seed, 0, Purpose::Region));
-        let count = (4 * (stack.feed_ports() + stack.atoms())).clamp(512, 4096);
+        let (stack, mut random) = (&template.scene.stack, Random::new(seed, 0, Purpose::Region));
+        let count = (4 * (stack.ports())).clamp(512, 4096);
         let of_user = |(index, user): (usize, &Planned)| {
             let (mut antennas, occasion) = (
                 vec![Vec::new(); user.reception.antennas.len()],
-                self.occasion(template, stack, [seed, 0], index),
+                self.occasion(&template.scene, seed, 0, index),
             );
             for _ in (0..count).filter(|_| user.is_drawn()) {
                 // Slabs need a table for each height, so there are few heights.
                 let drawn = user
                     .draw(&mut random, &occasion, |share| ((32.0 * share).floor() + 0.5) / 32.0);
-                for (all, (antenna, channel)) in antennas.iter_mut().zip(drawn.unwrap_or_default())
-                {
-                    all.extend(channel.without_fading().map(|sight| (antenna, sight)));
+                for (all, antenna) in antennas.iter_mut().zip(drawn.unwrap_or_default()) {
+                    all.extend(
+                        antenna
+                            .channel
+                            .without_fading()
+                            .map(|channel| Antenna { channel, ..antenna }),
+                    );
                 }
             }
             antennas
@@ -225,56 +221,46 @@ impl Draw {
         drop: usize,
     ) -> Result<Scenario, String> {
         let mut scenario = template.clone();
-        let stack = &mut scenario.stack;
+        let stack = &mut scenario.scene.stack;
         for &index in &self.random_planes {
             let plane = &mut stack.planes[index];
             plane.ports =
                 random_ports(plane, &stack.element, plane.ports.len(), seed, drop, index)?;
         }
         if let Some(link) = &self.link {
-            scenario.sources.link = Some(link.draw(stack, seed, drop));
+            scenario.scene.hops = vec![link.draw(stack, seed, drop)];
         }
-        let (mut random, mut channels) = (Random::new(seed, drop, Purpose::Users), Vec::new());
-        for index in 0..self.users.len() {
-            let occasion = self.occasion(template, stack, [seed, drop as u64], index);
-            for (antenna, channel) in
-                self.users[index].draw(&mut random, &occasion, |depth| depth)?
-            {
-                scenario.users.push(antenna);
-                channels.push(channel);
-            }
-        }
-        // Plain users have one form, so that equal problems are equal jobs.
-        if channels.iter().any(|channel| *channel != Channel::LineOfSight) {
-            scenario.sources.channels = channels;
-        }
-        if scenario.users.len() > self.users.len() && !self.users.is_empty() {
-            let receiver = |planned: &Planned| Receiver {
-                antennas: planned.reception.antennas.len(),
-                streams: planned.reception.streams,
-            };
-            scenario.receivers = self.users.iter().map(receiver).collect();
+        let mut random = Random::new(seed, drop, Purpose::Users);
+        for (index, user) in self.users.iter().enumerate() {
+            let antennas = user.draw(
+                &mut random,
+                &self.occasion(&scenario.scene, seed, drop, index),
+                |depth| depth,
+            )?;
+            scenario.scene.users.push(User {
+                antennas,
+                streams: user.reception.streams,
+                weight: user.weight,
+            });
         }
         if let Some(saved) = &self.saved {
-            scenario.stack = stack.moved_to(&saved.scenario.stack.sites());
+            let (scene, saved_scene) = (&mut scenario.scene, &saved.scenario.scene);
+            scene.stack = scene.stack.moved_to(&saved_scene.stack.sites());
             // A matrix from a file may stand in for the design's own, to check the design as it is.
-            let (own, sources) = (&saved.scenario.sources, &scenario.sources);
-            let same_channels = own.link == sources.link
-                && (own.channels == sources.channels || !template.sources.channels.is_empty());
-            if same_users(&scenario.users, &saved.scenario.users)
-                && scenario.receivers == saved.scenario.receivers
-                && same_channels
-            {
+            let same_channels = scene.hops == saved_scene.hops
+                && (scene.channels().eq(saved_scene.channels()) || !self.ports.is_empty());
+            if same_channels && same_users(&scene.users, &saved_scene.users) {
                 scenario.network.given_precoder = Some(saved.precoder.clone());
-                if own.band.map(|band| (band.ratios(), band.delay_spread))
-                    == sources.band.map(|band| (band.ratios(), band.delay_spread))
-                {
+                let sampled =
+                    |band: Option<Band>| band.map(|band| (band.ratios(), band.delay_spread));
+                if sampled(saved.scenario.band) == sampled(scenario.band) {
                     scenario.network.given_precoders = saved.precoders.clone();
                 }
             }
         }
         if let Some(lines) = &mut scenario.network.lines {
-            lines.atoms = scenario.stack.positions()[scenario.stack.feed_ports()..].into();
+            lines.atoms =
+                scenario.scene.stack.positions()[scenario.scene.stack.feed_ports()..].into();
         }
         Ok(scenario)
     }
@@ -313,12 +299,16 @@ pub(super) fn unit(vector: [C64; 3]) -> [C64; 3] {
 
 fn same_users(ours: &[User], saved: &[User]) -> bool {
     let close = |a: f64, b: f64| (a - b).abs() <= 1e-9 * a.abs().max(1.0);
-    let same = |(a, b): (&User, &User)| {
+    let same_antenna = |(a, b): (&Antenna, &Antenna)| {
         (0..3).all(|i| {
             close(a.position[i], b.position[i])
                 && (a.polarization[i] - b.polarization[i]).norm_sqr() < 1e-18
         }) && close(a.gain, b.gain)
+    };
+    let same = |(a, b): (&User, &User)| {
+        (a.antennas.len(), a.streams) == (b.antennas.len(), b.streams)
             && close(a.weight, b.weight)
+            && a.antennas.iter().zip(&b.antennas).all(same_antenna)
     };
     ours.len() == saved.len() && ours.iter().zip(saved).all(same)
 }

@@ -5,13 +5,13 @@ use crate::C64;
 use crate::lang::{Arguments, Checked, Diagnostic, Layout, Unit, Value};
 use crate::limits;
 use crate::linalg::{I, energy};
-use crate::model::assembly::Assembler;
+
 use crate::model::holographic::MODE_REACH;
-use crate::model::sources::Sources;
+
 use crate::model::wavenumber::{
     Modes, Scattering, Spectrum, UniformStack, axial_split, cell_average, lorentz_response,
 };
-use crate::model::{Kernel, Loads, Model, Profile, layers};
+use crate::model::{Kernel, Loads, Model, Profile, Scene, layers};
 use ndarray::s;
 
 pub(super) const USAGES: &[&str] = &[
@@ -61,12 +61,11 @@ fn heights(placed: &Placed, arguments: &mut Arguments, h: f64) -> Checked<[f64; 
 /// A singular point gives NaN, which the curve turns into a gap.
 pub(super) fn call(placed: &Placed, name: &str, arguments: &mut Arguments) -> Checked<Value> {
     let (stack, element) = (&placed.stack, placed.stack.element);
-    let sources = Sources { layers: placed.layers.clone(), ..Sources::default() };
+    let scene = || Scene { layers: placed.layers.clone(), ..Scene::new(stack.clone(), Vec::new()) };
     let number = match name {
         "kernel" => {
             let [dx, dy, h] = lengths(arguments, ["dx", "dy", "h"])?;
-            let (kernel, heights) =
-                (sources.kernel(&element, Model::Exact), heights(placed, arguments, h)?);
+            let (kernel, heights) = (scene().kernel(Model::Exact), heights(placed, arguments, h)?);
             let coupling =
                 if kernel.is_layered() { kernel.between(heights) } else { kernel.across(h) };
             coupling.at::<false>(kernel.rotation.enter([dx, dy]))[0]
@@ -76,8 +75,7 @@ pub(super) fn call(placed: &Placed, name: &str, arguments: &mut Arguments) -> Ch
             Kernel::new(Profile::Point, element.polarization).mutual(dx, dy, h)
         }
         "self_resistance" => {
-            let (kernel, [z, _]) =
-                (sources.kernel(&element, Model::Exact), heights(placed, arguments, 0.0)?);
+            let (kernel, [z, _]) = (scene().kernel(Model::Exact), heights(placed, arguments, 0.0)?);
             (kernel.self_resistance() + kernel.self_impedance_change(z).unwrap_or_default().re)
                 .into()
         }
@@ -88,14 +86,9 @@ pub(super) fn call(placed: &Placed, name: &str, arguments: &mut Arguments) -> Ch
                     .map(|plane| stack.spans()[plane].clone())
             };
             let (to, from) = (plane("to")?, plane("from")?);
-            energy(
-                Assembler::new(stack, &[], &sources, Model::Exact, &[])
-                    .assemble(&stack.sites())
-                    .impedance
-                    .slice(s![to, from]),
-            )
-            .sqrt()
-            .into()
+            energy(scene().multiport(&stack.sites(), Model::Exact).impedance.slice(s![to, from]))
+                .sqrt()
+                .into()
         }
         "axial_propagating" | "axial_evanescent" => {
             axial_split(arguments.take("h", Value::length)?)

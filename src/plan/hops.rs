@@ -16,7 +16,7 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep) {
     for cell in (0..sweep.grid.cells()).filter(|&cell| sweep.case(cell).1.scheme.is_textbook()) {
         let setup = sweep.case(cell).0;
         let link = setup.link_plane();
-        for (from, hop) in setup.scenario.stack.planes.windows(2).enumerate() {
+        for (from, hop) in setup.scenario.scene.stack.planes.windows(2).enumerate() {
             if link != Some(from + 1)
                 && !hops.iter().rev().take(16).any(|(known, _)| are_alike(known, hop))
             {

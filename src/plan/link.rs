@@ -2,7 +2,7 @@
 
 use crate::lang::{Diagnostic, Propagation, Reader, Span, Value};
 use crate::model::path_loss::PathLoss;
-use crate::model::sources::{Fading, Link, Scattering};
+use crate::model::sources::{Fading, Hop, Scattering, onwards};
 use crate::model::{Kernel, Profile, Stack};
 
 #[derive(Clone, Copy)]
@@ -60,17 +60,14 @@ pub(super) fn read(reader: &mut Reader, plane: usize, known: &mut Option<Planned
 }
 
 impl Planned {
-    pub(super) fn draw(&self, stack: &Stack, seed: u64, drop: usize) -> Link {
+    pub(super) fn draw(&self, stack: &Stack, seed: u64, drop: usize) -> Hop {
+        let (from, to) = (0..self.plane, onwards(self.plane));
         let [lower, upper] = [self.plane - 1, self.plane].map(|plane| &stack.planes[plane]);
         let [dx, dy] = [0, 1].map(|axis| upper.aperture.center[axis] - lower.aperture.center[axis]);
         let h = upper.z - lower.z;
         let distance = (dx * dx + dy * dy + h * h).sqrt();
         let Some((scattering, rice)) = self.fading else {
-            return Link {
-                plane: self.plane,
-                direct: self.path_loss.excess(distance),
-                scattered: None,
-            };
+            return Hop { from, to, direct: self.path_loss.excess(distance), scattered: None };
         };
         // A matched port takes |Z|²/4 of the power that another draws.
         let [direct, scattered] =
@@ -80,6 +77,6 @@ impl Planned {
             .norm_sqr()
             .sqrt();
         let fading = Fading { scattering, seed, drop, user: None, lag: 0.0 };
-        Link { plane: self.plane, direct: direct / facing, scattered: Some((fading, scattered)) }
+        Hop { from, to, direct: direct / facing, scattered: Some((fading, scattered)) }
     }
 }

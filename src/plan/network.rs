@@ -37,7 +37,7 @@ pub(super) fn read(
     let restored = saved
         .map(|saved| {
             saved.design.loads.restore(
-                &saved.design.scenario.stack,
+                &saved.design.scenario.scene.stack,
                 stated_resistance.as_ref(),
                 saved.metric("freedoms").map(|count| count as usize),
             )

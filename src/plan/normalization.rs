@@ -7,7 +7,7 @@ use super::{Lowering, Sweep};
 use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Propagation};
 use crate::model::sources::Channel;
-use crate::model::{KAPPA, Stack, User};
+use crate::model::{Antenna, KAPPA, Stack};
 use crate::number::significant;
 use std::ops::Range;
 
@@ -51,25 +51,20 @@ fn places(place: Place) -> [[f64; 3]; 3] {
 /// What a user's line of sight lacks of a matched one at broadside, in dB, if its polarization is stated.
 fn mismatch(stack: &Stack, user: &Planned) -> Option<f64> {
     let (position, plane) = (places(user.place)[0], user.reception.first_plane);
-    let user = User {
-        position,
-        polarization: super::draw::unit(user.polarization?),
-        gain: 1.0,
-        weight: 1.0,
-    };
-    let gain = Channel::LineOfSight.normalizing_gain(stack, &[user], plane)?;
+    let antenna = Antenna::at(position, super::draw::unit(user.polarization?));
+    let gain = Channel::LineOfSight.normalizing_gain(stack, &[antenna], plane)?;
     // A point port's field is 3/(2κr) at broadside.
     Some(decibels(gain * 1.5 / KAPPA / stack.planes[plane].distance(position)))
 }
 
 /// For each user; `None` for one that keeps its distance.
 fn removed(setup: &Setup) -> Vec<Option<Removed>> {
-    let stack = &setup.scenario.stack;
+    let stack = &setup.scenario.scene.stack;
     let ends = [&stack.planes[0], &stack.planes[stack.planes.len() - 1]];
     let distances = |place| ends.map(|plane| decibels(plane.distance(place)));
     let of_user = |(k, user): (usize, &Planned)| {
         let reception = &user.reception;
-        let is_listed = reception.rows.is_some() || k < setup.scenario.sources.channels.len();
+        let is_listed = reception.rows.is_some() || k < setup.draw.ports.len();
         let is_sight = reception.channel == Propagation::LineOfSight;
         let is_removed = match reception.level {
             Level::Normalized => true,
@@ -129,12 +124,13 @@ fn rician_mismatch(setup: &Setup) -> impl Iterator<Item = f64> {
         .users
         .iter()
         .filter(is_rician)
-        .filter_map(|user| mismatch(&setup.scenario.stack, user))
+        .filter_map(|user| mismatch(&setup.scenario.scene.stack, user))
 }
 
 /// One path loss serves all planes on a side of the link. This is how far, in dB, another plane's own would be from it.
 fn misplaced_loss(setup: &Setup) -> impl Iterator<Item = f64> {
-    let (planes, link) = (&setup.scenario.stack.planes, setup.draw.link.map(|link| link.plane));
+    let (planes, link) =
+        (&setup.scenario.scene.stack.planes, setup.draw.link.map(|link| link.plane));
     setup.draw.users.iter().filter_map(move |user| {
         let Level::Physical { path_loss, .. } = user.reception.level else { return None };
         let loss = |plane: usize| {

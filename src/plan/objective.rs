@@ -41,7 +41,7 @@ pub(super) fn target(
     scenario: &Scenario,
     span: Option<Span>,
 ) -> Option<Array2<C64>> {
-    let shape = (scenario.users.len(), scenario.stack.feed_ports());
+    let shape = (scenario.scene.antenna_count(), scenario.scene.stack.feed_ports());
     let misfit = |found: String, hint: String| {
         let message = format!("{found}, and the effective channel is {} × {}", shape.0, shape.1);
         Diagnostic::new(span, message).hint(hint)

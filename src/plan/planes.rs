@@ -103,10 +103,10 @@ pub(super) fn read(
     let (study, errors) = (lowering.study, lowering.diagnostics.errors());
     let mut element = read_element(
         lowering.single(scope, "element"),
-        saved.map(|saved| saved.scenario.stack.element),
+        saved.map(|saved| saved.scenario.scene.stack.element),
     );
     let has_modes = matches!(element.profile, Profile::Wire { .. })
-        || saved.is_some_and(|saved| saved.scenario.stack.element.profile == element.profile);
+        || saved.is_some_and(|saved| saved.scenario.scene.stack.element.profile == element.profile);
     if let Profile::Wire { length, radius, modes: 1 } = element.profile {
         element.profile = Profile::Dipole { length, radius };
     }
@@ -133,7 +133,7 @@ pub(super) fn read(
     if study.all("plane").next().is_none() {
         match saved {
             Some(saved) => {
-                placed.stack.planes = saved.scenario.stack.planes.clone();
+                placed.stack.planes = saved.scenario.scene.stack.planes.clone();
                 placed.names = (0..placed.stack.planes.len()).map(usual_name).collect();
                 placed.spans =
                     vec![[study.block("design", "").map(Block::span); 2]; placed.names.len()];
@@ -161,7 +161,7 @@ pub(super) fn read(
         };
         lowering.report(span, fault);
     }
-    let saved_layers = saved.map(|saved| &saved.scenario.sources.layers);
+    let saved_layers = saved.map(|saved| &saved.scenario.scene.layers);
     placed.layers = layers::read(lowering, scope, &placed.stack, saved_layers);
     if let Some(distance) =
         (element.profile == Profile::Point).then(|| closest_ports(&placed.stack)).flatten()
@@ -252,7 +252,7 @@ fn read_plane(
         }
         Layout::Random(count) => {
             let drawn = super::draw::random_ports(
-                &Plane { z, aperture, ports: Vec::new() },
+                &Plane::level(z, aperture, Vec::new()),
                 &placed.stack.element,
                 *count,
                 0,
@@ -266,7 +266,7 @@ fn read_plane(
         }
         _ => sites,
     };
-    placed.stack.planes.push(Plane { z, aperture, ports });
+    placed.stack.planes.push(Plane::level(z, aperture, ports));
     placed.names.push(name);
     placed.layouts.push(layout);
     placed.spans.push(spans);

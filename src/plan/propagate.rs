@@ -3,8 +3,8 @@
 use super::link::rice_shares;
 use super::reception::{Level, Reception};
 use crate::lang::Propagation;
-use crate::model::sources::{Channel, Fading, Measured};
-use crate::model::{Stack, User};
+use crate::model::sources::{Channel, Fading, Measured, onwards};
+use crate::model::{Antenna, Stack};
 use std::ops::Range;
 
 pub(super) struct Occasion<'a> {
@@ -30,41 +30,37 @@ impl Reception {
         ends.windows(2).map(|ends| ends[0]..ends[1]).collect()
     }
 
-    /// The antennas of `user` with their gain, and their channels; an error if that gain cannot be normalized.
-    pub(super) fn draw(
-        &self,
-        user: User,
-        occasion: &Occasion,
-    ) -> Result<Vec<(User, Channel)>, String> {
+    /// The antennas of the user whose middle is at `user`, with their gains and channels; an error if that gain cannot be normalized.
+    pub(super) fn draw(&self, user: Antenna, occasion: &Occasion) -> Result<Vec<Antenna>, String> {
         let [x, y, z] = user.position;
-        let antennas: Vec<User> = self
+        let antennas: Vec<Antenna> = self
             .antennas
             .iter()
-            .map(|[dx, dy]| User { position: [x + dx, y + dy, z], ..user })
+            .map(|[dx, dy]| Antenna::at([x + dx, y + dy, z], user.polarization))
             .collect();
         let mut sides = self.sides(occasion.stack.planes.len(), occasion.link).into_iter().rev();
         let upper = sides.next().expect("there is a side");
         let (gain, mut channels) = self.side(user.position, &antennas, upper.clone(), occasion)?;
         if let Some(lower) = sides.next() {
-            let (own, below) = self.side(user.position, &antennas, lower, occasion)?;
+            let (gain_below, below) = self.side(user.position, &antennas, lower, occasion)?;
             let join = |(above, below)| {
                 Channel::Sum(vec![
-                    (own / gain, Channel::BelowPlane(upper.start, Box::new(below))),
-                    (1.0, Channel::FromPlane(upper.start, Box::new(above))),
+                    (gain_below / gain, Channel::Through(0..upper.start, Box::new(below))),
+                    (1.0, Channel::Through(onwards(upper.start), Box::new(above))),
                 ])
             };
-            if (own, &below) != (gain, &channels) {
+            if (gain_below, &below) != (gain, &channels) {
                 channels = channels.into_iter().zip(below).map(join).collect();
             }
         }
         let seen = |channel| match self.first_plane {
             0 => channel,
-            first => Channel::FromPlane(first, Box::new(channel)),
+            first => Channel::Through(onwards(first), Box::new(channel)),
         };
         Ok(antennas
-            .iter()
-            .map(|own| User { gain, ..*own })
-            .zip(channels.into_iter().map(seen))
+            .into_iter()
+            .zip(channels)
+            .map(|(antenna, channel)| Antenna { gain, channel: seen(channel), ..antenna })
             .collect())
     }
 
@@ -72,7 +68,7 @@ impl Reception {
     fn side(
         &self,
         position: [f64; 3],
-        antennas: &[User],
+        antennas: &[Antenna],
         planes: Range<usize>,
         occasion: &Occasion,
     ) -> Result<(f64, Vec<Channel>), String> {
@@ -120,7 +116,7 @@ impl Reception {
     fn normalizing_gain(
         &self,
         position: [f64; 3],
-        antennas: &[User],
+        antennas: &[Antenna],
         plane: usize,
         &Occasion { stack, index, measured, matrix, .. }: &Occasion,
     ) -> Result<f64, String> {
@@ -130,9 +126,10 @@ impl Reception {
             return Ok(1.0);
         }
         let length = crate::linalg::energy(&antennas[0].polarization).sqrt();
-        let unit =
-            |own: &User| User { polarization: own.polarization.map(|part| part / length), ..*own };
-        let antennas: Vec<User> = antennas.iter().map(unit).collect();
+        let unit = |antenna: &Antenna| {
+            Antenna::at(antenna.position, antenna.polarization.map(|part| part / length))
+        };
+        let antennas: Vec<Antenna> = antennas.iter().map(unit).collect();
         // A transformer at a port changes its channel, and must not change the SNR.
         let levelled = match (measured, matrix) {
             (Some(Channel::Measured(values)), Some(matrix)) => Channel::Measured(

@@ -6,7 +6,7 @@ use crate::lang::{ChannelFile, Diagnostic, Layout, Propagation, Reader, Span, Un
 use crate::limits;
 use crate::model::path_loss::PathLoss;
 use crate::model::sources::Channel;
-use crate::model::{Site, Stack, User};
+use crate::model::{Antenna, Site, Stack};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -137,7 +137,7 @@ pub(super) fn bind(
     receptions: &mut [Reception],
     stack: &Stack,
 ) -> Option<()> {
-    let ports = stack.feed_ports() + stack.atoms();
+    let ports = stack.ports();
     for k in 0..receptions.len() {
         let Propagation::File(named) = &receptions[k].channel else { continue };
         let names_it = |own: &&Reception| matches!(&own.channel, Propagation::File(ChannelFile { path, variable, .. }) if *path == named.path && *variable == named.variable);
@@ -150,12 +150,7 @@ pub(super) fn bind(
             .keep(file.drops(all, ports).map_err(|error| Diagnostic { span: own.span, ..error }))?;
         let mut rows = Rows { file, drops, first, size: [all, ports], normalizing: 1.0 };
         if own.level == Level::Normalized && own.first_plane < stack.planes.len() {
-            let anyone = User {
-                position: [0.0; 3],
-                polarization: Default::default(),
-                gain: 1.0,
-                weight: 1.0,
-            };
+            let anyone = Antenna::at([0.0; 3], Default::default());
             let each = (0..drops)
                 .flat_map(|drop| (0..own.antennas.len()).map(move |antenna| (drop, antenna)));
             let heard: f64 = each

@@ -3,8 +3,8 @@
 use super::Lowering;
 use super::draw::{Planned, Users};
 use crate::lang::{Checked, Diagnostic, Diagnostics, Propagation, Scope, Span, Study, Unit, Value};
-use crate::model::sources::{Channel, Measured, Sources};
-use crate::model::{Stack, User};
+use crate::model::sources::{Channel, Imported, Measured};
+use crate::model::{Antenna, Stack};
 use crate::number::{counted, significant};
 use crate::record::{DesignRecord, FORMAT, SavedDesign};
 use crate::solver::Scenario;
@@ -127,18 +127,20 @@ impl Saved {
     }
 
     /// Gives `scenario` what the study leaves to the design: its sources, and its users unless there are `stated` ones.
+    /// Returns the channels of the stated users that are ports of the design's matrix.
     pub(super) fn adopt(
         &self,
         lowering: &mut Lowering,
         stated: &Users,
         has_link: bool,
         scenario: &mut Scenario,
-    ) {
+    ) -> Vec<Channel> {
         let design = &self.design.scenario;
-        scenario.sources = design.sources.clone();
+        (scenario.scene.matrix, scenario.scene.hops) =
+            (design.scene.matrix.clone(), design.scene.hops.clone());
         let study = lowering.study;
         if study.all("plane").next().is_some()
-            && scenario.sources.link.take().is_some()
+            && !std::mem::take(&mut scenario.scene.hops).is_empty()
             && !has_link
         {
             let warning = Diagnostic::new(
@@ -153,7 +155,7 @@ impl Saved {
             lowering.diagnostics.push(Diagnostic::new(self.file_span, message).hint(hint))
         };
         if stated.is_empty() {
-            (scenario.users, scenario.receivers) = (design.users.clone(), design.receivers.clone());
+            scenario.scene.users = design.scene.users.clone();
             if design.budget.noise.is_some() != scenario.budget.noise.is_some() {
                 let own =
                     if design.budget.noise.is_some() { "`power` and `noise`" } else { "`snr`" };
@@ -162,40 +164,40 @@ impl Saved {
                     &format!("give only {own} in `budget`, or state the users"),
                 );
             }
-            return;
+            return Vec::new();
         }
         // Only users that are ports of the design's matrix keep their channels, and only if they stay.
-        let channels = &mut scenario.sources.channels;
-        *channels = channels.iter().filter_map(Channel::measured).cloned().collect();
+        let mut channels =
+            Vec::from_iter(design.scene.channels().filter_map(Channel::measured).cloned());
         let are_ports = !channels.is_empty()
             && stated.iter().all(|user| user.reception.channel == Propagation::LineOfSight);
-        let stays = |(ours, own): (&Planned, &User)| {
+        let stays = |(ours, saved): (&Planned, &Antenna)| {
             ours.place
                 .fixed()
-                .is_some_and(|at| (0..3).all(|axis| (at[axis] - own.position[axis]).abs() < 1e-9))
+                .is_some_and(|at| (0..3).all(|axis| (at[axis] - saved.position[axis]).abs() < 1e-9))
         };
         if !are_ports {
             channels.clear();
         } else if ["touchstone", "matrix"].iter().all(|kind| study.block(kind, "").is_none())
-            && !(stated.len() == design.users.len() && stated.iter().zip(&design.users).all(stays))
+            && !(stated.len() == design.scene.antenna_count()
+                && stated.iter().zip(design.scene.antennas()).all(stays))
         {
             refuse(
                 "this design's users are ports of the file that it was made on, so it can have no others",
                 "leave the users out, and the design's own are used",
             );
         }
+        channels
     }
 
     /// Works out what a design of version 0.1 leaves open, and warns if the study's `imported` sources do not give it its rate.
-    pub(super) fn complete(&mut self, lowering: &mut Lowering, imported: Option<&Sources>) {
+    pub(super) fn complete(&mut self, lowering: &mut Lowering, imported: Option<&Imported>) {
         let Some(saved_rate) = self.metric("rate").filter(|_| !self.design.has_sources) else {
             return;
         };
-        let imported = imported.filter(|sources| sources.fit(&self.design.scenario.stack));
-        let key = (
-            Arc::as_ptr(&self.design),
-            imported.and_then(|sources| sources.impedance.measured()).map(Arc::as_ptr),
-        );
+
+        let key =
+            (Arc::as_ptr(&self.design), imported.map(|imported| Arc::as_ptr(&imported.matrix)));
         let (design, other_rate) = lowering
             .saved
             .completed
@@ -248,7 +250,7 @@ fn parse(study: &Study, file: &str, span: Span) -> Checked<Vec<Row>> {
 
 /// The stack with the design's ports in place of its own; an error if its planes are not the design's.
 pub(super) fn fit(saved: &SavedDesign, stack: &Stack, span: Option<Span>) -> Checked<Stack> {
-    let planes = &saved.scenario.stack.planes;
+    let planes = &saved.scenario.scene.stack.planes;
     let alike = planes.len() == stack.planes.len()
         && planes
             .iter()
@@ -274,7 +276,7 @@ pub(super) fn fit(saved: &SavedDesign, stack: &Stack, span: Option<Span>) -> Che
         );
         return Err(error.hint("leave the planes out, and the design's own are used"));
     }
-    let moved = stack.moved_to(&saved.scenario.stack.sites());
+    let moved = stack.moved_to(&saved.scenario.scene.stack.sites());
     let fault = crate::solver::check::stack_faults(&moved).into_iter().next();
     fault.map_or(Ok(moved), |fault| {
         Err(Diagnostic::new(span, format!("in the saved design, {}", fault.message))

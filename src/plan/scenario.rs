@@ -8,7 +8,7 @@ use crate::solver::{check, layer_faults};
 
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
 use crate::model::band::Band;
-use crate::model::{Model, Pattern, Plane, Stack};
+use crate::model::{Model, Pattern, Plane, Scene, Stack};
 use crate::record::SavedDesign;
 
 pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
@@ -32,7 +32,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         Some(_) => Some(read_tolerance(lowering.single(scope, "tolerance"), saved_errors)),
         None => saved_errors,
     };
-    let saved_band = record.and_then(|record| record.scenario.sources.band);
+    let saved_band = record.and_then(|record| record.scenario.band);
     let band = band::read(
         lowering,
         scope,
@@ -63,13 +63,17 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     if let Some(saved) = saved.as_mut().filter(|_| lowering.diagnostics.errors() == errors) {
         saved.complete(lowering, imported.as_ref());
     }
-    let mut sources = imported
-        .clone()
-        .or_else(|| Some(saved.as_ref()?.design.scenario.sources.clone()))
-        .unwrap_or_default();
-    sources.layers = placed.as_ref().map(|placed| placed.layers.clone()).unwrap_or_default();
+    let matrix = imported
+        .as_ref()
+        .map(|imported| imported.matrix.clone())
+        .or_else(|| saved.as_ref()?.design.scenario.scene.matrix.clone());
+    let scene = placed.as_ref().map(|placed| Scene {
+        matrix,
+        layers: placed.layers.clone(),
+        ..Scene::new(placed.stack.clone(), Vec::new())
+    });
     let self_impedance =
-        &|| stack.map_or(1.0.into(), |stack| sources.typical_atom(stack, Model::Exact));
+        &|| scene.as_ref().map_or(1.0.into(), |scene| scene.typical_atom(Model::Exact));
     let scale = states::Scale {
         frequency,
         ratios: &ratios,
@@ -78,7 +82,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     };
     let network = network::read(lowering, scope, stack.map(Stack::atoms), saved.as_ref(), scale);
     let users = users::read(lowering, scope, stack, budget.noise.is_some());
-    let (placed, users) = placed.zip(users)?;
+    let ((placed, scene), users) = placed.zip(scene).zip(users)?;
     let user_spans: Vec<_> = users
         .iter()
         .map(|user| user.span)
@@ -92,31 +96,26 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let random_planes = (0..placed.layouts.len())
         .filter(|&plane| matches!(placed.layouts[plane], Layout::Random(_)))
         .collect();
-    let mut scenario = Scenario {
-        stack: placed.stack.clone(),
-        users: Vec::new(),
-        network,
-        budget,
-        sources: Default::default(),
-        receivers: Vec::new(),
-        target: None,
-        regions: None,
-    };
-    if let Some(saved) = &saved {
-        saved.adopt(lowering, &users, placed.link.is_some(), &mut scenario);
-    }
-    measured::adopt(lowering, scope, imported, saved.as_ref(), &users, &mut scenario);
-    (scenario.sources.layers, scenario.sources.band) = (placed.layers, band);
-    if !placed.has_modes && scenario.sources.impedance.measured().is_none() {
+    let mut scenario = Scenario { network, budget, band, ..Scenario::new(scene) };
+    let mut ports = saved.as_ref().map_or(Vec::new(), |saved| {
+        saved.adopt(lowering, &users, placed.link.is_some(), &mut scenario)
+    });
+    measured::adopt(lowering, scope, imported, saved.as_ref(), &users, &mut scenario, &mut ports);
+    if !placed.has_modes && scenario.scene.matrix.as_ref().is_none() {
         let doubt = wires::doubt_of_one_mode(
-            &scenario.stack,
-            &scenario.sources.layers,
+            &scenario.scene.stack,
+            &scenario.scene.layers,
             lowering.single(scope, "element").span("profile"),
         );
         doubt.into_iter().for_each(|doubt| lowering.diagnostics.push(doubt));
     }
-    let draw =
-        Draw { users, random_planes, link: placed.link, saved: saved.map(|saved| saved.design) };
+    let draw = Draw {
+        users,
+        ports,
+        random_planes,
+        link: placed.link,
+        saved: saved.map(|saved| saved.design),
+    };
     let mut faults = check::network_faults(&scenario);
     faults.extend(
         unlike_sheets(&scenario.network.pattern, &placed.stack).filter(|_| draw.saved.is_none()),
@@ -131,12 +130,12 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let first = lowering.diagnostics.keep(first)?;
     for (index, user) in draw.users.iter().enumerate() {
         if let Place::Drawn { heights, .. } = user.place {
-            faults.extend(layer_faults::of_user(&scenario.sources.layers, index, heights));
+            faults.extend(layer_faults::of_user(&scenario.scene.layers, index, heights));
         }
     }
-    faults.extend(check::user_faults(&first));
+    faults.extend(check::user_faults(&first.scene));
     // Other drops may have a stronger link than this one.
-    faults.extend(check::link_fault(&first, if draw.fades() { 3.0 } else { 1.0 }));
+    faults.extend(check::hop_fault(&first.scene, if draw.fades() { 3.0 } else { 1.0 }));
     for fault in faults {
         let span = match fault.subject {
             Subject::User(k) => {
@@ -193,12 +192,7 @@ fn read_level(
         reader.stated("radiation_resistance", |value| value.within(Unit::Resistance, 1e-9, 1e9));
     let has_levels = |saved: &SavedDesign| {
         saved.has_sources
-            && saved
-                .scenario
-                .sources
-                .impedance
-                .measured()
-                .is_none_or(|matrix| !matrix.levels.is_empty())
+            && saved.scenario.scene.matrix.as_ref().is_none_or(|matrix| !matrix.levels.is_empty())
     };
     measured::Level {
         resistance: stated.or(saved

@@ -82,7 +82,8 @@ impl Choice {
         }
         let is_as_saved = network.given_precoder.is_some()
             && saved.has_sources
-            && saved.scenario.sources == job.scenario.sources;
+            && saved.scenario.band == job.scenario.band
+            && saved.scenario.scene.has_sources_of(&job.scenario.scene);
         let Some(scoring) = saved.scoring.as_ref().filter(|_| is_as_saved) else { return };
         if keeps_model {
             (job.scheme.model, job.scheme.power) = (own.model, own.power);
@@ -157,7 +158,7 @@ pub(super) fn read(
         };
         choice.target = Some(Arc::new(matrix));
     }
-    let shape = (scenario.users.len(), scenario.stack.feed_ports());
+    let shape = (scenario.scene.antenna_count(), scenario.scene.stack.feed_ports());
     if choice.target.as_ref().is_some_and(|target| target.dim() != shape) {
         let span = study.block("design", "").map(Block::span);
         let error = Diagnostic::new(
@@ -176,7 +177,7 @@ pub(super) fn read(
         .find_map(|block| block.setting("pattern"))
         .map(|setting| setting.value.span);
     let mut job = choice.job(setup, scenario, 0);
-    let sheets = job.scenario.stack.sheet_sizes();
+    let sheets = job.scenario.scene.stack.sheet_sizes();
     let span = |lowering: &mut Lowering, key: &str| {
         let reader = lowering.reader(scope, "", blocks.clone());
         let in_sweep = || {
@@ -215,7 +216,10 @@ pub(super) fn read(
     }
     let mut faults = check::network_faults(&job.scenario);
     faults.extend(
-        choice.pattern.as_ref().and_then(|pattern| unlike_sheets(pattern, &setup.scenario.stack)),
+        choice
+            .pattern
+            .as_ref()
+            .and_then(|pattern| unlike_sheets(pattern, &setup.scenario.scene.stack)),
     );
     if faults.is_empty() {
         let random_ports = !setup.draw.random_planes.is_empty();
@@ -263,7 +267,8 @@ pub(super) fn read(
         let span = span(lowering, key).or(pattern_span.filter(|_| key == "pattern"));
         lowering.report(span, fault);
     }
-    let has_links = job.scenario.network.pattern.dimension(&sheets) > job.scenario.stack.atoms();
+    let has_links =
+        job.scenario.network.pattern.dimension(&sheets) > job.scenario.scene.stack.atoms();
     if choice.scheme.model == Model::PhaseMask
         && choice.scheme.loads == Termination::Optimized
         && has_links
@@ -321,9 +326,9 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
     // The projection needs the feed's modes, and the kernel from them to the sheets.
     let cannot_project = model == Model::IdealMask
         || setup.is_some_and(|setup| {
-            !setup.scenario.stack.element.profile.is_modal()
+            !setup.scenario.scene.stack.element.profile.is_modal()
                 || setup.link_plane().is_some()
-                || !setup.scenario.sources.layers.is_empty()
+                || !setup.scenario.scene.layers.is_empty()
         });
     let starts =
         [("projection", Start::Projection), ("placed", Start::Placed), ("random", Start::Random)];

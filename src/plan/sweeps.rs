@@ -193,9 +193,7 @@ fn expand<'s>(
                 .iter_mut()
                 .for_each(|diagnostic| diagnostic.message += &format!(" (at {place})"));
         }
-        ports += setup
-            .as_ref()
-            .map_or(0, |setup| setup.scenario.stack.feed_ports() + setup.scenario.stack.atoms());
+        ports += setup.as_ref().map_or(0, |setup| setup.scenario.scene.stack.ports());
         if ports > limits::SWEPT_PORTS {
             let message = format!(
                 "the points of `{}` have more than the limit of {} ports between them",

@@ -151,7 +151,7 @@ fn idle_features<'a>(
         sweeps.clone().flat_map(|sweep| (0..sweep.grid.cells()).map(move |cell| sweep.case(cell)))
     };
     let is_linked = |(setup, choice): (&Setup, &Choice)| {
-        let stack = &setup.scenario.stack;
+        let stack = &setup.scenario.scene.stack;
         choice.pattern(setup).dimension(&stack.sheet_sizes()) > stack.atoms()
             && matches!(choice.scheme.loads, Termination::Optimized | Termination::Given)
     };
@@ -186,7 +186,7 @@ fn idle_features<'a>(
         (
             named("scheme", "designed_for"),
             "designed_for",
-            &|| cases().any(|(setup, _)| setup.scenario.sources.band.is_some()),
+            &|| cases().any(|(setup, _)| setup.scenario.band.is_some()),
             "it needs a `band`",
         ),
     ];

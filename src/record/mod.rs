@@ -8,7 +8,7 @@ mod sources;
 mod upgrade;
 
 use crate::C64;
-use crate::model::{Element, Model, Profile};
+use crate::model::{Antenna, Element, Model, Profile};
 use crate::solver::{Aim, Design, Job, PowerModel, Precoding};
 use ndarray::Array2;
 use network::LoadsRecord;
@@ -181,8 +181,9 @@ impl DesignRecord {
         frequency: Option<f64>,
         radiation_resistance: f64,
     ) -> Self {
-        let (scenario, budget) = (&job.scenario, job.scenario.budget);
-        let stack = scenario.stack.moved_to(&design.sites);
+        let (scenario, budget, users) =
+            (&job.scenario, job.scenario.budget, &job.scenario.scene.users);
+        let stack = scenario.scene.stack.moved_to(&design.sites);
         Self {
             element: ElementRecord::new(stack.element),
             ports: stack.positions(),
@@ -194,23 +195,21 @@ impl DesignRecord {
             noise: budget.noise,
             max_voltage: budget.max_voltage,
             max_current: budget.max_current,
-            users: scenario
-                .users
+            users: users
                 .iter()
-                .map(|&crate::model::User { position, polarization, gain, weight }| AntennaRecord {
-                    position,
-                    polarization,
-                    gain,
-                    weight,
+                .flat_map(|user| {
+                    user.antennas.iter().map(|&Antenna { position, polarization, gain, .. }| {
+                        AntennaRecord { position, polarization, gain, weight: user.weight }
+                    })
                 })
                 .collect(),
-            receivers: scenario
-                .receivers
+            receivers: users
                 .iter()
-                .map(|user| ReceiverRecord { antennas: user.antennas, streams: user.streams })
+                .filter(|_| scenario.scene.antenna_count() > users.len())
+                .map(|user| ReceiverRecord { antennas: user.antennas.len(), streams: user.streams })
                 .collect(),
             apertures: converted(stack.planes.iter().map(|plane| &plane.aperture)),
-            sources: Some((&scenario.sources).into()),
+            sources: Some(SourcesRecord::new(&scenario.scene, scenario.band)),
             frequency,
             radiation_resistance: Some(radiation_resistance),
             scoring: Some(ScoringRecord {

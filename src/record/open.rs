@@ -1,11 +1,11 @@
 //! Checks a stored design, and turns it into the working types.
 
 use super::network::LoadsRecord;
-use super::{DesignRecord, ReceiverRecord, ScoringRecord, meaning, require};
+use super::{AntennaRecord, DesignRecord, ReceiverRecord, ScoringRecord, meaning, require};
 use crate::model::geometry::spans;
-use crate::model::sources::Sources;
-use crate::model::{Model, Plane, Stack, User};
-use crate::solver::receivers::Receiver;
+
+use crate::model::{Antenna, Model, Plane, Scene, Stack, User};
+
 use crate::solver::{Aim, Budget, Metric, PowerModel, Precoding, Scenario, Scheme, Tolerance};
 use crate::{C64, limits};
 use ndarray::Array2;
@@ -44,20 +44,21 @@ impl DesignRecord {
     /// The error says what is damaged.
     pub(crate) fn open(mut self) -> Result<SavedDesign, String> {
         self.upgrade();
-        let (stack, (users, receivers)) = (self.stack()?, self.users()?);
-        self.loads.check(stack.atoms())?;
-        let sources = self.sources.as_ref().map(Sources::from).unwrap_or_default();
+        let mut scene = Scene::new(self.stack()?, self.users()?);
+        self.loads.check(scene.stack.atoms())?;
+        let band = self.sources.as_ref().and_then(|sources| sources.band());
         require(
-            sources.fit(&stack)
-                && sources.channels.len() <= users.len()
-                && sources.link.iter().all(|link| (1..stack.planes.len()).contains(&link.plane)),
+            self.sources.iter().all(|sources| sources.give_to(&mut scene))
+                && scene.is_sound()
+                && band.is_none_or(|band| band.is_sound()),
             "its matrix or its channels are for other ports",
         )?;
+        let stack = &scene.stack;
 
-        let shape = (stack.feed_ports(), self.receivers.iter().map(|user| user.streams).sum());
+        let shape = (stack.feed_ports(), scene.stream_count());
         let precoders =
             self.precoders.iter().map(|rows| matrix(rows, shape)).collect::<Option<Vec<_>>>();
-        let subcarriers = sources.band.map_or(0, |band| band.subcarriers);
+        let subcarriers = band.map_or(0, |band| band.subcarriers);
         let (precoder, precoders) = matrix(&self.precoder, shape)
             .zip(precoders.filter(|all| [0, subcarriers].contains(&all.len())))
             .ok_or(
@@ -80,7 +81,7 @@ impl DesignRecord {
             "its frequency or its radiation resistance is not positive",
         )?;
         let scoring = self.scoring.as_ref().map(|scoring| {
-            let opened = scoring.open((users.len(), stack.feed_ports()));
+            let opened = scoring.open((scene.antenna_count(), stack.feed_ports()));
             opened
                 .filter(|scoring| scoring.scheme.is_textbook() == self.loads.has_phases())
                 .ok_or("its model, objective or tolerance is not one that this sfm has")
@@ -88,7 +89,7 @@ impl DesignRecord {
         let budget = Budget { power, max_voltage, max_current, noise };
         Ok(SavedDesign {
             scoring: scoring.transpose()?,
-            scenario: Scenario { sources, receivers, budget, ..Scenario::new(stack, users) },
+            scenario: Scenario { band, budget, ..Scenario::new(scene) },
             has_sources: self.sources.is_some(),
             loads: self.loads,
             precoder,
@@ -114,10 +115,12 @@ impl DesignRecord {
             "its planes do not hold its ports",
         )?;
         let planes = spans(sizes.iter().copied()).into_iter().zip(&self.apertures).map(
-            |(span, aperture)| Plane {
-                z: ports[span.start][2],
-                aperture: aperture.into(),
-                ports: ports[span].iter().map(|&[x, y, _]| [x, y]).collect(),
+            |(span, aperture)| {
+                Plane::level(
+                    ports[span.start][2],
+                    aperture.into(),
+                    ports[span].iter().map(|&[x, y, _]| [x, y]).collect(),
+                )
             },
         );
         let stack = Stack { element: self.element.element(), planes: planes.collect() };
@@ -129,7 +132,7 @@ impl DesignRecord {
         Ok(stack)
     }
 
-    fn users(&self) -> Result<(Vec<User>, Vec<Receiver>), String> {
+    fn users(&self) -> Result<Vec<User>, String> {
         let count = self.users.len();
         require((1..=limits::USERS).contains(&count), "it has no users, or more than the limit")?;
         let is_sound = |user: &ReceiverRecord| {
@@ -140,20 +143,22 @@ impl DesignRecord {
                 && self.receivers.iter().map(|user| user.antennas).sum::<usize>() == count,
             "its receivers do not have its users' antennas",
         )?;
-        let users = self.users.iter().map(
-            |&super::AntennaRecord { position, polarization, gain, weight }| User {
-                position,
-                polarization,
+        let user = |(rows, receiver): (std::ops::Range<usize>, &ReceiverRecord)| {
+            let antenna = |&AntennaRecord { position, polarization, gain, .. }| Antenna {
                 gain,
-                weight,
-            },
-        );
-        let receivers = self
-            .receivers
-            .iter()
-            .filter(|_| self.receivers.len() < count)
-            .map(|user| Receiver { antennas: user.antennas, streams: user.streams });
-        Ok((users.collect(), receivers.collect()))
+                ..Antenna::at(position, polarization)
+            };
+            User {
+                weight: self.users[rows.start].weight,
+                antennas: self.users[rows].iter().map(antenna).collect(),
+                streams: receiver.streams,
+            }
+        };
+        Ok(spans(self.receivers.iter().map(|user| user.antennas))
+            .into_iter()
+            .zip(&self.receivers)
+            .map(user)
+            .collect())
     }
 }
 

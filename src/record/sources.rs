@@ -2,10 +2,10 @@
 
 use super::plain::{BandRecord, GroundRecord, SlabRecord, WaveRecord, converted};
 use crate::C64;
+use crate::model::Scene;
+use crate::model::band::Band;
 use crate::model::layers::Layers;
-use crate::model::sources::{
-    Channel, Fading, Impedance, Link, Measured, Scattering, Sources, Subcarrier,
-};
+use crate::model::sources::{Channel, Fading, Hop, Measured, Scattering, Subcarrier, onwards};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -22,41 +22,47 @@ pub(super) struct SourcesRecord {
     band: Option<BandRecord>,
 }
 
-impl From<&Sources> for SourcesRecord {
-    fn from(Sources { impedance, link, channels, layers, band, .. }: &Sources) -> Self {
+impl SourcesRecord {
+    pub(super) fn new(scene: &Scene, band: Option<Band>) -> Self {
+        let Scene { hops, matrix, layers, stack: _, users: _, detuning: _ } = scene;
+        let is_plain = scene.channels().all(|channel| *channel == Channel::LineOfSight);
         Self {
-            impedance: impedance.measured().map_or(ImpedanceRecord::Kernel, |matrix| {
-                ImpedanceRecord::Measured((&**matrix).into())
+            impedance: matrix
+                .as_deref()
+                .map_or(ImpedanceRecord::Kernel, |matrix| ImpedanceRecord::Measured(matrix.into())),
+            // A study has no other hop than that of its one `link`.
+            link: hops.first().map(|hop| LinkRecord {
+                plane: hop.to.start,
+                direct: hop.direct,
+                scattered: hop.scattered.map(|(fading, factor)| (fading.into(), factor)),
             }),
-            link: link.map(|Link { plane, direct, scattered }| LinkRecord {
-                plane,
-                direct,
-                scattered: scattered.map(|(fading, factor)| (fading.into(), factor)),
-            }),
-            channels: converted(channels),
+            channels: converted(scene.channels().filter(|_| !is_plain)),
             layers: (!layers.is_empty()).then(|| layers.into()),
             band: band.as_ref().map(Into::into),
         }
     }
-}
 
-impl From<&SourcesRecord> for Sources {
-    fn from(SourcesRecord { impedance, link, channels, layers, band }: &SourcesRecord) -> Self {
-        Self {
-            impedance: match impedance {
-                ImpedanceRecord::Kernel => Impedance::Kernel,
-                ImpedanceRecord::Measured(matrix) => Impedance::Measured(Arc::new(matrix.into())),
-            },
-            link: link.map(|LinkRecord { plane, direct, scattered }| Link {
-                plane,
-                direct,
-                scattered: scattered.map(|(fading, factor)| (fading.into(), factor)),
-            }),
-            channels: converted(channels),
-            layers: layers.as_ref().map(Into::into).unwrap_or_default(),
-            band: band.as_ref().map(Into::into),
-            detuning: None,
+    /// Gives `scene` these sources; `false` if it has too few antennas for them.
+    pub(super) fn give_to(&self, scene: &mut Scene) -> bool {
+        if let ImpedanceRecord::Measured(matrix) = &self.impedance {
+            scene.matrix = Some(Arc::new(matrix.into()));
         }
+        scene.hops.extend(self.link.map(|LinkRecord { plane, direct, scattered }| Hop {
+            from: 0..plane,
+            to: onwards(plane),
+            direct,
+            scattered: scattered.map(|(fading, factor)| (fading.into(), factor)),
+        }));
+        scene.layers = self.layers.as_ref().map(Into::into).unwrap_or_default();
+        scene
+            .antennas_mut()
+            .zip(&self.channels)
+            .for_each(|(antenna, channel)| antenna.channel = channel.into());
+        self.channels.len() <= scene.antenna_count()
+    }
+
+    pub(super) fn band(&self) -> Option<Band> {
+        self.band.as_ref().map(Into::into)
     }
 }
 
@@ -180,11 +186,13 @@ impl From<&Channel> for ChannelRecord {
             Channel::Sum(terms) => {
                 Self::Sum(terms.iter().map(|(factor, term)| (*factor, term.into())).collect())
             }
-            Channel::FromPlane(plane, inner) => {
-                Self::FromPlane(*plane, Box::new((&**inner).into()))
-            }
-            Channel::BelowPlane(plane, inner) => {
-                Self::BelowPlane(*plane, Box::new((&**inner).into()))
+            Channel::Through(planes, inner) => {
+                let inner = Box::new((&**inner).into());
+                match (planes.start, planes.end) {
+                    (start, usize::MAX) => Self::FromPlane(start, inner),
+                    (0, end) => Self::BelowPlane(end, inner),
+                    (start, end) => Self::FromPlane(start, Box::new(Self::BelowPlane(end, inner))),
+                }
             }
         }
     }
@@ -204,10 +212,10 @@ impl From<&ChannelRecord> for Channel {
                 Self::Sum(terms.iter().map(|(factor, term)| (*factor, term.into())).collect())
             }
             ChannelRecord::FromPlane(plane, inner) => {
-                Self::FromPlane(*plane, Box::new((&**inner).into()))
+                Self::Through(onwards(*plane), Box::new((&**inner).into()))
             }
             ChannelRecord::BelowPlane(plane, inner) => {
-                Self::BelowPlane(*plane, Box::new((&**inner).into()))
+                Self::Through(0..*plane, Box::new((&**inner).into()))
             }
         }
     }

@@ -2,9 +2,10 @@
 
 use super::{DesignRecord, ReceiverRecord, SavedDesign};
 use crate::linalg::product;
-use crate::model::sources::Sources;
-use crate::model::{Aperture, Model};
+use crate::model::sources::Imported;
+use crate::model::{Aperture, Model, Scene};
 use crate::solver::rate::sum_rate;
+use crate::solver::receivers::Receivers;
 
 impl DesignRecord {
     /// Gives each missing key the value that its release took for granted.
@@ -31,42 +32,44 @@ impl DesignRecord {
 
 impl SavedDesign {
     /// Version 0.1 stored no sources, and a gain of 1 for a user that was a port of a file. The `saved_rate` of its
-    /// row shows whether the kernel or the study's `imported` sources are the design's. Gives the design with its
+    /// row shows whether the kernel or the study's `imported` file is the design's source. Gives the design with its
     /// true gains, and its rate if that is still not the saved one.
     pub(crate) fn with_true_gains(
         &self,
         saved_rate: f64,
-        imported: Option<&Sources>,
+        imported: Option<&Imported>,
     ) -> (Self, Option<f64>) {
-        let (mut design, kernel) = (self.clone(), Sources::default());
+        let (mut design, of_kernel) = (self.clone(), &self.scenario.scene);
+        let mut scene = of_kernel.clone();
+        imported.inspect(|imported| imported.give_to(&mut scene));
+        if !scene.is_sound() {
+            scene = of_kernel.clone();
+        }
         let is_saved = |rate: f64| (rate - saved_rate).abs() <= 1e-6 * saved_rate;
-        if [&kernel]
-            .into_iter()
-            .chain(imported)
-            .filter_map(|sources| self.rate(sources))
-            .any(is_saved)
-        {
+        if [of_kernel, &scene].into_iter().filter_map(|scene| self.rate(scene)).any(is_saved) {
             return (design, None);
         }
-        let sources = imported.unwrap_or(&kernel);
-        for (user, channel) in design.scenario.users.iter_mut().zip(&sources.channels) {
-            if user.gain == 1.0 {
-                user.gain = channel
-                    .normalizing_gain(&self.scenario.stack, std::slice::from_ref(user), 0)
-                    .unwrap_or(1.0);
+        for (antenna, saved) in scene.antennas_mut().zip(design.scenario.scene.antennas_mut()) {
+            if antenna.gain == 1.0 && antenna.channel.is_listed() {
+                let gain = antenna.channel.normalizing_gain(
+                    &of_kernel.stack,
+                    std::slice::from_ref(antenna),
+                    0,
+                );
+                (antenna.gain, saved.gain) = (gain.unwrap_or(1.0), gain.unwrap_or(1.0));
             }
         }
-        let rate = design.rate(sources).filter(|&rate| !is_saved(rate));
-        (design, rate)
+        (design, self.rate(&scene).filter(|&rate| !is_saved(rate)))
     }
 
-    /// The rate of the design as it is stored, if Z and the channels come from `sources`.
-    fn rate(&self, sources: &Sources) -> Option<f64> {
-        let scenario =
-            crate::solver::Scenario { sources: sources.clone(), ..self.scenario.clone() };
-        let response = scenario
-            .multiport(&scenario.stack.sites(), Model::Exact)
-            .terminate(&self.loads.whole())?;
-        Some(sum_rate(&product(&response.channel, &self.precoder), 1.0, &scenario.receivers()))
+    /// The rate of the stored loads and precoder in `scene`.
+    fn rate(&self, scene: &Scene) -> Option<f64> {
+        let response =
+            scene.multiport(&scene.stack.sites(), Model::Exact).terminate(&self.loads.whole())?;
+        Some(sum_rate(
+            &product(&response.channel, &self.precoder),
+            1.0,
+            &Receivers::new(&scene.users),
+        ))
     }
 }

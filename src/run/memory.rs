@@ -51,8 +51,9 @@ impl Forecast {
 
 fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
     let (setup, choice) = sweep.case(cell);
-    let (stack, scheme, network) = (&setup.scenario.stack, choice.scheme, &setup.scenario.network);
-    let (ports, atoms) = ((stack.feed_ports() + stack.atoms()) as f64, stack.atoms() as f64);
+    let (stack, scheme, network) =
+        (&setup.scenario.scene.stack, choice.scheme, &setup.scenario.network);
+    let (ports, atoms) = ((stack.ports()) as f64, stack.atoms() as f64);
     // Z and its factors; pivoting and inverted networks keep more copies.
     let pivots = !scheme.model.is_whole()
         || network.domain == Domain::Susceptance
@@ -60,13 +61,13 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
     let modes = stack.element.profile.modes() as f64;
     let copies =
         if pivots { 7.0 } else { 3.0 } + if modes > 1.0 { 6.0 * modes * modes } else { 0.0 };
-    let copies = copies * setup.scenario.sources.ratios().len() as f64
+    let copies = copies * setup.scenario.ratios().len() as f64
         + if scheme.pilots.is_some() { 6.0 } else { 0.0 };
-    let parts = |channel| covariance::count(channel, stack, &setup.scenario.sources);
+    let parts = |channel| covariance::count(channel, &setup.scenario.scene);
     let drawn = scheme
         .pilots
         .and_then(|_| sweep.job(cell, 0).ok())
-        .map(|job| job.scenario.sources.channels)
+        .map(|job| Vec::from_iter(job.scenario.scene.channels().cloned()))
         .unwrap_or_default();
     let ensemble =
         scheme.pilots.map_or(0.0, |_| 3.0 * modes * drawn.iter().map(parts).fold(4096.0, f64::max));
@@ -75,11 +76,11 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
         match job.filter(|job| job.is_lattice(scheme.model) && !scheme.certify && !choice.bound) {
             // The columns' factors, the kernel's tables and spectra, and the vectors of the iteration.
             Some(job) => {
-                let vectors = (stack.feed_ports() + job.scenario.users.len()) as f64;
+                let vectors = (stack.feed_ports() + job.scenario.scene.antenna_count()) as f64;
                 COMPLEX
                     * ports
                     * (250.0 + 12.0 * stack.planes.len() as f64 + 30.0 * vectors)
-                    * (1 + setup.scenario.sources.ratios().len()) as f64
+                    * (1 + setup.scenario.ratios().len()) as f64
             }
             None => {
                 COMPLEX

@@ -143,7 +143,7 @@ fn work(
     let pool =
         pool.map_err(|error| format!("cannot start {} threads: {error}", options.threads))?;
     let useful = |scenario: &crate::solver::Scenario| {
-        crate::linalg::useful_threads(scenario.stack.atoms()).max(scenario.sources.ratios().len())
+        crate::linalg::useful_threads(scenario.scene.stack.atoms()).max(scenario.ratios().len())
     };
     let shares = plan
         .sweeps

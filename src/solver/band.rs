@@ -55,7 +55,6 @@ pub(crate) fn each<T: Send>(
         work(&job, &design)
     };
     job.scenario
-        .sources
         .ratios()
         .into_par_iter()
         .enumerate()
@@ -81,7 +80,7 @@ fn precoder(job: &Job, design: &Design, effort: Effort) -> Result<Array2<C64>, D
 
 /// Gives `design` the precoders that its search left out: those of the subcarriers, or that of a centre between two.
 pub(super) fn complete(job: &Job, design: &mut Design) -> Result<(), DesignError> {
-    let count = job.scenario.sources.ratios().len();
+    let count = job.scenario.ratios().len();
     if design.precoders.is_empty() && count > 1 {
         design.precoders =
             each(job, design, |job, design| precoder(job, design, Effort::Thorough))?;
@@ -150,9 +149,8 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
 /// The mean rate midway between the subcarriers, each with its own precoder. A design with many freedoms can
 /// tune itself to a few subcarriers. `None` where a file does not hold those frequencies.
 pub(super) fn between(job: &Job, design: &Design) -> Result<Option<f64>, DesignError> {
-    let ratios = Vec::from_iter(
-        job.scenario.sources.ratios().windows(2).map(|pair| (pair[0] + pair[1]) / 2.0),
-    );
+    let ratios =
+        Vec::from_iter(job.scenario.ratios().windows(2).map(|pair| (pair[0] + pair[1]) / 2.0));
     if ratios.is_empty() || !job.knows(1.0 + 1e-7) {
         return Ok(None);
     }
@@ -181,12 +179,7 @@ fn retuned(
 pub(super) fn width(job: &Job, design: &Design) -> Result<[(Metric, f64); 2], DesignError> {
     let centre = score::rate(&job.at(1.0), design)?;
     let mut offsets = Vec::from_iter(
-        job.scenario
-            .sources
-            .ratios()
-            .into_iter()
-            .map(|ratio| ratio - 1.0)
-            .filter(|offset| *offset > 0.0),
+        job.scenario.ratios().into_iter().map(|ratio| ratio - 1.0).filter(|offset| *offset > 0.0),
     );
     offsets.extend(OFFSETS.iter().filter(|_| job.knows(1.0 + 1e-7)).map(|percent| percent / 100.0));
     offsets.sort_by(f64::total_cmp);

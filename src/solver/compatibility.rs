@@ -88,57 +88,60 @@ const FORMULA: Feature = feature("`mrt`, `zf` or `rzf`", Subject::Precoder, |cas
     case.job.scheme.precoding.is_formula()
 });
 const SPARE_ANTENNAS: Feature = feature("fewer streams than antennas", Subject::Precoder, |case| {
-    case.streams() < case.job.scenario.users.len()
+    case.streams() < case.job.scenario.scene.antenna_count()
 });
 const PORT_EACH: Feature = feature("`zf` or `power_only`", Subject::Precoder, |case| {
     matches!(case.job.scheme.precoding, Precoding::Zf | Precoding::PowerOnly)
 });
 const CROWD: Feature = feature("more streams than feed ports", Subject::Precoder, |case| {
-    case.streams() > case.job.scenario.stack.feed_ports()
+    case.streams() > case.job.scenario.scene.stack.feed_ports()
 });
 const GIVEN: Feature = feature("a given `reactance`", Subject::Loads, |case| {
     case.job.scheme.loads == Termination::Given
         && !case.job.saved_loads().is_some_and(|saved| saved.is_whole)
 });
 const MEASURED: Feature = feature("a matrix from a file", Subject::File, |case| {
-    case.job.scenario.sources.impedance.measured().is_some()
+    case.job.scenario.scene.matrix.as_ref().is_some()
 });
 const LINK: Feature =
-    feature("a `link`", Subject::Link, |case| case.job.scenario.sources.link.is_some());
+    feature("a `link`", Subject::Link, |case| case.job.scenario.scene.far_plane().is_some());
 const FIXED_CHANNEL: Feature =
     feature("a `correlation`, or channels from a file", Subject::Channel, |case| {
-        !case.job.scenario.sources.follow_ports()
+        let scene = &case.job.scenario.scene;
+        !(scene.channels().all(Channel::follows_ports)
+            && scene.hops.iter().all(|hop| hop.follows_ports()))
     });
 const LISTED_CHANNEL: Feature = feature("channels from a file", Subject::Channel, |case| {
-    case.job.scenario.sources.channels.iter().any(Channel::is_listed)
+    case.job.scenario.scene.channels().any(Channel::is_listed)
 });
 const WIRES: Feature = feature("dipoles", Subject::Profile, |case| {
-    !case.job.scenario.stack.element.profile.is_modal()
+    !case.job.scenario.scene.stack.element.profile.is_modal()
 });
 const LAYERS: Feature = feature("a `slab` or a `ground`", Subject::Model, |case| {
-    !case.job.scenario.sources.layers.is_empty()
+    !case.job.scenario.scene.layers.is_empty()
 });
 const MODES: Feature = feature("several `modes`", Subject::Profile, |case| {
-    case.job.scenario.stack.element.profile.modes() > 1
+    case.job.scenario.scene.stack.element.profile.modes() > 1
 });
 const CORRELATED: Feature = feature("a user's `correlation`", Subject::Channel, |case| {
-    case.job.scenario.sources.channels.iter().any(|own| !own.follows_ports() && !own.is_listed())
+    case.job.scenario.scene.channels().any(|own| !own.follows_ports() && !own.is_listed())
 });
 const CORRELATED_LINK: Feature = feature("a link's `correlation`", Subject::Link, |case| {
-    case.job.scenario.sources.link.is_some_and(|link| !link.follows_ports())
+    case.job.scenario.scene.hops.iter().any(|hop| !hop.follows_ports())
 });
 const TOUCHING_FEED: Feature = feature("wires of the feed that touch", Subject::Feed, |case| {
-    case.job.scenario.stack.placement(0).may_touch
+    case.job.scenario.scene.stack.placement(0).may_touch
 });
 const TOUCHING_ATOMS: Feature = feature("atoms that touch", Subject::Atoms, |case| {
-    let stack = &case.job.scenario.stack;
+    let stack = &case.job.scenario.scene.stack;
     (1..stack.planes.len()).any(|plane| stack.placement(plane).may_touch)
 });
 const TOUCHING: Feature = feature("wires that touch", Subject::Profile, |case| {
     (TOUCHING_FEED.is_used)(case) || (TOUCHING_ATOMS.is_used)(case)
 });
-const LOSSLESS: Feature =
-    feature("`loss = 0`", Subject::Profile, |case| case.job.scenario.stack.element.loss < 1e-9);
+const LOSSLESS: Feature = feature("`loss = 0`", Subject::Profile, |case| {
+    case.job.scenario.scene.stack.element.loss < 1e-9
+});
 const LOSSY_SUSCEPTANCES: Feature =
     feature("`quality` with `sparse_in = susceptance`", Subject::Network, |case| {
         let network = &case.job.scenario.network;
@@ -156,15 +159,14 @@ const COMPONENTS: Feature =
 const LINKED: Feature = feature("a pattern with links", Subject::Pattern, |case| {
     case.job.states().is_some() && case.job.is_linked()
 });
-const BAND: Feature =
-    feature("a `band`", Subject::Band, |case| case.job.scenario.sources.band.is_some());
+const BAND: Feature = feature("a `band`", Subject::Band, |case| case.job.scenario.band.is_some());
 const BARE_POINTS: Feature = feature("points with no `quality`", Subject::Profile, |case| {
-    let Scenario { stack, sources, .. } = &case.job.scenario;
-    let is_of_kernel = sources.impedance.measured().is_none_or(|own| own.first > 0)
-        && !case.job.scheme.is_textbook();
+    let Scenario { scene, band, .. } = &case.job.scenario;
+    let is_of_kernel =
+        scene.matrix.as_ref().is_none_or(|own| own.first > 0) && !case.job.scheme.is_textbook();
     is_of_kernel
-        && stack.element.profile == Profile::Point
-        && sources.band.is_some_and(|band| band.quality.is_none())
+        && scene.stack.element.profile == Profile::Point
+        && band.is_some_and(|band| band.quality.is_none())
 });
 const LINES: Feature = feature("`lines`", Subject::Lines, |case| case.job.has_lines());
 const REACTANCES: Feature = feature("links that are reactances", Subject::Network, |case| {
@@ -174,10 +176,11 @@ const PILOTS: Feature =
     feature("`pilots`", Subject::Knowledge, |case| case.job.scheme.pilots.is_some());
 const UNKNOWN_STATISTICS: Feature =
     feature("a channel or its paths from a file", Subject::Channel, |case| {
-        case.job.scenario.sources.channels.iter().any(Channel::is_from_file)
+        case.job.scenario.scene.channels().any(Channel::is_from_file)
     });
 const JOINED_SHEETS: Feature = feature("links between sheets", Subject::Pattern, |case| {
-    let (network, sheets) = (&case.job.scenario.network, case.job.scenario.stack.sheet_sizes());
+    let (network, sheets) =
+        (&case.job.scenario.network, case.job.scenario.scene.stack.sheet_sizes());
     match (case.job.scheme.loads, &network.given) {
         (Termination::Given, Some(given)) => {
             given.entries.iter().any(|e| on_different_sheets(e.place().0, e.place().1, &sheets))
@@ -277,7 +280,7 @@ const CONFLICTS: &[Conflict] = &[
 
 impl Case<'_> {
     fn streams(&self) -> usize {
-        self.job.scenario.receivers().of_streams().len()
+        self.job.scenario.scene.stream_count()
     }
 
     pub(crate) fn conflicts(&self) -> Vec<Fault> {

@@ -1,12 +1,12 @@
 //! A design problem as plain data. Equal jobs give equal outcomes, so a job can be hashed.
 
-use super::receivers::{Receiver, Receivers};
+use super::receivers::Receivers;
 use super::wiring::{Lines, States};
 use super::{Component, Mobility, Scheme, Termination};
 use crate::C64;
-use crate::model::assembly::Assembler;
-use crate::model::sources::{Channel, Sources};
-use crate::model::{Loads, Model, Multiport, Pattern, Site, Stack, User};
+use crate::model::band::Band;
+
+use crate::model::{Antenna, Loads, Model, Multiport, Pattern, Scene};
 use ndarray::{Array2, s};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -73,14 +73,18 @@ impl Job {
     }
 
     pub(crate) fn is_wideband(&self) -> bool {
-        self.scenario.sources.ratios().len() > 1
+        self.scenario.ratios().len() > 1
     }
 
     /// The narrowband job at `ratio` times the centre frequency, for scoring loads that are [there](super::wiring::loads_at) too.
     pub(crate) fn at(&self, ratio: f64) -> Self {
         Self {
             scenario: Scenario {
-                sources: self.scenario.sources.at(ratio),
+                scene: self.scenario.band.map_or_else(
+                    || self.scenario.scene.clone(),
+                    |band| self.scenario.scene.at(ratio, band),
+                ),
+                band: None,
                 ..self.scenario.clone()
             },
             ..*self
@@ -89,9 +93,9 @@ impl Job {
 
     /// Whether its element, its file and its states are known at that frequency.
     pub(crate) fn knows(&self, ratio: f64) -> bool {
-        let Scenario { stack, sources, network, .. } = &self.scenario;
-        stack.element.profile.scaled(ratio).radiator().broken_rule().is_none()
-            && sources.knows(ratio)
+        let Scenario { scene, network, .. } = &self.scenario;
+        scene.stack.element.profile.scaled(ratio).radiator().broken_rule().is_none()
+            && scene.knows(ratio)
             && network
                 .states
                 .iter()
@@ -101,7 +105,7 @@ impl Job {
 
     /// Whether its loads have links.
     pub(crate) fn is_linked(&self) -> bool {
-        let stack = &self.scenario.stack;
+        let stack = &self.scenario.scene.stack;
         self.pattern().is_some_and(|own| own.dimension(&stack.sheet_sizes()) > stack.atoms())
     }
 
@@ -119,7 +123,7 @@ impl Job {
     pub(crate) fn freedoms(&self) -> usize {
         let of_pattern = || {
             self.pattern()
-                .map_or(0, |pattern| pattern.dimension(&self.scenario.stack.sheet_sizes()))
+                .map_or(0, |pattern| pattern.dimension(&self.scenario.scene.stack.sheet_sizes()))
         };
         self.saved_loads().and_then(|saved| saved.freedoms).unwrap_or_else(of_pattern)
     }
@@ -143,24 +147,20 @@ impl Job {
 }
 
 /// For each antenna, draws of its line of sight from wherever its user may be. None if that is fixed.
-pub(crate) type Regions = Vec<Vec<(User, Channel)>>;
+pub(crate) type Regions = Vec<Vec<Antenna>>;
 
 /// What a design has to work with.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Scenario {
-    /// The ports where the study places them.
-    pub stack: Stack,
-    /// The receivers.
-    pub users: Vec<User>,
+    /// With the ports where the study places them.
+    pub scene: Scene,
+    pub band: Option<Band>,
     /// What terminates the atoms.
     pub network: Network,
     /// C1 to C3.
     pub budget: Budget,
-    /// Where Z and the channels come from.
-    pub(crate) sources: Sources,
-    /// How `users` are the antennas of fewer users; empty if each is one.
-    pub(crate) receivers: Vec<Receiver>,
+
     /// What a scheme that fits the effective channel fits it to.
     pub(crate) target: Option<Arc<Array2<C64>>>,
     /// For a scheme that estimates its channels.
@@ -169,27 +169,21 @@ pub struct Scenario {
 
 impl Scenario {
     /// Fully connected lossless sheets at 10 dB.
-    pub fn new(stack: Stack, users: Vec<User>) -> Self {
+    pub fn new(scene: Scene) -> Self {
         Self {
-            stack,
-            users,
+            scene,
+            band: None,
             network: Network::default(),
             budget: Budget::default(),
-            sources: Sources::default(),
-            receivers: Vec::new(),
+
             target: None,
             regions: None,
         }
     }
 
-    /// The one way to Z and the channels, for the ports that are not `open` atoms.
-    pub(crate) fn assembler(&self, model: Model, open: &[usize]) -> Assembler {
-        Assembler::new(&self.stack, &self.users, &self.sources, model, open)
-    }
-
-    /// The bare multiport with every port at `sites`.
-    pub(crate) fn multiport(&self, sites: &[Site], model: Model) -> Multiport {
-        self.assembler(model, &[]).assemble(sites)
+    /// Each subcarrier's frequency over the centre's. A narrowband study has one.
+    pub(crate) fn ratios(&self) -> Vec<f64> {
+        self.band.map_or(vec![1.0], |band| band.ratios())
     }
 
     /// Adds the network's fixed loss R_M to the atoms, so that what remains to choose is lossless.
@@ -203,14 +197,11 @@ impl Scenario {
 
     /// The self-reactance of each atom, which a resonant load cancels.
     pub(crate) fn self_reactances(&self, model: Model) -> Vec<f64> {
-        self.sources.self_impedances(&self.stack, model)[self.stack.feed_ports()..]
-            .iter()
-            .map(|z| z.im)
-            .collect()
+        self.scene.atom_impedances(model).iter().map(|z| z.im).collect()
     }
 
     pub(crate) fn receivers(&self) -> Receivers {
-        Receivers::new(&self.users, &self.receivers)
+        Receivers::new(&self.scene.users)
     }
 }
 

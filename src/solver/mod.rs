@@ -50,7 +50,9 @@ pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
         searched.push((Metric::OwnRate, own_rate));
         searched.extend(rounded_rate.map(|rate| (Metric::RoundedRate, rate)));
     }
-    if nesting::may_fall_back(job) && nesting::can_disconnect(job) && job.scenario.stack.atoms() > 0
+    if nesting::may_fall_back(job)
+        && nesting::can_disconnect(job)
+        && job.scenario.scene.stack.atoms() > 0
     {
         let (inert, value) = inert_design(job, &design)?;
         if job.scheme.merit().merit(Some(&value)) > job.merit(&outcome) {
@@ -81,7 +83,7 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
     if let Some(tolerance) = job.tolerance {
         outcome.metrics.extend(tolerance::analyse(job, &design, tolerance)?);
     }
-    if job.scenario.sources.band.is_some() {
+    if job.scenario.band.is_some() {
         outcome.metrics.extend(band::width(job, &design)?);
         outcome
             .metrics
@@ -105,7 +107,7 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
 /// The job with its ports fixed where `design` has them, under the exact model.
 fn frozen_at(job: &Job, design: &Design, loads: Termination) -> Job {
     let scenario =
-        Scenario { stack: job.scenario.stack.moved_to(&design.sites), ..job.scenario.clone() };
+        Scenario { scene: job.scenario.scene.moved_to(&design.sites), ..job.scenario.clone() };
     Job {
         scenario,
         scheme: Scheme {

@@ -24,11 +24,11 @@ pub(super) fn can_disconnect(job: &Job) -> bool {
 /// What any two jobs that nest have in common.
 pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
     let (scenario, network) = (&job.scenario, &job.scenario.network);
-    let feed = &scenario.stack.planes[0];
+    let feed = &scenario.scene.stack.planes[0];
     (
         (job.seed, job.drop, job.solver, job.tolerance),
         (job.scheme.objective, job.scheme.precoding, &scenario.target),
-        (&scenario.users, &scenario.receivers, scenario.budget, scenario.stack.element, feed),
+        (&scenario.scene.users, scenario.band, scenario.budget, scenario.scene.stack.element, feed),
         (
             network.domain,
             network.range,
@@ -44,13 +44,13 @@ pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
 /// The two must have the same [`common_part`].
 pub(crate) fn nests(small: &Job, large: &Job) -> bool {
     let (inner, outer) = (&small.scenario, &large.scenario);
-    let (planes, more_planes) = (&inner.stack.planes, &outer.stack.planes);
+    let (planes, more_planes) = (&inner.scene.stack.planes, &outer.scene.stack.planes);
     if !may_fall_back(small)
         || !may_fall_back(large)
         || !more_planes.starts_with(planes)
-        || inner.sources != outer.sources
+        || !inner.scene.has_sources_of(&outer.scene)
 // The halves of an open wire still scatter, so a further sheet of them is never as if it were not there.
-|| inner.stack.element.profile.modes() > 1 && planes.len() < more_planes.len()
+|| inner.scene.stack.element.profile.modes() > 1 && planes.len() < more_planes.len()
     {
         return false;
     }
@@ -86,7 +86,7 @@ fn reaches(job: &Job, plane: &Plane, from: Mobility, to: Mobility) -> bool {
         (Mobility::Fixed, Mobility::Fluid(pitch)) => {
             let placement = crate::model::geometry::Placement::new(
                 &plane.aperture,
-                &job.scenario.stack.element,
+                &job.scenario.scene.stack.element,
             );
             plane.ports.iter().all(|&site| placement.on_grid(site, pitch))
         }
@@ -107,8 +107,8 @@ enum Room {
 
 fn compare_loads(small: &Job, large: &Job) -> Room {
     let (inner, outer) = (&small.scenario, &large.scenario);
-    let atoms = inner.stack.atoms();
-    let same_depth = atoms == outer.stack.atoms();
+    let atoms = inner.scene.stack.atoms();
+    let same_depth = atoms == outer.scene.stack.atoms();
     let resistance = |job: &Job| {
         let shared = |loads: &Loads| {
             loads.entries.iter().filter(|e| e.place().0 < atoms).copied().collect::<Vec<_>>()
@@ -135,8 +135,9 @@ fn compare_loads(small: &Job, large: &Job) -> Room {
             Room::Same,
         ),
         (Termination::Optimized, Termination::Optimized) => {
-            let [few, many] = [inner, outer]
-                .map(|scenario| scenario.network.pattern.entries(&scenario.stack.sheet_sizes()));
+            let [few, many] = [inner, outer].map(|scenario| {
+                scenario.network.pattern.entries(&scenario.scene.stack.sheet_sizes())
+            });
             match crate::model::pattern::includes(&many, &few) {
                 true if few.len() == many.len() => Room::Same,
                 inside => verdict(inside && can_disconnect(large), Room::More),
@@ -153,7 +154,7 @@ pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcom
         .design
         .as_ref()
         .ok_or_else(|| DesignError::Invalid("a bound has no design to adopt".into()))?;
-    let stack = &job.scenario.stack;
+    let stack = &job.scenario.scene.stack;
     let mut sites = stack.sites();
     sites[..taken.sites.len()].copy_from_slice(&taken.sites);
     let design = Design { sites, loads: taken.loads.extended(stack.atoms()), ..taken.clone() };

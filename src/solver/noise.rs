@@ -15,7 +15,7 @@ pub(crate) const TRUSTED_ERROR: f64 = 0.05;
 /// and with fresh noise. One that is singular or supplies power counts as all wrong. `None` for exact data.
 pub(super) fn error(job: &Job, design: &Design, multiport: &Multiport, rate: f64) -> Option<f64> {
     let scenario = &job.scenario;
-    let measured = scenario.sources.impedance.measured().filter(|own| own.noise > 0.0)?;
+    let measured = scenario.scene.matrix.as_ref().filter(|own| own.noise > 0.0)?;
     let objective = Objective::exact_rate(scenario);
     let mut random = Random::new(job.seed, job.drop, Purpose::Noise);
     let mut noise = || random.complex_normal() * (measured.noise / 2f64.sqrt());
@@ -28,20 +28,19 @@ pub(super) fn error(job: &Job, design: &Design, multiport: &Multiport, rate: f64
             }
             other.impedance[[a, a]] += noise() * 2f64.sqrt() - measured.lift;
         }
-        for (k, user) in scenario
-            .users
-            .iter()
+        for (k, antenna) in scenario
+            .scene
+            .antennas()
             .enumerate()
-            .filter(|(k, _)| scenario.sources.channel(*k).measured().is_some())
+            .filter(|(_, antenna)| antenna.channel.measured().is_some())
         {
-            let unseen =
-                scenario.stack.spans().get(scenario.sources.channel(k).first_plane())?.start;
+            let unseen = scenario.scene.stack.spans().get(antenna.channel.first_plane())?.start;
             other
                 .channel
                 .row_mut(k)
                 .iter_mut()
                 .skip(unseen)
-                .for_each(|entry| *entry += noise() * user.gain);
+                .for_each(|entry| *entry += noise() * antenna.gain);
         }
         let change =
             objective.value(&Circuit::terminated(&other, &design.loads)?, &design.precoder) - rate;

@@ -9,7 +9,7 @@ use super::{DesignError, Job, Pilots, Scenario, Termination};
 use crate::C64;
 use crate::linalg::{adjoint, conjugate, energy, product, solve};
 use crate::model::sources::{Channel, covariance};
-use crate::model::{Model, User};
+use crate::model::{Antenna, Model, Scene, User};
 use crate::random::{Purpose, Random};
 use ndarray::{Array2, Axis, concatenate, s};
 
@@ -21,39 +21,36 @@ pub(super) struct Estimate {
 }
 
 /// E[g gᴴ] of the antenna `k`. Its line of sight is taken from wherever its user may be.
-fn covariance(scenario: &Scenario, model: Model, k: usize) -> Array2<C64> {
-    let (own, channel) = (&scenario.users[k], scenario.sources.channel(k));
+fn covariance(scenario: &Scenario, model: Model, k: usize, antenna: &Antenna) -> Array2<C64> {
+    let (scene, channel) = (&scenario.scene, &antenna.channel);
     let drawn = scenario
         .regions
         .as_ref()
         .and_then(|regions| regions.get(k))
         .filter(|drawn| !drawn.is_empty());
-    let sights = drawn.cloned().unwrap_or_else(|| {
-        Vec::from_iter(channel.without_fading().map(|sight| (own.clone(), sight)))
-    });
-    let share = (sights.len() as f64).sqrt().recip();
+    let with = |channel| Antenna { channel, ..*antenna };
     let sights =
-        sights.into_iter().map(|(user, sight)| (User { gain: user.gain * share, ..user }, sight));
-    let scattered = covariance::parts(channel, &scenario.stack, &scenario.sources)
-        .into_iter()
-        .map(|part| (own.clone(), part));
-    let mut ensemble = scenario.clone();
-    (ensemble.users, ensemble.sources.channels) = sights.chain(scattered).unzip();
-    let rows = ensemble.multiport(&scenario.stack.sites(), model).channel;
+        drawn.cloned().unwrap_or_else(|| Vec::from_iter(channel.without_fading().map(with)));
+    let share = (sights.len() as f64).sqrt().recip();
+    let sights = sights.into_iter().map(|sight| Antenna { gain: sight.gain * share, ..sight });
+    let antennas = sights.chain(covariance::parts(channel, scene).into_iter().map(with)).collect();
+    let ensemble =
+        Scene { users: vec![User { antennas, streams: 1, weight: 1.0 }], ..scene.clone() };
+    let rows = ensemble.multiport(&scene.stack.sites(), model).channel;
     product(&rows.t(), &conjugate(&rows))
 }
 
 pub(super) fn estimate(job: &Job, pilots: Pilots) -> Result<Estimate, DesignError> {
     let (scenario, scheme) = (&job.scenario, job.scheme);
-    let (sites, feed) = (scenario.stack.sites(), scenario.stack.feed_ports());
-    let truth = scenario.multiport(&sites, scheme.scored_model());
-    let believed =
-        (scheme.model != scheme.scored_model()).then(|| scenario.multiport(&sites, scheme.model));
+    let (sites, feed) = (scenario.scene.stack.sites(), scenario.scene.stack.feed_ports());
+    let truth = scenario.scene.multiport(&sites, scheme.scored_model());
+    let believed = (scheme.model != scheme.scored_model())
+        .then(|| scenario.scene.multiport(&sites, scheme.model));
 
     // Σ AᴴA, and Σ Aᴴ times the pilots and times unit noise, with a column for each antenna.
     let mut gram = Array2::<C64>::zeros((sites.len(), sites.len()));
     let [mut heard, mut noise] =
-        [(); 2].map(|()| Array2::<C64>::zeros((sites.len(), scenario.users.len())));
+        [(); 2].map(|()| Array2::<C64>::zeros((sites.len(), scenario.scene.antenna_count())));
     let [mut settings, mut random] = [Purpose::Settings, Purpose::Pilots]
         .map(|purpose| Random::new(job.seed, job.drop, purpose));
     for _ in 0..pilots.count {
@@ -72,16 +69,15 @@ pub(super) fn estimate(job: &Job, pilots: Pilots) -> Result<Estimate, DesignErro
         heard += &product(&back, &circuit.channel.t());
         noise += &product(
             &back,
-            &Array2::from_shape_simple_fn((feed, scenario.users.len()), || {
+            &Array2::from_shape_simple_fn((feed, scenario.scene.antenna_count()), || {
                 random.complex_normal() / 2f64.sqrt()
             }),
         );
     }
 
     let (mut estimated, mut error) = (job.clone(), 0.0);
-    estimated.scenario.sources.channels.clear();
-    for k in 0..scenario.users.len() {
-        let covariance = covariance(scenario, scheme.scored_model(), k);
+    for (k, antenna) in estimated.scenario.scene.antennas_mut().enumerate() {
+        let covariance = covariance(scenario, scheme.scored_model(), k, antenna);
         // Under a link budget the channels are not normalized, so a stated SNR is that which a port receives.
         let received = || {
             let powers = Vec::from_iter(
@@ -97,8 +93,7 @@ pub(super) fn estimate(job: &Job, pilots: Pilots) -> Result<Estimate, DesignErro
         let seen = &heard.slice(s![.., k..=k]) + &noise.slice(s![.., k..=k]) * variance.sqrt();
         let channel = product(&covariance, &solve(&system, &seen).ok_or(DesignError::Singular)?);
         error += energy(&(&channel.column(0) - &truth.channel.row(k)));
-        estimated.scenario.sources.channels.push(Channel::Listed(channel.column(0).to_vec()));
-        estimated.scenario.users[k].gain = 1.0;
+        (antenna.channel, antenna.gain) = (Channel::Listed(channel.column(0).to_vec()), 1.0);
     }
     Ok(Estimate { job: estimated, error: error / energy(&truth.channel).max(f64::MIN_POSITIVE) })
 }

@@ -106,15 +106,14 @@ pub(crate) fn sum_rate_slopes(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::User;
-    use crate::solver::receivers::Receiver;
 
     #[test]
     fn a_strong_interferer_does_not_drown_the_noise_beside_it() {
-        let antenna =
-            User { position: [0.0; 3], polarization: Default::default(), gain: 1.0, weight: 1.0 };
-        let sizes = [2, 1].map(|antennas| Receiver { antennas, streams: 1 });
-        let receivers = Receivers::new(&vec![antenna; 3], &sizes);
+        let receivers = Receivers {
+            weights: vec![1.0; 2],
+            antennas: vec![0..2, 2..3],
+            streams: vec![0..1, 1..2],
+        };
         // The first user's signal is at right angles to 180 dB of interference, so its SINR is 1.
         let signals = ndarray::array![[0.8, 0.6e9], [-0.6, 0.8e9], [0.0, 0.0]].mapv(C64::from);
         assert!((sum_rate(&signals, 1.0, &receivers) - 1.0).abs() < 1e-6);

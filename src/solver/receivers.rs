@@ -2,36 +2,24 @@
 
 use crate::model::User;
 use crate::model::geometry::spans;
-use serde::{Deserialize, Serialize};
-use std::ops::Range;
 
-/// One user. Each of its antennas is a [`User`] of the scenario, with a row of the channel.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Receiver {
-    pub antennas: usize,
-    pub streams: usize,
-}
+use std::ops::Range;
 
 /// The users of a scenario, as the signals see them.
 #[derive(Clone)]
 pub(crate) struct Receivers {
     pub weights: Vec<f64>,
-    /// Each one's rows of the channel, and columns of the precoder.
+    /// Each user's rows of the channel, and columns of the precoder.
     pub antennas: Vec<Range<usize>>,
     pub streams: Vec<Range<usize>>,
 }
 
 impl Receivers {
-    /// With no `receivers`, each antenna is a user.
-    pub(crate) fn new(antennas: &[User], receivers: &[Receiver]) -> Self {
-        if receivers.is_empty() {
-            return Self::single(antennas.iter().map(|user| user.weight).collect());
-        }
-        let rows = spans(receivers.iter().map(|receiver| receiver.antennas));
+    pub(crate) fn new(users: &[User]) -> Self {
         Self {
-            weights: rows.iter().map(|rows| antennas[rows.start].weight).collect(),
-            antennas: rows,
-            streams: spans(receivers.iter().map(|receiver| receiver.streams)),
+            weights: users.iter().map(|user| user.weight).collect(),
+            antennas: spans(users.iter().map(|user| user.antennas.len())),
+            streams: spans(users.iter().map(|user| user.streams)),
         }
     }
 

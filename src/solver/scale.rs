@@ -29,24 +29,25 @@ impl Job {
 
     /// The same of all ports.
     pub(crate) fn multiport(&self, sites: &[Site], model: Model) -> Multiport {
-        self.assemble(&self.scenario.assembler(model, &[]), sites, model)
+        self.assemble(&self.scenario.scene.assembler(model, &[]), sites, model)
     }
 
     pub(crate) fn is_lattice(&self, model: Model) -> bool {
-        let (stack, antennas) = (&self.scenario.stack, self.scenario.users.len());
+        let (stack, antennas) = (&self.scenario.scene.stack, self.scenario.scene.antenna_count());
         let wins = stack.atoms().pow(2) >= BREAK_EVEN * (stack.feed_ports() + antennas);
         (wins || self.is_beyond_dense()) && self.obstacle(model).is_none()
     }
 
     /// Whether it has more ports than a dense matrix may have.
     pub(crate) fn is_beyond_dense(&self) -> bool {
-        self.scenario.stack.feed_ports() + self.scenario.stack.atoms() > limits::PORTS
+        self.scenario.scene.stack.ports() > limits::PORTS
     }
 
     /// What it would have to be without, to be solved as a lattice.
     fn obstacle(&self, model: Model) -> Option<&'static str> {
         let (scenario, scheme) = (&self.scenario, self.scheme);
-        let (stack, network, atoms) = (&scenario.stack, &scenario.network, scenario.stack.atoms());
+        let (stack, network, atoms) =
+            (&scenario.scene.stack, &scenario.network, scenario.scene.stack.atoms());
         let tuned = self
             .pattern()
             .filter(|_| scheme.loads == Termination::Optimized)
@@ -75,12 +76,12 @@ impl Job {
             // Its search starts from the global optimum, which needs all of Z.
             (
                 tuned > atoms
-                    && (stack.feed_ports(), scenario.users.len()) == (1, 1)
+                    && (stack.feed_ports(), scenario.scene.antenna_count()) == (1, 1)
                     && !self.is_beyond_dense(),
                 "links",
             ),
             (
-                scenario.sources.link.is_some() || scenario.sources.impedance.measured().is_some(),
+                scenario.scene.far_plane().is_some() || scenario.scene.matrix.as_ref().is_some(),
                 "a `link` or a matrix from a file",
             ),
             (stack.element.profile.modes() > 1, "several `modes`"),
@@ -96,7 +97,7 @@ impl Job {
 
 /// `bound` says whether the holographic bound is asked for.
 pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
-    let ports = job.scenario.stack.feed_ports() + job.scenario.stack.atoms();
+    let ports = job.scenario.scene.stack.ports();
     if job.scheme.certify && ports > limits::CERTIFIED_PORTS {
         let message = format!(
             "{ports} ports are more than the limit of {} for a certificate",
@@ -119,5 +120,5 @@ pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
         "use fewer; up to {} are solved on fixed grids of one pitch, with a sparse pattern such as `pattern = diagonal`",
         limits::LATTICE_PORTS
     );
-    Some(Fault::new(Subject::Ports(job.scenario.stack.planes.len() - 1), message, hint))
+    Some(Fault::new(Subject::Ports(job.scenario.scene.stack.planes.len() - 1), message, hint))
 }

@@ -114,7 +114,7 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     }
 
     let response = circuit.response(&design.loads);
-    let balance = response.balance(precoder, scenario.stack.element.loss, &design.loads);
+    let balance = response.balance(precoder, scenario.scene.stack.element.loss, &design.loads);
     let peak = |rows: &ArrayRef2<_>| {
         rows.rows().into_iter().map(energy).fold(0.0, f64::max).sqrt() * scenario.budget.amplitude()
     };
@@ -133,13 +133,10 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
         (Metric::Induction, energy(&response.induction).sqrt()),
     ]);
     drop(circuit);
-    if !scenario.sources.layers.slabs.is_empty() {
-        let emitters = Emitters::new(
-            &scenario.stack.moved_to(&design.sites),
-            &scenario.sources,
-            &response.currents(precoder),
-        );
-        let lost = slab_losses::split(&emitters, &scenario.sources.layers, balance.radiated);
+    if !scenario.scene.layers.slabs.is_empty() {
+        let emitters =
+            Emitters::new(&scenario.scene.moved_to(&design.sites), &response.currents(precoder));
+        let lost = slab_losses::split(&emitters, &scenario.scene.layers, balance.radiated);
         let radiated = balance.radiated - lost.surface_waves - lost.dielectric;
         let powers = [
             (Metric::Efficiency, radiated),

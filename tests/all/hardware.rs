@@ -266,7 +266,7 @@ fn nec_runs_an_exported_deck_and_finds_the_designs_currents() {
         let ohms = folder.json(&["--designs"])["rows"][0]["design"]["radiation_resistance"]
             .as_f64()
             .unwrap();
-        let currents = currents * (2.0 / (ohms * job.scenario.budget.power)).sqrt();
+        let currents = currents * (2.0 / (ohms * job.power())).sqrt();
 
         // The deck names the lone wire that its loads are for. NEC's own is a few ohms from it.
         let deck = folder.read("d.nec");

@@ -25,7 +25,7 @@ fn another_processor_finds_every_job_in_the_cache() {
 /// Chance would hide a stray call from the test above. `src/linalg/portable.rs` has what to use instead.
 #[test]
 fn what_builds_a_job_calls_no_function_of_the_systems() {
-    let places = "lang files plan record random.rs model/sources model/path_loss.rs model/user.rs model/element.rs \
+    let places = "lang files plan record random.rs model/sources model/path_loss.rs model/user.rs model/axes.rs model/scene model/element.rs \
         model/geometry.rs model/rotation.rs model/quadrature.rs model/loads.rs \
         model/kernel/point.rs model/kernel/dipole.rs model/kernel/gaussian.rs";
     // These compute what a report shows.

@@ -38,7 +38,7 @@ impl Job {
         let Network { pattern, domain, resistance, range, bits, quality, given, given_precoder } =
             scenario.network.clone();
         let Budget { power: budget, max_voltage, max_current } = scenario.budget;
-        let users = scenario.users.iter().map(User::working).collect();
+
         solver::Job {
             scenario: solver::Scenario {
                 network: solver::Network {
@@ -53,7 +53,7 @@ impl Job {
                     ..Default::default()
                 },
                 budget: solver::Budget { power: budget, max_voltage, max_current, noise: None },
-                ..solver::Scenario::new(scenario.stack.working(), users)
+                ..solver::Scenario::new(scenario.stack.scene(&scenario.users))
             },
             scheme: solver::Scheme {
                 feed,

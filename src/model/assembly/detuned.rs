@@ -3,8 +3,8 @@
 use super::Assembler;
 use crate::model::band::Detuning;
 use crate::model::circuit::Sensitivity;
-use crate::model::sources::Sources;
-use crate::model::{Model, Multiport, Site, Stack, User};
+
+use crate::model::{Model, Multiport, Scene, Site};
 
 pub(super) struct Detuned {
     narrowband: Assembler,
@@ -13,44 +13,21 @@ pub(super) struct Detuned {
     scale: f64,
 }
 
-/// The stack at that frequency, and the factor on its Z. A file is in the centre's R_r already, and an ideal mask has none.
-pub(super) fn stack(
-    stack: &Stack,
-    sources: &Sources,
-    model: Model,
-    detuning: Detuning,
-) -> (Stack, f64) {
-    let (stack, scale) = detuning.apply(stack);
-    (
-        stack,
-        if sources.impedance.measured().is_some() || model == Model::IdealMask {
-            1.0
-        } else {
-            scale
-        },
-    )
+/// The scene as a narrowband study at that frequency would state it, and the factor on its Z.
+/// A file is in the centre's R_r already, and an ideal mask has none.
+pub(super) fn narrowband(centre: &Scene, model: Model, detuning: Detuning) -> (Scene, f64) {
+    let (stack, scale) = detuning.apply(&centre.stack);
+    let mut scene = Scene { stack, detuning: None, ..centre.clone() };
+    for antenna in scene.antennas_mut() {
+        antenna.position = antenna.position.map(|part| part * detuning.ratio);
+    }
+    (scene, if centre.matrix.is_some() || model == Model::IdealMask { 1.0 } else { scale })
 }
 
 impl Detuned {
-    pub(super) fn new(
-        centre: &Stack,
-        users: &[User],
-        sources: &Sources,
-        model: Model,
-        open: &[usize],
-        detuning: Detuning,
-    ) -> Self {
-        let ((stack, scale), ratio) = (stack(centre, sources, model, detuning), detuning.ratio);
-        let users = Vec::from_iter(
-            users
-                .iter()
-                .map(|user| User { position: user.position.map(|part| part * ratio), ..*user }),
-        );
-        Self {
-            narrowband: Assembler::narrowband(&stack, &users, sources, model, open),
-            ratio,
-            scale,
-        }
+    pub(super) fn new(centre: &Scene, model: Model, open: &[usize], detuning: Detuning) -> Self {
+        let (scene, scale) = narrowband(centre, model, detuning);
+        Self { narrowband: scene.assembler(model, open), ratio: detuning.ratio, scale }
     }
 
     fn stretched(&self, sites: &[Site]) -> Vec<Site> {

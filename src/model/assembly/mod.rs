@@ -1,4 +1,4 @@
-//! The one way from sources to Z and the channels, and from a gradient by those back to positions.
+//! The one way from a scene to Z and the channels, and from a gradient by those back to positions.
 
 mod detuned;
 mod modes;
@@ -6,8 +6,8 @@ mod sampler;
 
 use super::circuit::Sensitivity;
 use super::emitters::Emitters;
-use super::sources::{Channel, Field, Port, Sources};
-use super::{Kernel, Model, Multiport, Site, Stack, User};
+use super::sources::{Channel, Field, Port, onwards};
+use super::{Antenna, Kernel, Model, Multiport, Scene, Site};
 use crate::C64;
 use detuned::Detuned;
 use modes::Reducer;
@@ -25,66 +25,43 @@ enum Unknowns {
     Detuned(Box<Detuned>),
 }
 
-impl Multiport {
-    /// Samples the kernel at the ports of `stack`, which has at least its feed.
-    pub fn new(stack: &Stack, users: &[User], model: Model) -> Self {
-        Assembler::new(stack, users, &Sources::default(), model, &[]).assemble(&stack.sites())
+impl Scene {
+    /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
+    pub(crate) fn assembler(&self, model: Model, open: &[usize]) -> Assembler {
+        Assembler(if let Some(detuning) = self.detuning {
+            Unknowns::Detuned(Box::new(Detuned::new(self, model, open, detuning)))
+        } else if has_modes(self, model) {
+            Unknowns::Modes(Box::new(Reducer::new(self, model, open)))
+        } else {
+            let (kernel, stack) = (self.kernel(model), &self.stack);
+            let diagonal = match model {
+                Model::IdealMask => (0..stack.ports())
+                    .map(|port| f64::from(port < stack.feed_ports()).into())
+                    .collect(),
+                _ => self.self_impedances(model),
+            };
+            let antennas = self
+                .antennas()
+                .map(|antenna| (antenna.gain, field(&kernel, self, model, antenna)))
+                .collect();
+            Unknowns::Ports(Box::new(Sampler::new(kernel, self, model, open, &diagonal, antennas)))
+        })
+    }
+
+    /// The bare multiport with every port at `sites`.
+    pub(crate) fn multiport(&self, sites: &[Site], model: Model) -> Multiport {
+        self.assembler(model, &[]).assemble(sites)
     }
 }
 
 /// A file gives whole ports, and a mask has no currents, so neither takes an element's modes apart.
-fn has_modes(stack: &Stack, sources: &Sources, model: Model) -> bool {
-    stack.element.profile.modes() > 1
-        && sources.impedance.measured().is_none()
+fn has_modes(scene: &Scene, model: Model) -> bool {
+    scene.stack.element.profile.modes() > 1
+        && scene.matrix.is_none()
         && !matches!(model, Model::PhaseMask | Model::IdealMask)
 }
 
 impl Assembler {
-    /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
-    pub(crate) fn new(
-        stack: &Stack,
-        users: &[User],
-        sources: &Sources,
-        model: Model,
-        open: &[usize],
-    ) -> Self {
-        match sources.detuning {
-            Some(detuning) => Self(Unknowns::Detuned(Box::new(Detuned::new(
-                stack, users, sources, model, open, detuning,
-            )))),
-            None => Self::narrowband(stack, users, sources, model, open),
-        }
-    }
-
-    fn narrowband(
-        stack: &Stack,
-        users: &[User],
-        sources: &Sources,
-        model: Model,
-        open: &[usize],
-    ) -> Self {
-        if has_modes(stack, sources, model) {
-            return Self(Unknowns::Modes(Box::new(Reducer::new(
-                stack, users, sources, model, open,
-            ))));
-        }
-        let (kernel, feed) = (sources.kernel(&stack.element, model), stack.feed_ports());
-        let diagonal = match model {
-            Model::IdealMask => {
-                (0..feed + stack.atoms()).map(|port| f64::from(port < feed).into()).collect()
-            }
-            _ => sources.self_impedances(stack, model),
-        };
-        let users = users
-            .iter()
-            .enumerate()
-            .map(|(k, user)| (user.gain, field(&kernel, stack, sources, model, k, user)))
-            .collect();
-        Self(Unknowns::Ports(Box::new(Sampler::new(
-            kernel, stack, sources, model, open, &diagonal, users,
-        ))))
-    }
-
     /// The multiport of the live ports, given the sites of all ports.
     pub(crate) fn assemble(&self, sites: &[Site]) -> Multiport {
         match &self.0 {
@@ -128,50 +105,34 @@ impl Assembler {
     }
 }
 
-/// The channel of the antenna `k`.
-fn field(
-    kernel: &Kernel,
-    stack: &Stack,
-    sources: &Sources,
-    model: Model,
-    k: usize,
-    user: &User,
-) -> Field {
-    let own = sources.channel(k);
+/// The channel of `antenna` from each port of `scene`, before its gain.
+fn field(kernel: &Kernel, scene: &Scene, model: Model, antenna: &Antenna) -> Field {
+    let (stack, channel) = (&scene.stack, &antenna.channel);
     let of_last = (model == Model::IdealMask)
-        .then(|| Channel::FromPlane(stack.planes.len() - 1, Box::new(own.clone())));
-    let field = of_last.as_ref().unwrap_or(own).field(kernel, stack, user);
-    match sources.impedance.measured().filter(|_| !own.is_listed()).cloned() {
-        Some(measured) => {
-            Box::new(move |port: Port| field(port).map(|part| part * measured.level(port.index)))
+        .then(|| Channel::Through(onwards(stack.planes.len() - 1), Box::new(channel.clone())));
+    let field = of_last.as_ref().unwrap_or(channel).field(kernel, stack, antenna);
+    match scene.matrix.clone().filter(|_| !channel.is_listed()) {
+        Some(matrix) => {
+            Box::new(move |port: Port| field(port).map(|part| part * matrix.level(port.index)))
         }
         None => field,
     }
 }
 
 impl Emitters {
-    /// What radiates when the ports of `stack` carry `currents`, which has a row for each.
-    pub(crate) fn new(stack: &Stack, sources: &Sources, currents: &ArrayRef2<C64>) -> Self {
-        if let Some(detuning) = sources.detuning {
-            let (stack, scale) = detuned::stack(stack, sources, Model::Exact, detuning);
-            return Self::new(
-                &stack,
-                &Sources { detuning: None, ..sources.clone() },
-                &(currents * scale.sqrt()),
-            );
-        } else if has_modes(stack, sources, Model::Exact) {
-            return Reducer::new(stack, &[], sources, Model::Exact, &[])
-                .emitters(&stack.sites(), currents);
+    /// What radiates when the ports of `scene` carry `currents`, which has a row for each.
+    pub(crate) fn new(scene: &Scene, currents: &ArrayRef2<C64>) -> Self {
+        if let Some(detuning) = scene.detuning {
+            let (scene, scale) = detuned::narrowband(scene, Model::Exact, detuning);
+            return Self::new(&scene, &(currents * scale.sqrt()));
+        } else if has_modes(scene, Model::Exact) {
+            let unheard = Scene { users: Vec::new(), ..scene.clone() };
+            return Reducer::new(&unheard, Model::Exact, &[])
+                .emitters(&scene.stack.sites(), currents);
         }
-        let level =
-            |port| sources.impedance.measured().map_or(1.0, |measured| measured.level(port));
         let currents = Array2::from_shape_fn(currents.dim(), |(port, stream)| {
-            currents[[port, stream]] * level(port)
+            currents[[port, stream]] * scene.level(port)
         });
-        Self {
-            kernel: sources.kernel(&stack.element, Model::Exact),
-            stack: stack.clone(),
-            currents,
-        }
+        Self { kernel: scene.kernel(Model::Exact), stack: scene.stack.clone(), currents }
     }
 }

@@ -8,8 +8,8 @@ use crate::linalg::{Lu, product};
 use crate::model::circuit::Sensitivity;
 use crate::model::emitters::Emitters;
 use crate::model::geometry::spans;
-use crate::model::sources::{Field, Port, Sources};
-use crate::model::{Kernel, Model, Multiport, Site, Stack, User};
+use crate::model::sources::{Field, Port};
+use crate::model::{Antenna, Kernel, Model, Multiport, Scene, Site, Stack};
 use ndarray::{Array2, ArrayRef2, Axis};
 use std::cell::{Ref, RefCell};
 use std::ops::Range;
@@ -25,7 +25,7 @@ pub(super) struct Reducer {
     /// The element's loss, and the reactance that tunes it from its own.
     added: C64,
     /// For each plane, the couplings of a wire's modes with each other, by how many steps they are apart.
-    own: Vec<Vec<C64>>,
+    within_wire: Vec<Vec<C64>>,
     /// For each live mode: its wire, its place on that wire, and its plane.
     live: Vec<[usize; 3]>,
     /// The indices among those of p, and of e.
@@ -54,28 +54,27 @@ fn spread(sites: &[Site], offsets: &[Site]) -> Vec<Site> {
 }
 
 impl Reducer {
-    pub(super) fn new(
-        wires: &Stack,
-        users: &[User],
-        sources: &Sources,
-        model: Model,
-        open: &[usize],
-    ) -> Self {
-        let (element, feed) = (wires.element, wires.feed_ports());
-        let of_wires = sources.kernel(&element, model);
+    pub(super) fn new(wires: &Scene, model: Model, open: &[usize]) -> Self {
+        let (element, feed) = (wires.stack.element, wires.stack.feed_ports());
+        let of_wires = wires.kernel(model);
         let (modes, kernel) = of_wires.modes().expect("the element has modes");
         let (count, scale) = (modes.offsets.len(), modes.scale);
         let offsets =
             Vec::from_iter(modes.offsets.iter().map(|&along| kernel.rotation.leave([along, 0.0])));
-        let mut stack = wires.clone();
-        stack.planes.iter_mut().for_each(|plane| plane.ports = spread(&plane.ports, &offsets));
+        let mut scene = wires.clone();
+        scene
+            .stack
+            .planes
+            .iter_mut()
+            .for_each(|plane| plane.ports = spread(&plane.ports, &offsets));
+        let stack = scene.stack.clone();
 
-        let channel = |(k, user): (usize, &User)| -> (f64, Field) {
-            if sources.channel(k).follows_ports() {
-                return (user.gain, super::field(&kernel, &stack, sources, model, k, user));
+        let channel = |antenna: &Antenna| -> (f64, Field) {
+            if antenna.channel.follows_ports() {
+                return (antenna.gain, super::field(&kernel, &scene, model, antenna));
             }
             // A value for each port is that of the whole wire.
-            let field = super::field(&of_wires, wires, sources, model, k, user);
+            let field = super::field(&of_wires, wires, model, antenna);
             let at_port = move |port: Port| {
                 if port.index % count == count / 2 {
                     field(Port { index: port.index / count, ..port })
@@ -83,12 +82,12 @@ impl Reducer {
                     [C64::ZERO; 3]
                 }
             };
-            (user.gain / scale, Box::new(at_port))
+            (antenna.gain / scale, Box::new(at_port))
         };
-        let users = users.iter().enumerate().map(channel).collect();
+        let antennas = wires.antennas().map(channel).collect();
         let open = Vec::from_iter(open.iter().map(|atom| atom * count + count / 2));
         let is_live = |mode: &usize| {
-            mode.checked_sub(feed * count).is_none_or(|own| open.binary_search(&own).is_err())
+            mode.checked_sub(feed * count).is_none_or(|atom| open.binary_search(&atom).is_err())
         };
         let live = stack.spans().into_iter().enumerate().flat_map(|(plane, span)| {
             span.filter(is_live).map(move |mode| [mode / count, mode % count, plane])
@@ -96,7 +95,7 @@ impl Reducer {
         let live = Vec::from_iter(live);
         let (ports, shorted): (Vec<usize>, _) =
             (0..live.len()).partition(|&mode| live[mode][1] == count / 2);
-        let own = |z: f64| {
+        let within_wire = |z: f64| {
             let coupling = kernel.between([z; 2]);
             modes
                 .offsets
@@ -104,20 +103,19 @@ impl Reducer {
                 .map(|along| coupling.at::<false>([along - modes.offsets[0], 0.0])[0])
                 .collect()
         };
-        let own_reactance =
+        let self_reactance =
             element.profile.radiator().own_impedance().map_or(0.0, |(_, reactance)| reactance);
         Self {
             sampler: Sampler::new(
                 kernel.clone(),
-                &stack,
-                sources,
+                &scene,
                 model,
                 &open,
                 &vec![C64::ZERO; stack.sites().len()],
-                users,
+                antennas,
             ),
-            added: C64::new(element.loss, element.reactance - own_reactance),
-            own: stack.planes.iter().map(|plane| own(plane.z)).collect(),
+            added: C64::new(element.loss, element.reactance - self_reactance),
+            within_wire: stack.planes.iter().map(|plane| within_wire(plane.z)).collect(),
             planes: spans(
                 (0..stack.planes.len())
                     .map(|plane| ports.iter().filter(|&&mode| live[mode][2] == plane).count()),
@@ -143,7 +141,7 @@ impl Reducer {
                 for (&(a, [_, one, plane]), &(b, [_, other, _])) in
                     wire.iter().flat_map(|a| wire.iter().map(move |b| (a, b)))
                 {
-                    modes.impedance[[a, b]] = self.own[*plane][one.abs_diff(*other)];
+                    modes.impedance[[a, b]] = self.within_wire[*plane][one.abs_diff(*other)];
                 }
             }
             let (factors, driven) = (
@@ -169,7 +167,7 @@ impl Reducer {
                 (impedance[[a, b]] + impedance[[b, a]]) / 2.0
             });
         }
-        impedance.diag_mut().mapv_inplace(|own| own + self.added);
+        impedance.diag_mut().mapv_inplace(|entry| entry + self.added);
         Multiport {
             lattice: None,
             impedance,

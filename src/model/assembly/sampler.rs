@@ -6,8 +6,8 @@ use crate::model::circuit::Sensitivity;
 use crate::model::geometry::spans;
 use crate::model::kernel::Coupling;
 use crate::model::lattice::{self, Grid, Lattice};
-use crate::model::sources::{Block, Field, Port, Sources, Waves};
-use crate::model::{Kernel, Model, Multiport, Site, Stack};
+use crate::model::sources::{Block, Field, Port, Waves};
+use crate::model::{Kernel, Model, Multiport, Scene, Site};
 use ndarray::{Array1, Array2, s};
 use std::ops::Range;
 
@@ -18,7 +18,7 @@ pub(super) struct Sampler {
     /// Of the live ports.
     diagonal: Array1<C64>,
     /// Each antenna's gain and channel.
-    users: Vec<(f64, Field)>,
+    antennas: Vec<(f64, Field)>,
     heights: Vec<f64>,
     /// The index among all ports of each port that is not open.
     live: Vec<usize>,
@@ -41,19 +41,18 @@ impl Sampler {
     /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
     pub(super) fn new(
         kernel: Kernel,
-        stack: &Stack,
-        sources: &Sources,
+        scene: &Scene,
         model: Model,
         open: &[usize],
         diagonal: &[C64],
-        users: Vec<(f64, Field)>,
+        antennas: Vec<(f64, Field)>,
     ) -> Self {
-        let feed = stack.feed_ports();
+        let (stack, feed) = (&scene.stack, scene.stack.feed_ports());
         let is_live = |port: &usize| *port < feed || open.binary_search(&(port - feed)).is_err();
         let planes = spans(stack.spans().into_iter().map(|span| span.filter(is_live).count()));
         let heights: Vec<f64> = stack.planes.iter().map(|plane| plane.z).collect();
         let pairs = (0..planes.len()).flat_map(|to| (0..=to).map(move |from| (to, from)));
-        let blocks = sources.blocks(&kernel, stack, model);
+        let blocks = scene.blocks(&kernel, model);
         let pairs = pairs
             .filter(|&(to, from)| {
                 model.keeps(to, from) && !planes[to].is_empty() && !planes[from].is_empty()
@@ -69,7 +68,7 @@ impl Sampler {
         let live: Vec<usize> = (0..diagonal.len()).filter(is_live).collect();
         Self {
             diagonal: live.iter().map(|&port| diagonal[port]).collect(),
-            users,
+            antennas,
             live,
             kernel,
             model,
@@ -84,7 +83,7 @@ impl Sampler {
         let count = self.live.len();
         let mut multiport = Multiport {
             impedance: Array2::from_diag(&self.diagonal),
-            channel: Array2::zeros((self.users.len(), count)),
+            channel: Array2::zeros((self.antennas.len(), count)),
             feed_ports: self.planes[0].len(),
             model: self.model,
             planes: self.planes.clone(),
@@ -135,7 +134,7 @@ impl Sampler {
         });
         let lattice =
             Lattice { counts: grid.counts, sheets, tables: tables.into(), atoms: atoms.collect() };
-        let mut channel = Array2::zeros((self.users.len(), count));
+        let mut channel = Array2::zeros((self.antennas.len(), count));
         self.for_each_channel(sites, &vec![true; sheets + 1], |user, port, [value, ..]| {
             channel[[user, port]] = value
         });
@@ -169,6 +168,9 @@ impl Sampler {
                             )
                         },
                     ),
+                    Block::Spatial(coupling) => self.fill(z, pair, adds, |a, b| {
+                        coupling([a, b].map(|port| sites[self.live[port]])).0
+                    }),
                     Block::Listed(entry) => {
                         self.fill(z, pair, adds, |a, b| entry(self.live[a], self.live[b]))
                     }
@@ -233,6 +235,20 @@ impl Sampler {
                     Block::Sampled(coupling) => {
                         self.pull_sampled(coupling, pair, &aligned, &weights, &mut slopes)
                     }
+                    Block::Spatial(coupling) => {
+                        for ((a, b), weight) in weights.indexed_iter() {
+                            let ports = [to.start + a, from.start + b];
+                            let (_, by_sites) = coupling(ports.map(|port| sites[self.live[port]]));
+                            for (port, by_site) in ports.into_iter().zip(by_sites) {
+                                let slope = self
+                                    .kernel
+                                    .rotation
+                                    .enter(by_site.map(|part| (weight * part).re));
+                                slopes[port] =
+                                    [slopes[port][0] + slope[0], slopes[port][1] + slope[1]];
+                            }
+                        }
+                    }
                     Block::Listed(_) => {}
                     Block::Paths(ends) => {
                         let [upper, lower] = self.terms(ends, pair, sites);
@@ -251,13 +267,13 @@ impl Sampler {
         let by_channel = product(&sensitivity.by_signal, &sensitivity.currents);
         let mut gradient = vec![[0.0; 2]; sites.len()];
         self.for_each_channel(sites, moving, |user, port, [_, by_x, by_y]| {
-            let own = if user == 0 {
+            let sum = if user == 0 {
                 self.kernel.rotation.leave(slopes[port])
             } else {
                 gradient[self.live[port]]
             };
             let weight = by_channel[[user, port]];
-            gradient[self.live[port]] = [own[0] + (weight * by_x).re, own[1] + (weight * by_y).re];
+            gradient[self.live[port]] = [sum[0] + (weight * by_x).re, sum[1] + (weight * by_y).re];
         });
         gradient
     }
@@ -310,7 +326,7 @@ impl Sampler {
         for plane in (0..self.planes.len()).filter(|&plane| moving[plane]) {
             for port in self.planes[plane].clone() {
                 let from = self.port(sites, plane, port);
-                for (k, (gain, field)) in self.users.iter().enumerate() {
+                for (k, (gain, field)) in self.antennas.iter().enumerate() {
                     visit(k, port, field(from).map(|part| part * gain));
                 }
             }

@@ -10,6 +10,7 @@ mod radiator;
 mod table;
 mod wire;
 
+pub(crate) use point::{Radial, radial};
 pub use profile::Profile;
 pub(crate) use radiator::{Coupling, CurrentModes, Footprint};
 

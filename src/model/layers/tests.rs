@@ -1,7 +1,7 @@
 use super::*;
+use crate::model::Scene;
 use crate::model::emitters::Emitters;
 use crate::model::quadrature::panels;
-use crate::model::sources::Sources;
 use crate::model::{
     Aperture, Element, KAPPA, Kernel, Model, Plane, Profile, Stack, far_field, slab_losses,
 };
@@ -188,8 +188,7 @@ fn a_distant_field_hardly_steps_where_the_ray_takes_over() {
 
 #[test]
 fn what_leaves_the_elements_is_radiated_guided_or_absorbed() {
-    let plane =
-        |z| Plane { z, aperture: Aperture::default(), ports: vec![[0.0, 0.1 * z], [0.3, 0.55]] };
+    let plane = |z| Plane::level(z, Aperture::default(), vec![[0.0, 0.1 * z], [0.3, 0.55]]);
     for (profile, ground) in
         PROFILES.into_iter().zip([Some((0.9, true)), None, Some((-0.25, false)), None])
     {
@@ -200,17 +199,14 @@ fn what_leaves_the_elements_is_radiated_guided_or_absorbed() {
         };
         let currents = Array2::from_shape_fn((4, 1), |(n, _)| C64::cis((n * n) as f64));
         for loss_tangent in [0.0, 0.01] {
-            let sources = Sources {
+            let scene = Scene {
                 layers: layers(&[[0.2, 0.3, 3.55, loss_tangent], [0.6, 0.65, 6.0, 0.0]], ground),
-                ..Sources::default()
+                ..Scene::new(stack.clone(), Vec::new())
             };
-            let z =
-                crate::model::assembly::Assembler::new(&stack, &[], &sources, Model::Exact, &[])
-                    .assemble(&stack.sites())
-                    .impedance;
+            let z = scene.assembler(Model::Exact, &[]).assemble(&stack.sites()).impedance;
             let (emitted, emitters) = (
                 crate::linalg::inner(&currents, &z.dot(&currents)),
-                Emitters::new(&stack, &sources, &currents),
+                Emitters::new(&scene, &currents),
             );
             let rings = Vec::from_iter(panels(-1.0, 1.0, 40));
             let ring = |&(w, _): &(f64, f64)| {
@@ -229,7 +225,7 @@ fn what_leaves_the_elements_is_radiated_guided_or_absorbed() {
                 .map(|(ring, (_, weight))| ring.iter().sum::<f64>() * weight / 64.0)
                 .sum();
 
-            let lost = slab_losses::split(&emitters, &sources.layers, emitted);
+            let lost = slab_losses::split(&emitters, &scene.layers, emitted);
             let shares =
                 [radiated, lost.surface_waves, lost.dielectric].map(|power| power / emitted);
             println!(

@@ -3,8 +3,9 @@
 use super::fading::{End, Fading, Scattering};
 use super::waves::{Wave, Waves};
 use crate::C64;
-use crate::model::{Kernel, Site, Stack, User};
+use crate::model::{Antenna, Kernel, Plane, Site, Stack};
 use serde::Serialize;
+use std::ops::Range;
 
 /// What reaches one antenna from each port, before its user's gain.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -26,10 +27,8 @@ pub(crate) enum Channel {
     },
     /// Each of these times its factor.
     Sum(Vec<(f64, Channel)>),
-    /// A channel that the planes below this one do not have.
-    FromPlane(usize, Box<Channel>),
-    /// One that only they have.
-    BelowPlane(usize, Box<Channel>),
+    /// A channel that only these planes have.
+    Through(Range<usize>, Box<Channel>),
 }
 
 /// A port as a channel sees it.
@@ -38,6 +37,7 @@ pub(crate) struct Port {
     /// Among all ports of the stack.
     pub index: usize,
     pub plane: usize,
+    /// Along the axes of its plane.
     pub position: [f64; 3],
 }
 
@@ -49,37 +49,42 @@ fn listed(values: Vec<C64>) -> Field {
 }
 
 impl Channel {
-    /// From the ports of `stack`, whose element is that of `kernel`, to `user`.
-    pub(crate) fn field(&self, kernel: &Kernel, stack: &Stack, user: &User) -> Field {
+    /// From the ports of `stack`, whose element is that of `kernel`, to where `antenna` is.
+    pub(crate) fn field(&self, kernel: &Kernel, stack: &Stack, antenna: &Antenna) -> Field {
         match self {
             Self::LineOfSight => {
-                let User { position, polarization, .. } = *user;
-                let fields = Vec::from_iter(
-                    stack.planes.iter().map(|plane| kernel.field_between([position[2], plane.z])),
-                );
+                let fields = Vec::from_iter(stack.planes.iter().map(|plane| {
+                    let position = plane.axes.enter(antenna.position);
+                    (
+                        kernel.field_between([position[2], plane.z]),
+                        position,
+                        plane.axes.enter(antenna.polarization),
+                    )
+                }));
                 Box::new(move |port| {
+                    let (field, position, polarization) = &fields[port.plane];
                     let offset = [0, 1].map(|axis| position[axis] - port.position[axis]);
-                    let [value, by_x, by_y] = fields[port.plane](offset, &polarization);
+                    let [value, by_x, by_y] = field(offset, polarization);
                     [value, -by_x, -by_y]
                 })
             }
             Self::Listed(values) | Self::Measured(values) => listed(values.clone()),
             Self::Traced(waves) => {
-                let planes =
-                    &stack.planes[..if kernel.is_layered() { stack.planes.len() } else { 1 }];
+                let are_alike = stack.is_parallel() && !kernel.is_layered();
+                let planes = &stack.planes[..if are_alike { 1 } else { stack.planes.len() }];
                 let waves = Vec::from_iter(
-                    planes.iter().map(|plane| Waves::of_element(kernel, plane.z, waves)),
+                    planes.iter().map(|plane| Waves::of_element(kernel, plane, waves)),
                 );
                 Box::new(move |port| waves[port.plane % waves.len()].at(port.position))
             }
-            Self::Fading { fading, antenna: (antenna, _), .. }
+            Self::Fading { fading, antenna: (number, _), .. }
                 if fading.scattering == Scattering::Independent =>
             {
                 let planes = stack.planes.iter().enumerate();
                 listed(
                     planes
                         .flat_map(|(index, plane)| {
-                            fading.independent([index, *antenna], plane.ports.len())
+                            fading.independent([index, *number], plane.ports.len())
                         })
                         .collect(),
                 )
@@ -106,7 +111,7 @@ impl Channel {
             Self::Sum(terms) => {
                 let terms: Vec<_> = terms
                     .iter()
-                    .map(|(factor, term)| (*factor, term.field(kernel, stack, user)))
+                    .map(|(factor, term)| (*factor, term.field(kernel, stack, antenna)))
                     .collect();
                 Box::new(move |port| {
                     terms.iter().fold([C64::ZERO; 3], |sum, (factor, field)| {
@@ -115,12 +120,11 @@ impl Channel {
                     })
                 })
             }
-            Self::FromPlane(split, channel) | Self::BelowPlane(split, channel) => {
-                let (split, field) = (*split, channel.field(kernel, stack, user));
-                let below = matches!(self, Self::BelowPlane(..));
+            Self::Through(planes, channel) => {
+                let (planes, field) = (planes.clone(), channel.field(kernel, stack, antenna));
                 Box::new(
                     move |port| {
-                        if (port.plane < split) == below { field(port) } else { [C64::ZERO; 3] }
+                        if planes.contains(&port.plane) { field(port) } else { [C64::ZERO; 3] }
                     },
                 )
             }
@@ -133,11 +137,8 @@ impl Channel {
             Self::Sum(terms) => Self::Sum(
                 terms.iter().map(|(factor, term)| (*factor, term.rewritten(leaf))).collect(),
             ),
-            Self::FromPlane(plane, channel) => {
-                Self::FromPlane(*plane, Box::new(channel.rewritten(leaf)))
-            }
-            Self::BelowPlane(plane, channel) => {
-                Self::BelowPlane(*plane, Box::new(channel.rewritten(leaf)))
+            Self::Through(planes, channel) => {
+                Self::Through(planes.clone(), Box::new(channel.rewritten(leaf)))
             }
             _ => leaf(self),
         }
@@ -148,12 +149,12 @@ impl Channel {
         match self {
             Self::Fading { fading, .. } => Some(fading.scattering),
             Self::Sum(terms) => terms.iter().find_map(|(_, term)| term.scattering()),
-            Self::FromPlane(_, channel) | Self::BelowPlane(_, channel) => channel.scattering(),
+            Self::Through(_, channel) => channel.scattering(),
             _ => None,
         }
     }
 
-    /// The rest, if there is any.
+    /// The channel without its fading, if anything is left.
     pub(crate) fn without_fading(&self) -> Option<Self> {
         let fades = |channel: &Self| matches!(channel, Self::Fading { .. });
         (!self.all(&fades)).then(|| {
@@ -164,7 +165,7 @@ impl Channel {
     fn all(&self, holds: &impl Fn(&Self) -> bool) -> bool {
         match self {
             Self::Sum(terms) => terms.iter().all(|(_, term)| term.all(holds)),
-            Self::FromPlane(_, channel) | Self::BelowPlane(_, channel) => channel.all(holds),
+            Self::Through(_, channel) => channel.all(holds),
             _ => holds(self),
         }
     }
@@ -191,17 +192,17 @@ impl Channel {
     pub(crate) fn measured(&self) -> Option<&Self> {
         match self {
             Self::Measured(_) => Some(self),
-            Self::FromPlane(_, channel) => channel.measured(),
+            Self::Through(_, channel) => channel.measured(),
             _ => None,
         }
     }
 
     /// The first plane that reaches the user.
     pub(crate) fn first_plane(&self) -> usize {
-        if let Self::FromPlane(first, _) = self { *first } else { 0 }
+        if let Self::Through(planes, _) = self { planes.start } else { 0 }
     }
 
-    pub(super) fn fits(&self, ports: usize) -> bool {
+    pub(in crate::model) fn fits(&self, ports: usize) -> bool {
         self.all(&|channel| match channel {
             Self::Listed(values) | Self::Measured(values) => values.len() == ports,
             Self::Fading { fading, antenna, .. } => {
@@ -211,22 +212,22 @@ impl Channel {
         })
     }
 
-    /// The mean of |g|² over the ports of one plane, for `user` at a gain of 1.
-    pub(crate) fn mean_square(&self, stack: &Stack, user: &User, plane: usize) -> f64 {
+    /// The mean of |g|² over the ports of one plane, for `antenna` at a gain of 1.
+    pub(crate) fn mean_square(&self, stack: &Stack, antenna: &Antenna, plane: usize) -> f64 {
         let kernel = Kernel::new(stack.element.profile, stack.element.polarization);
-        let (field, own) = (self.field(&kernel, stack, user), &stack.planes[plane]);
-        let ports = stack.spans().swap_remove(plane).zip(&own.ports);
-        let heard = ports.map(|(index, &[x, y])| {
-            field(Port { index, plane, position: [x, y, own.z] })[0].norm_sqr()
+        let (field, Plane { z, ports, .. }) =
+            (self.field(&kernel, stack, antenna), &stack.planes[plane]);
+        let heard = stack.spans().swap_remove(plane).zip(ports).map(|(index, &[x, y])| {
+            field(Port { index, plane, position: [x, y, *z] })[0].norm_sqr()
         });
-        heard.sum::<f64>() / own.ports.len() as f64
+        heard.sum::<f64>() / ports.len() as f64
     }
 
     /// The gain that gives a user's `antennas` a mean square of 1 over the ports of `plane`; `None` if those do not reach them.
     pub(crate) fn normalizing_gain(
         &self,
         stack: &Stack,
-        antennas: &[User],
+        antennas: &[Antenna],
         plane: usize,
     ) -> Option<f64> {
         let z = stack.planes.get(plane)?.z;

@@ -1,16 +1,18 @@
 //! A fading's covariance, as fixed channels g_j whose g_j g_jᴴ add up to it.
 
-use super::{Channel, Scattering, Sources, Wave};
+use super::{Channel, Scattering, Wave};
 use crate::C64;
 use crate::linalg::portable;
 use crate::model::quadrature::panels;
-use crate::model::{KAPPA, Stack};
+use crate::model::{KAPPA, Scene};
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// The panels of the angle from z, and the steps around it, that resolve the widest side of any link.
-fn grid(stack: &Stack, sources: &Sources) -> [usize; 2] {
-    let (ports, split) =
-        (stack.positions(), sources.link.map_or(0, |link| stack.spans()[link.plane].start));
+fn grid(scene: &Scene) -> [usize; 2] {
+    let (ports, split) = (
+        scene.stack.positions(),
+        scene.far_plane().map_or(0, |plane| scene.stack.spans()[plane].start),
+    );
     let diameter = |ports: &[[f64; 3]]| {
         let extent = |axis: usize| {
             ports
@@ -25,19 +27,18 @@ fn grid(stack: &Stack, sources: &Sources) -> [usize; 2] {
 }
 
 /// How many [`parts`] a channel has.
-pub(crate) fn count(channel: &Channel, stack: &Stack, sources: &Sources) -> f64 {
-    let directions =
-        || grid(stack, sources).iter().map(|&count| count as f64).product::<f64>() * 16.0;
+pub(crate) fn count(channel: &Channel, scene: &Scene) -> f64 {
+    let directions = || grid(scene).iter().map(|&count| count as f64).product::<f64>() * 16.0;
     match channel.scattering() {
         None => 0.0,
-        Some(Scattering::Independent) => (stack.feed_ports() + stack.atoms()) as f64,
-        Some(Scattering::Sinc) => directions() * stack.planes.len() as f64,
+        Some(Scattering::Independent) => scene.stack.ports() as f64,
+        Some(Scattering::Sinc) => directions() * scene.stack.planes.len() as f64,
         Some(_) => 2.0 * directions(),
     }
 }
 
 /// Those of the fading in `channel`.
-pub(crate) fn parts(channel: &Channel, stack: &Stack, sources: &Sources) -> Vec<Channel> {
+pub(crate) fn parts(channel: &Channel, scene: &Scene) -> Vec<Channel> {
     let Some(scattering) = channel.scattering() else { return Vec::new() };
     let with = |part: &dyn Fn(f64) -> Channel| {
         channel.rewritten(&|leaf| match leaf {
@@ -45,16 +46,16 @@ pub(crate) fn parts(channel: &Channel, stack: &Stack, sources: &Sources) -> Vec<
             _ => Channel::Sum(Vec::new()),
         })
     };
-    let ports = stack.positions();
+    let ports = scene.stack.positions();
     let listed = |value: &dyn Fn(usize) -> C64| {
-        let level =
-            |port| sources.impedance.measured().map_or(1.0, |measured| measured.level(port));
-        with(&|_| Channel::Listed((0..ports.len()).map(|port| value(port) * level(port)).collect()))
+        with(&|_| {
+            Channel::Listed((0..ports.len()).map(|port| value(port) * scene.level(port)).collect())
+        })
     };
     if scattering == Scattering::Independent {
-        return (0..ports.len()).map(|own| listed(&|port| f64::from(port == own).into())).collect();
+        return (0..ports.len()).map(|lit| listed(&|port| f64::from(port == lit).into())).collect();
     }
-    let ([rings, turns], mut parts) = (grid(stack, sources), Vec::new());
+    let ([rings, turns], mut parts) = (grid(scene), Vec::new());
     for ((angle, weight), turn) in
         panels(0.0, FRAC_PI_2, rings).flat_map(|node| (0..turns).map(move |turn| (node, turn)))
     {
@@ -65,7 +66,7 @@ pub(crate) fn parts(channel: &Channel, stack: &Stack, sources: &Sources) -> Vec<
             let wave = |port: usize| {
                 portable::polar(size, -KAPPA * sin * (x * ports[port][0] + y * ports[port][1]))
             };
-            parts.extend(stack.spans().iter().map(|plane| {
+            parts.extend(scene.stack.spans().iter().map(|plane| {
                 listed(&|port| if plane.contains(&port) { wave(port) } else { C64::ZERO })
             }));
             continue;

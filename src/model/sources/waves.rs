@@ -2,7 +2,7 @@
 
 use crate::C64;
 use crate::linalg::{I, vectorized};
-use crate::model::{KAPPA, Kernel};
+use crate::model::{KAPPA, Kernel, Plane};
 use ndarray::{Array2, Axis};
 use serde::Serialize;
 use std::f64::consts::PI;
@@ -91,10 +91,13 @@ impl Waves {
         Self(batches)
     }
 
-    /// As the element of `kernel` gives to them from the height `z`.
-    pub(super) fn of_element(kernel: &Kernel, z: f64, waves: &[Wave]) -> Self {
-        let far_field = kernel.far_field_at(z);
-        Self::new(waves.iter().map(|wave| (wave.direction, far_field(wave.direction, &wave.field))))
+    /// As the element of `kernel` gives to them from `plane`, along the axes of that plane.
+    pub(super) fn of_element(kernel: &Kernel, plane: &Plane, waves: &[Wave]) -> Self {
+        let far_field = kernel.far_field_at(plane.z);
+        Self::new(waves.iter().map(|wave| {
+            let direction = plane.axes.enter(wave.direction);
+            (direction, far_field(direction, &plane.axes.enter(wave.field)))
+        }))
     }
 
     /// The sum at `position`, and its derivatives by x and y.

@@ -1,7 +1,7 @@
 use super::*;
 use crate::linalg::solve;
 use crate::model::quadrature::panels;
-use crate::model::{Aperture, Kernel, Loads, Model, Multiport, Plane, Profile, Stack, grid};
+use crate::model::{Aperture, Kernel, Loads, Model, Plane, Profile, Scene, Stack, grid};
 use crate::random::{Purpose, Random};
 use ndarray::{Array2, array};
 
@@ -189,12 +189,10 @@ fn two_joined_sheets_can_turn_the_phase_without_reflecting() {
 fn the_middle_of_a_large_finite_sheet_carries_the_current_of_the_infinite_one() {
     let (element, side) = (Element { loss: 0.5, ..Element::default() }, 21);
     let aperture = Aperture { size: [12.0; 2], ..Aperture::default() };
-    let planes = [(-2e4, 1), (0.0, side)].map(|(z, side)| Plane {
-        z,
-        aperture,
-        ports: grid([side; 2], [0.5; 2]),
-    });
-    let multiport = Multiport::new(&Stack { element, planes: planes.to_vec() }, &[], Model::Exact);
+    let planes = [(-2e4, 1), (0.0, side)]
+        .map(|(z, side)| Plane::level(z, aperture, grid([side; 2], [0.5; 2])));
+    let scene = Scene::new(Stack { element, planes: planes.to_vec() }, Vec::new());
+    let multiport = scene.multiport(&scene.stack.sites(), Model::Exact);
     let response = multiport.terminate(&Loads::uniform(side * side, I)).unwrap();
     // The middle few atoms, in which the waves from the rim average out.
     let middle = (0..side * side).filter(|&n| planes[1].ports[n].iter().all(|u| u.abs() < 1.1));

@@ -3,7 +3,7 @@
 use super::request::kind;
 use crate::lang::{Diagnostic, Propagation, Scope, Span, Value};
 use crate::model::Element;
-use crate::model::sources::{Channel, Measured, Sources};
+use crate::model::sources::{Channel, Imported, Measured};
 use crate::number::{significant, towards};
 use crate::plan::Lowering;
 use crate::plan::draw::{Planned, Setup, Users};
@@ -16,22 +16,24 @@ use std::sync::Arc;
 /// By how much `loss` may exceed what a file has room for.
 pub(super) const LOSS_SLACK: f64 = 1e-6;
 
-/// Gives `scenario` the `imported` sources, and fits the element to any matrix from a file that it then has.
+/// Gives `scenario` the `imported` matrix, and `ports` the channels of the users that are ports of it. Fits the element to any matrix from a file that it then has.
 pub(in crate::plan) fn adopt(
     lowering: &mut Lowering,
     scope: &Scope,
-    imported: Option<Sources>,
+    imported: Option<Imported>,
     saved: Option<&Saved>,
     users: &Users,
     scenario: &mut Scenario,
+    ports: &mut Vec<Channel>,
 ) {
     let study = lowering.study;
     let mut reader = lowering.single(scope, kind(study));
     let mut file = saved.map(|saved| (saved.file.clone(), saved.file_span));
-    if let Some(Sources { impedance, channels, .. }) = imported {
+    if let Some(imported) = imported {
+        let channels = &imported.channels;
         file = reader.stated("file", Value::text).zip(reader.span("file"));
         let listed = if users.is_empty() {
-            scenario.users.len()
+            scenario.scene.antenna_count()
         } else {
             users.iter().filter_map(|user| user.place.fixed()).count()
         };
@@ -45,11 +47,11 @@ pub(in crate::plan) fn adopt(
             );
         }
         // A saved gain suits a port only if it was normalized on a line of sight, or was a port's.
-        let suits = |k: usize| match scenario.sources.channel(k) {
+        let suits = |channel: &Channel| match channel {
             Channel::Measured(_) => true,
-            own => *own == Channel::LineOfSight && scenario.budget.noise.is_none(),
+            _ => *channel == Channel::LineOfSight && scenario.budget.noise.is_none(),
         };
-        if users.is_empty() && !(0..channels.len()).all(suits) {
+        if users.is_empty() && !scenario.scene.channels().take(channels.len()).all(suits) {
             let error = Diagnostic::new(
                 reader.span("users"),
                 "the saved users' gains and channels are not those of these ports",
@@ -58,12 +60,10 @@ pub(in crate::plan) fn adopt(
                 error.hint("write a `user` block for each port, with its `at` and its `gain`"),
             );
         }
-        scenario.sources.impedance = impedance;
-        if !(channels.is_empty() && users.is_empty()) {
-            scenario.sources.channels = channels;
-        }
+        imported.give_to(&mut scenario.scene);
+        *ports = imported.channels;
     }
-    if users.len() == scenario.sources.channels.len() {
+    if users.len() == ports.len() {
         for own in study.all("user").filter_map(|block| block.setting("polarization")) {
             let warning = Diagnostic::new(
                 own.name.span,
@@ -72,7 +72,7 @@ pub(in crate::plan) fn adopt(
             reader.diagnostics.push(warning.hint("leave it out").warning());
         }
     }
-    for Planned { reception, span, .. } in users.iter().take(scenario.sources.channels.len()) {
+    for Planned { reception, span, .. } in users.iter().take(ports.len()) {
         let (message, hint) = if reception.channel != Propagation::LineOfSight
             || reception.antennas.len() > 1
         {
@@ -90,8 +90,8 @@ pub(in crate::plan) fn adopt(
         };
         reader.diagnostics.push(Diagnostic::new(*span, message).hint(hint));
     }
-    if let Some((measured, (file, span))) = scenario.sources.impedance.measured().zip(file) {
-        fit_element(lowering, scope, measured, (&file, span), &mut scenario.stack.element);
+    if let Some((measured, (file, span))) = scenario.scene.matrix.clone().zip(file) {
+        fit_element(lowering, scope, &measured, (&file, span), &mut scenario.scene.stack.element);
     }
 }
 
@@ -142,14 +142,13 @@ pub(in crate::plan) fn check_sweep<'a>(
 ) {
     let mut geometries = HashMap::new();
     for setup in points {
-        let sources = &setup.scenario.sources;
         let file = setup
             .draw
             .users
             .iter()
             .filter_map(|user| user.reception.rows.as_ref())
             .find(|rows| rows.file.is_listed());
-        let matrix = sources.impedance.measured();
+        let matrix = setup.scenario.scene.matrix.as_ref();
         let origin = matrix
             .map(|own| setup.matrix_origin.clone().unwrap_or(format!("{:p}", Arc::as_ptr(own))));
         let Some(source) = origin.or(file.map(|rows| format!("{:p}", Arc::as_ptr(&rows.file))))
@@ -158,13 +157,13 @@ pub(in crate::plan) fn check_sweep<'a>(
         };
         // A feed that the file does not cover may go anywhere.
         let is_free = matrix.is_some_and(|own| own.first > 0) && file.is_none();
-        let planes = &setup.scenario.stack.planes[usize::from(is_free)..];
+        let planes = &setup.scenario.scene.stack.planes[usize::from(is_free)..];
         let base = if is_free { planes[0].z } else { 0.0 };
         let mut geometry: Vec<f64> = planes
             .iter()
             .flat_map(|plane| plane.ports.as_flattened().iter().copied().chain([plane.z - base]))
             .collect();
-        if !sources.channels.is_empty() || file.is_some() {
+        if !setup.draw.ports.is_empty() || file.is_some() {
             geometry
                 .extend(setup.draw.users.iter().filter_map(|user| user.place.fixed()).flatten());
         }

@@ -5,7 +5,7 @@ use super::{Imported, Level, adopt, agreement, ports, repair};
 use crate::lang::{Checked, Diagnostic, Unit, Value};
 use crate::model::Stack;
 use crate::model::band::{Band, Detuning};
-use crate::model::sources::{Channel, Impedance, Measured, Sources, Subcarrier};
+use crate::model::sources::{self, Channel, Measured, Subcarrier};
 use crate::number::significant;
 use ndarray::{Array2, s};
 use std::sync::Arc;
@@ -19,11 +19,7 @@ pub(super) fn add_subcarriers(
     request: &mut Request,
     mut read: impl FnMut(&Request, &mut Vec<Diagnostic>) -> Checked<Array2<crate::C64>>,
 ) -> Checked<()> {
-    let (frequency, Impedance::Measured(measured)) =
-        (request.frequency, &mut centre.sources.impedance)
-    else {
-        return Ok(());
-    };
+    let (frequency, measured) = (request.frequency, &mut centre.sources.matrix);
     let (measured, mut stack) = (Arc::make_mut(measured), stack.clone());
     if stack.element.loss > measured.least_resistance + adopt::LOSS_SLACK {
         stack.element.loss = 0.0;
@@ -54,7 +50,7 @@ pub(super) fn add_subcarriers(
             false,
             warnings,
         )?;
-        let Impedance::Measured(mut matrix) = own.sources.impedance else { continue };
+        let mut matrix = own.sources.matrix;
         if !level.follows_ports {
             Arc::make_mut(&mut matrix).levels = vec![scale.sqrt(); measured.matrix.len()];
         }
@@ -125,7 +121,7 @@ pub(super) fn import(
     let mut measured = Measured {
         matrix: (0..count).map(|a| (0..count).map(|b| symmetric(a, b)).collect()).collect(),
         least_resistance: defects.least.max(0.0) / resistance,
-        first: stack.feed_ports() + stack.atoms() - count,
+        first: stack.ports() - count,
         levels: own
             .iter()
             .filter(|_| level.follows_ports)
@@ -143,10 +139,9 @@ pub(super) fn import(
     };
     let hertz = request.frequency.map(|hertz| Value::real(hertz, Unit::Frequency));
     Ok(Imported {
-        sources: Sources {
+        sources: sources::Imported {
             channels: (count..mapped.nrows()).map(channel).collect(),
-            impedance: Impedance::Measured(Arc::new(measured)),
-            ..Sources::default()
+            matrix: Arc::new(measured),
         },
         origin: format!(
             "{:?}",

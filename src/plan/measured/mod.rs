@@ -17,7 +17,7 @@ use super::Lowering;
 use super::planes::Placed;
 use crate::lang::{Checked, Diagnostic, Scope};
 use crate::model::band::Band;
-use crate::model::sources::Sources;
+use crate::model::sources;
 use import::{add_subcarriers, import};
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -30,7 +30,7 @@ pub(super) struct Store {
 }
 
 pub(super) struct Imported {
-    pub sources: Sources,
+    pub sources: sources::Imported,
     /// R_r in ohms.
     pub resistance: f64,
     /// The same for all sweep points that take the same numbers from the same file.

@@ -9,8 +9,8 @@ use super::request::Request;
 use crate::C64;
 use crate::lang::{Checked, Diagnostic};
 use crate::linalg::{energy, portable};
-use crate::model::assembly::Assembler;
-use crate::model::sources::{Impedance, Measured, Sources};
+
+use crate::model::sources::Measured;
 use crate::model::{Model, Stack};
 use crate::number::{significant, towards};
 use ndarray::{Array2, ArrayRef2};
@@ -153,12 +153,11 @@ fn match_feed(
     request: &Request,
     stack: &Stack,
 ) -> Checked<()> {
-    let sources = Sources {
-        impedance: Impedance::Measured(Arc::new(measured.clone())),
-        ..Sources::default()
+    let scene = crate::model::Scene {
+        matrix: Some(Arc::new(measured.clone())),
+        ..crate::model::Scene::new(stack.clone(), Vec::new())
     };
-    let whole =
-        Assembler::new(stack, &[], &sources, Model::Exact, &[]).assemble(&stack.sites()).impedance;
+    let whole = scene.multiport(&stack.sites(), Model::Exact).impedance;
     let is_passive = |added: &f64| {
         let mut resistance = whole.mapv(|z| z.re);
         resistance

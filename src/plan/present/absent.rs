@@ -65,11 +65,11 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], b
                 "`bits` or `states` in `network`",
             ),
             SurfaceWaveLoss | DielectricLoss => (
-                cases().any(|(setup, _)| !setup.scenario.sources.layers.slabs.is_empty()),
+                cases().any(|(setup, _)| !setup.scenario.scene.layers.slabs.is_empty()),
                 "a `slab`",
             ),
             CentreRate | BetweenRate | Bandwidth => {
-                (cases().any(|(setup, _)| setup.scenario.sources.band.is_some()), "a `band`")
+                (cases().any(|(setup, _)| setup.scenario.band.is_some()), "a `band`")
             }
             EstimateError => (
                 cases().any(|(_, choice)| choice.scheme.pilots.is_some()),
@@ -77,7 +77,7 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], b
             ),
             NoiseError => (
                 cases().any(|(setup, _)| {
-                    setup.scenario.sources.impedance.measured().is_some_and(|own| own.noise > 0.0)
+                    setup.scenario.scene.matrix.as_ref().is_some_and(|own| own.noise > 0.0)
                 }),
                 "a matrix from a file that shows noise, or whose `uncertainty` is stated",
             ),

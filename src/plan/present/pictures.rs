@@ -31,11 +31,11 @@ fn obstacle(sweep: &Sweep, cell: usize, drawing: Drawing) -> Option<&'static str
         }
         Drawing::Power if is_mask => "an ideal mask keeps no balance of power",
         Drawing::Field
-            if sweep.job(cell, 0).is_ok_and(|job| job.scenario.sources.link.is_some()) =>
+            if sweep.job(cell, 0).is_ok_and(|job| job.scenario.scene.far_plane().is_some()) =>
         {
             "a `link` gives the coupling of two planes, and no field between them"
         }
-        Drawing::Band if sweep.case(cell).0.scenario.sources.ratios().len() < 2 => {
+        Drawing::Band if sweep.case(cell).0.scenario.ratios().len() < 2 => {
             "the rate against frequency needs a `band` of some width"
         }
         _ => return None,
@@ -100,7 +100,7 @@ pub(super) fn read(
         if let Some(why) = obstacle(sweep, cell, drawing) {
             return Err(Diagnostic::new(name.span, why).hint(hint));
         }
-        if drawing == Drawing::Phases && sweep.case(cell).0.scenario.stack.atoms() == 0 {
+        if drawing == Drawing::Phases && sweep.case(cell).0.scenario.scene.stack.atoms() == 0 {
             let warning = Diagnostic::new(name.span, "this design has no sheets, and so no phases");
             let hint = format!("choose another point with a filter, or {hint}");
             item.reader.diagnostics.push(warning.hint(hint).warning());
@@ -120,7 +120,7 @@ pub(super) fn usual(sweep: &Sweep) -> Option<Picture> {
     let designs = || (0..sweep.grid.cells()).filter(|&cell| !sweep.case(cell).1.bound);
     let is_active = |&cell: &usize| {
         let (setup, choice) = sweep.case(cell);
-        choice.scheme.loads != Termination::Open && setup.scenario.stack.atoms() > 0
+        choice.scheme.loads != Termination::Open && setup.scenario.scene.stack.atoms() > 0
     };
     let cell = designs().find(is_active).or(designs().next())?;
     Some(Picture {

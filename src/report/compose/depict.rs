@@ -24,13 +24,14 @@ fn response(job: &Job, design: &Design) -> Option<Response> {
 
 pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<DesignPicture> {
     let (scenario, is_mask) = (&job.scenario, job.scheme.is_textbook());
-    let stack = scenario.stack.moved_to(&design.sites);
+    let scene = scenario.scene.moved_to(&design.sites);
+    let stack = &scene.stack;
     let response = response(job, design)?;
     let currents = response.currents(&design.precoder);
-    let (spans, feed, placed) = (stack.spans(), stack.feed_ports(), scenario.stack.sites());
+    let (spans, feed, placed) = (stack.spans(), stack.feed_ports(), scenario.scene.stack.sites());
     let current = |n: usize| energy(currents.row(n)).sqrt();
     // Beyond a link the currents are too weak to share a scale with the feed's.
-    let far = scenario.sources.link.map_or(0, |link| spans[link.plane].start);
+    let far = scene.far_plane().map_or(0, |plane| spans[plane].start);
     let [near_peak, far_peak] =
         [0..far, far..placed.len()].map(|side| side.map(current).fold(f64::MIN_POSITIVE, f64::max));
     let phases = if is_mask { design.loads.phases() } else { reflection_phases(scenario, design) };
@@ -81,21 +82,14 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
         )
     };
     let receivers = scenario.receivers();
-    let centre = |user: usize| {
-        let antennas = &scenario.users[receivers.antennas[user].clone()];
-        [0, 1, 2].map(|axis| {
-            antennas.iter().map(|own| own.position[axis]).sum::<f64>() / antennas.len() as f64
-        })
-    };
+    let centre = |user: usize| scene.users[user].centre();
     // A beam is that of the planes which its user sees, on the far side of any link, towards the user's side.
     let view = |user: usize| {
-        let seen = scenario.sources.channel(receivers.antennas[user].start).first_plane();
-        let first =
-            seen.max(scenario.sources.link.map_or(0, |link| link.plane)).min(spans.len() - 1);
+        let seen = scene.users[user].antennas[0].channel.first_plane();
+        let first = seen.max(scene.far_plane().unwrap_or(0)).min(spans.len() - 1);
         (first, centre(user)[2] >= stack.planes[first].z)
     };
-    let (mut patterns, emitters) =
-        (HashMap::new(), Emitters::new(&stack, &scenario.sources, &currents));
+    let (mut patterns, emitters) = (HashMap::new(), Emitters::new(&scene, &currents));
     let beam = |(k, user): (usize, usize)| {
         let (first, upward) = view(user);
         let pattern = &patterns.entry((first, upward)).or_insert_with(|| {
@@ -122,7 +116,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
     let beams = receivers.of_streams().into_iter().enumerate().filter(|_| !is_mask).map(beam);
     Some(DesignPicture {
         planes: planes.collect(),
-        layers: layers(&scenario.sources.layers),
+        layers: layers(&scenario.scene.layers),
         links: links.collect(),
         users: (0..receivers.weights.len()).map(centre).collect(),
         beams: beams.collect(),
@@ -140,14 +134,16 @@ fn layers(layers: &Layers) -> Vec<Layer> {
 
 /// Of (M − Z*)/(M + Z) at each atom, where M is its own load and Z its self-impedance.
 fn reflection_phases(scenario: &Scenario, design: &Design) -> Vec<f64> {
-    let own = scenario.sources.self_impedances(&scenario.stack, crate::model::Model::Exact);
-    let atoms = (0..).map(|atom| design.loads.own(atom)).zip(&own[scenario.stack.feed_ports()..]);
-    atoms.map(|(load, own)| ((load - own.conj()) * (load + own).conj()).arg()).collect()
+    let atoms = scenario.scene.atom_impedances(crate::model::Model::Exact).into_iter().enumerate();
+    atoms
+        .map(|(atom, z)| (design.loads.own(atom), z))
+        .map(|(load, z)| ((load - z.conj()) * (load + z).conj()).arg())
+        .collect()
 }
 
 /// The field in the plane of x and z through the middle of the ports, and the y of that plane.
 pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
-    let stack = job.scenario.stack.moved_to(&design.sites);
+    let stack = job.scenario.scene.stack.moved_to(&design.sites);
     let (currents, ports) = (response(job, design)?.currents(&design.precoder), stack.positions());
     let [[left, right], [front, back], [bottom, top]] = [0, 1, 2].map(|axis| {
         let along = || ports.iter().map(|port| port[axis]);
@@ -159,7 +155,7 @@ pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
         (0..CUT_SIDE).map(move |i| centre[axis] + length * (i as f64 / (CUT_SIDE - 1) as f64 - 0.5))
     };
     let sites: Vec<Site> = samples(0).map(|x| [x, y]).collect();
-    let emitters = Emitters::new(&stack, &job.scenario.sources, &currents);
+    let emitters = Emitters::new(&job.scenario.scene.moved_to(&design.sites), &currents);
     let field = |z| match job.scheme.is_textbook() {
         true => near_field::of_mask(&stack, &currents, z, &sites),
         false => near_field::of_elements(&emitters, z, &sites),

@@ -38,8 +38,7 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
         }
         _ => MEANS.into(),
     }));
-    let has_band =
-        cells().any(|(sweep, cell)| sweep.case(cell).0.scenario.sources.ratios().len() > 1);
+    let has_band = cells().any(|(sweep, cell)| sweep.case(cell).0.scenario.ratios().len() > 1);
     blocks.extend(has_band.then(|| Block::Paragraph(BAND.into())));
     blocks.extend(
         schemes

@@ -51,7 +51,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
             Drawing::Ports => {
                 (depicted.moves(), "Where the ports were placed, and where they ended")
             }
-            Drawing::Currents if job.scenario.sources.link.is_some() => (
+            Drawing::Currents if job.scenario.scene.far_plane().is_some() => (
                 depicted.currents(),
                 "The current in every port, against the strongest on its side of the link",
             ),
@@ -154,7 +154,6 @@ fn over_band(results: &Results, picture: &Picture) -> document::Drawing {
     let series = |cell: usize| {
         let rates = setup
             .scenario
-            .sources
             .ratios()
             .into_iter()
             .zip(results.subcarrier_rates(picture.slot.sweep, cell)?);

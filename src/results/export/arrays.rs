@@ -15,19 +15,19 @@ fn real(values: impl IntoIterator<Item = f64>) -> Array {
 /// `None` if the row has no design.
 pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array)>> {
     let (scenario, design) = results.design(slot)?;
-    let stack = scenario.stack.moved_to(&design.sites);
+    let stack = scenario.scene.stack.moved_to(&design.sites);
     let (job, row) = (results.plan.job(slot).ok()?, results.row(slot).as_ref().ok()?);
     let (scheme, is_sparse) = (job.scheme, job.is_beyond_dense());
     let multiport = match is_sparse {
         true => job.multiport(&design.sites, scheme.scored_model()),
-        false => scenario.multiport(&design.sites, scheme.scored_model()),
+        false => scenario.scene.multiport(&design.sites, scheme.scored_model()),
     };
     let response = multiport.terminate(&design.loads)?;
     let network = if is_sparse { Array2::zeros((0, 0)) } else { design.loads.matrix() };
     let complex = |matrix: Array2<C64>| Array::Complex(matrix.into_dyn());
     let scalar = |value: f64| Array::Real(arr0(value).into_dyn());
     let points = |points: Vec<[f64; 3]>| Array::Real(Array2::from(points).into_dyn());
-    let (users, receivers) = (&scenario.users, scenario.receivers());
+    let (scene, receivers) = (&scenario.scene, scenario.receivers());
     let mut own = vec![
         ("format", scalar(FORMAT.into())),
         ("description", Array::Text(results.plan.describe(slot))),
@@ -47,8 +47,11 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
         ("Z_in", complex(response.input_impedance)),
         ("B", complex(response.induction)),
         ("positions", points(stack.positions())),
-        ("user_positions", points(users.iter().map(|user| user.position).collect())),
-        ("weights", real(users.iter().map(|user| user.weight))),
+        ("user_positions", points(scene.antennas().map(|antenna| antenna.position).collect())),
+        (
+            "weights",
+            real(scene.users.iter().flat_map(|user| user.antennas.iter().map(|_| user.weight))),
+        ),
         (
             "user_of_antenna",
             real(
@@ -85,7 +88,7 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
         )
         .ok()?;
         own.extend([
-            ("subcarriers", real(scenario.sources.ratios())),
+            ("subcarriers", real(scenario.ratios())),
             ("subcarrier_rates", real(row.subcarrier_rates.iter().copied())),
             ("W_band", Array::Complex(precoders.into_dyn())),
             ("centre_rate", scalar(*row.metrics.get(&Metric::CentreRate)?)),

@@ -25,7 +25,7 @@ fn context(
     let frequency = setup.frequency.ok_or(
         "a Touchstone file needs the study's frequency; add `frequency = 28 GHz` to `study`",
     )?;
-    let planes = &setup.scenario.stack.planes[skipped_planes..];
+    let planes = &setup.scenario.scene.stack.planes[skipped_planes..];
     let spans = crate::model::geometry::spans(planes.iter().map(|plane| plane.ports.len()));
     let ports = spans
         .iter()
@@ -50,7 +50,11 @@ pub(crate) fn bare(plan: &Plan, slot: Slot, version: Version) -> Result<String, 
     let job = plan.job(slot)?;
     let ohms = |ratio: f64| {
         conjugate(
-            &job.at(ratio).scenario.multiport(&job.scenario.stack.sites(), Model::Exact).impedance,
+            &job.at(ratio)
+                .scenario
+                .scene
+                .multiport(&job.scenario.scene.stack.sites(), Model::Exact)
+                .impedance,
         ) * resistance
     };
     let samples =
@@ -89,7 +93,7 @@ pub(crate) fn designed(
 
 /// Those of the subcarriers and of the centre, rising.
 fn ratios(job: &Job) -> Vec<f64> {
-    let mut ratios = job.scenario.sources.ratios();
+    let mut ratios = job.scenario.ratios();
     if ratios.len().is_multiple_of(2) {
         ratios.insert(ratios.len() / 2, 1.0);
     }

@@ -96,7 +96,8 @@ fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
 }
 
 pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>, String> {
-    let (stack, network) = (job.scenario.stack.moved_to(&design.sites), &job.scenario.network);
+    let (stack, network) =
+        (job.scenario.scene.stack.moved_to(&design.sites), &job.scenario.network);
     let (feed, spans, number) =
         (stack.feed_ports(), stack.spans(), |value: f64| significant(value + 0.0, 9));
     let phases = job.scheme.is_textbook().then(|| design.loads.phases());
@@ -139,7 +140,7 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
         .own_impedance()
         .map(|(_, own)| own - stack.element.reactance)
         .filter(|tuning| tuning.abs() > 1e-9 && phases.is_none());
-    let of_kernel = job.scenario.sources.impedance.measured().map_or(usize::MAX, |own| own.first);
+    let of_kernel = job.scenario.scene.matrix.as_ref().map_or(usize::MAX, |own| own.first);
     let mut rows = Vec::new();
     for (port, position) in stack.positions().into_iter().enumerate() {
         let (plane, atom) =

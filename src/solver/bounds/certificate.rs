@@ -43,16 +43,22 @@ struct Trial {
 /// In bit/s/Hz, for the design's positions. `None` if Re Z is not definite.
 pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Option<f64> {
     let (scenario, receivers) = (&job.scenario, job.scenario.receivers());
-    let mut multiport = scenario.multiport(&design.sites, Model::Exact);
+    let mut multiport = scenario.scene.multiport(&design.sites, Model::Exact);
     scenario.absorb_resistance(&mut multiport);
-    let mut links = scenario.network.pattern.entries(&scenario.stack.sheet_sizes());
+    let mut links = scenario.network.pattern.entries(&scenario.scene.stack.sheet_sizes());
     links.extend(design.loads.entries.iter().map(Entry::place));
     let mut parts = clusters(design.loads.size(), &links);
     parts.iter_mut().flatten().for_each(|atom| *atom += multiport.feed_ports);
     let problem = Problem {
         z: multiport.impedance,
         g: multiport.channel * scenario.budget.power.sqrt(),
-        counted: (0..scenario.users.len()).filter(|&k| scenario.users[k].weight > 0.0).collect(),
+        counted: receivers
+            .antennas
+            .iter()
+            .zip(&receivers.weights)
+            .filter(|(_, weight)| **weight > 0.0)
+            .flat_map(|(rows, _)| rows.clone())
+            .collect(),
         parts,
     };
     let gram = hermitian_part(&product(&problem.g, &problem.least()?.beams));

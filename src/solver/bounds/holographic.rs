@@ -26,14 +26,13 @@ pub fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, DesignError
         .as_ref()
         .ok_or_else(|| DesignError::Invalid("the bound needs a design to start from".into()))?;
     let scenario = &job.scenario;
-    let (stack, receivers, power) =
-        (scenario.stack.moved_to(&design.sites), scenario.receivers(), scenario.budget.power);
-    let modal = ModalFeed::new(&stack, &scenario.users, &scenario.sources, &design.loads)
-        .ok_or(DesignError::Singular)?;
+    let (scene, receivers, power) =
+        (scenario.scene.moved_to(&design.sites), scenario.receivers(), scenario.budget.power);
+    let modal = ModalFeed::new(&scene, &design.loads).ok_or(DesignError::Singular)?;
     let downlink = Downlink::new(&modal.channel, &(&modal.power / power), &receivers)
         .ok_or(DesignError::Singular)?;
 
-    let image = product(&modal.codewords(&stack.planes[0].ports), &design.precoder);
+    let image = product(&modal.codewords(&scene.stack.planes[0].ports), &design.precoder);
     let (rate, precoder) = downlink.precode(Some(&image), Effort::Thorough);
     let user_rates = user_rates(&product(&modal.channel, &precoder), 1.0, &receivers);
     let capacity = sum_capacity(&downlink.gram(), &receivers).ok_or(DesignError::Singular)?;
@@ -64,22 +63,21 @@ pub(crate) fn project(
     design: &Design,
     pitch: f64,
 ) -> Result<Vec<Vec<Site>>, DesignError> {
-    let mut stack = scenario.stack.moved_to(&design.sites);
-    stack.element.loss = stack.element.loss.max(LEAST_LOSS);
+    let mut scene = scenario.scene.moved_to(&design.sites);
+    scene.stack.element.loss = scene.stack.element.loss.max(LEAST_LOSS);
     let receivers = scenario.receivers();
-    let modal = ModalFeed::new(&stack, &scenario.users, &scenario.sources, &design.loads)
-        .ok_or(DesignError::Singular)?;
+    let modal = ModalFeed::new(&scene, &design.loads).ok_or(DesignError::Singular)?;
     let power_matrix =
         Cholesky::new(&(&modal.power / scenario.budget.power)).ok_or(DesignError::Singular)?;
     let root = power_matrix.root();
     let (_, target) = Downlink::factorized(&modal.channel, power_matrix, &receivers)
         .precode(None, Effort::Thorough);
 
-    let placement = stack.placement(0);
+    let placement = scene.stack.placement(0);
     let grid = placement.fluid_grid(pitch);
     let codewords = modal.codewords(&grid);
     let pursue = |atoms: &Array2<C64>, target: Array2<C64>| {
-        pursue(atoms, target, &grid, &placement, stack.feed_ports())
+        pursue(atoms, target, &grid, &placement, scene.stack.feed_ports())
     };
     let found = [
         pursue(&codewords, target.clone()),

@@ -28,7 +28,7 @@ pub(super) fn ceiling(scenario: &Scenario, mut multiport: Multiport) -> Option<f
     } else {
         scenario.absorb_resistance(&mut multiport);
     }
-    if let ([user], 1) = (&scenario.users[..], feed) {
+    if let ([user], 1) = (&scenario.scene.users[..], feed * scenario.scene.antenna_count()) {
         return Some(
             user.weight * (power * SingleLink::new(&multiport)?.best_gain()).ln_1p()
                 / std::f64::consts::LN_2,
@@ -53,7 +53,7 @@ fn condensed(scenario: &Scenario, multiport: Multiport) -> Option<Multiport> {
         ..multiport.clone()
     };
     let losses = scenario.network.with_resistance(Loads::from_entries(rows.ncols(), Vec::new()));
-    (scenario.stack.element.loss > LEAST_PIVOT).then_some(())?;
+    (scenario.scene.stack.element.loss > LEAST_PIVOT).then_some(())?;
     let gram =
         product(&Circuit::terminated(&resistive, &losses)?.solve_stack(&parts.t()).t(), &parts.t());
     let gram = Array2::from_shape_fn(gram.dim(), |(a, b)| {

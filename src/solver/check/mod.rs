@@ -4,7 +4,7 @@ mod scenario;
 mod scheme;
 
 pub(crate) use scenario::{
-    clearance, link_fault, network_faults, profile_fault, stack_faults, unlike_sheets, user_faults,
+    clearance, hop_fault, network_faults, profile_fault, stack_faults, unlike_sheets, user_faults,
 };
 pub(crate) use scheme::{dictionary_size, mode_count, scheme_faults};
 
@@ -20,13 +20,13 @@ fn require(faults: Vec<Fault>) -> Result<(), DesignError> {
 
 /// Every check, for jobs that did not come from a study.
 pub(super) fn all(job: &Job, bound: bool) -> Result<(), DesignError> {
-    if job.scenario.stack.planes.is_empty() {
+    if job.scenario.scene.stack.planes.is_empty() {
         return Err(DesignError::Invalid("the stack needs a feed".into()));
     }
-    require(stack_faults(&job.scenario.stack))?;
-    require(layer_faults::of_stack(&job.scenario.sources.layers, &job.scenario.stack))?;
-    require(user_faults(&job.scenario))?;
+    require(stack_faults(&job.scenario.scene.stack))?;
+    require(layer_faults::of_stack(&job.scenario.scene.layers, &job.scenario.scene.stack))?;
+    require(user_faults(&job.scenario.scene))?;
     require(network_faults(&job.scenario))?;
-    require(Vec::from_iter(link_fault(&job.scenario, 1.0)))?;
+    require(Vec::from_iter(hop_fault(&job.scenario.scene, 1.0)))?;
     require(scheme_faults(&Case { job, bound, random_ports: false }))
 }

@@ -4,7 +4,7 @@ use crate::C64;
 use crate::limits;
 use crate::linalg::Cholesky;
 use crate::model::geometry::{Placement, SLACK};
-use crate::model::{Model, Pattern, Profile, Stack, User};
+use crate::model::{Model, Pattern, Profile, Scene, Stack};
 use crate::number::{counted, towards};
 use crate::solver::fault::{Fault, Subject};
 use crate::solver::{Scenario, layer_faults};
@@ -23,7 +23,11 @@ pub(crate) fn stack_faults(stack: &Stack) -> Vec<Fault> {
     if let Some(fault) = profile_fault(stack.element.profile) {
         return vec![fault];
     }
-    let unknowns = (stack.feed_ports() + stack.atoms()) * stack.element.profile.modes();
+    if !stack.is_parallel() && stack.element.profile != Profile::Point {
+        let message = "only point elements have a coupling between planes at an angle";
+        return vec![Fault::new(Subject::Profile, message, "set `profile = point`")];
+    }
+    let unknowns = (stack.ports()) * stack.element.profile.modes();
     if stack.element.profile.modes() > 1 && unknowns > limits::PORTS {
         let message = format!(
             "the wires have {unknowns} modes between them, more than the limit of {}",
@@ -140,14 +144,22 @@ pub(crate) fn clearance(stack: &Stack, plane: usize) -> String {
     )
 }
 
-/// A link must not make the whole supply power, even at `margin` times its strength.
-pub(crate) fn link_fault(scenario: &Scenario, margin: f64) -> Option<Fault> {
-    let split = scenario.stack.spans().get(scenario.sources.link?.plane)?.start;
-    // More ports than this are refused with a link anyway.
-    (scenario.stack.feed_ports() + scenario.stack.atoms() <= limits::PORTS).then_some(())?;
-    let z = scenario.multiport(&scenario.stack.sites(), Model::Exact).impedance;
+/// A hop must not make the whole supply power, even at `margin` times its strength.
+pub(crate) fn hop_fault(scene: &Scene, margin: f64) -> Option<Fault> {
+    // More ports than this are refused with a hop anyway.
+    (!scene.hops.is_empty() && scene.stack.ports() <= limits::PORTS).then_some(())?;
+    let z = scene.multiport(&scene.stack.sites(), Model::Exact).impedance;
+    let planes = Vec::from_iter(
+        scene
+            .stack
+            .spans()
+            .into_iter()
+            .enumerate()
+            .flat_map(|(plane, span)| span.map(move |_| plane)),
+    );
     let resistance = ndarray::Array2::from_shape_fn(z.dim(), |(a, b)| {
-        C64::from(z[[a, b]].re * if (a < split) == (b < split) { 1.0 } else { margin })
+        let is_hop = scene.hops.iter().any(|hop| hop.joins(planes[a.max(b)], planes[a.min(b)]));
+        C64::from(z[[a, b]].re * if is_hop { margin } else { 1.0 })
     });
     Cholesky::shifted(&resistance, 1e-8).is_none().then(|| {
         Fault::new(
@@ -158,18 +170,19 @@ pub(crate) fn link_fault(scenario: &Scenario, margin: f64) -> Option<Fault> {
     })
 }
 
-pub(crate) fn user_faults(scenario: &Scenario) -> Vec<Fault> {
-    let near = |(k, user): (usize, &User)| {
-        let [x, y, z] = user.position;
-        let owner = scenario.receivers().antennas.partition_point(|rows| rows.end <= k);
-        let Some(plane) = scenario.stack.plane_near([[x; 2], [y; 2], [z; 2]]) else {
-            return layer_faults::of_user(&scenario.sources.layers, owner, [z; 2]);
+pub(crate) fn user_faults(scene: &Scene) -> Vec<Fault> {
+    let near = |user: usize, [x, y, z]: [f64; 3]| {
+        let Some(plane) = scene.stack.plane_near([[x; 2], [y; 2], [z; 2]]) else {
+            return layer_faults::of_user(&scene.layers, user, [z; 2]);
         };
-        let message = format!("user {} at z = {} is inside the stack", owner + 1, length(z));
-        Some(Fault::new(Subject::User(owner), message, clearance(&scenario.stack, plane)))
+        let message = format!("user {} at z = {} is inside the stack", user + 1, length(z));
+        Some(Fault::new(Subject::User(user), message, clearance(&scene.stack, plane)))
     };
-    let mut faults: Vec<Fault> = scenario.users.iter().enumerate().filter_map(near).collect();
-    let weights = scenario.receivers().weights;
+    let mut faults = Vec::new();
+    for (index, user) in scene.users.iter().enumerate() {
+        faults.extend(user.antennas.iter().filter_map(|antenna| near(index, antenna.position)));
+    }
+    let weights = Vec::from_iter(scene.users.iter().map(|user| user.weight));
     if !(weights.iter().any(|&weight| weight > 0.0) && weights.iter().all(|&weight| weight >= 0.0))
     {
         faults.push(Fault::new(
@@ -183,7 +196,7 @@ pub(crate) fn user_faults(scenario: &Scenario) -> Vec<Fault> {
 
 pub(crate) fn network_faults(scenario: &Scenario) -> Vec<Fault> {
     let (network, sheets, atoms) =
-        (&scenario.network, scenario.stack.sheet_sizes(), scenario.stack.atoms());
+        (&scenario.network, scenario.scene.stack.sheet_sizes(), scenario.scene.stack.atoms());
     let mut faults = Vec::new();
     match &network.pattern {
         Pattern::Vertical | Pattern::VerticalFull

@@ -2,10 +2,10 @@
 
 use super::scenario::length;
 use crate::limits;
-use crate::model::Stack;
 use crate::model::geometry::Placement;
 use crate::model::holographic::MODE_REACH;
 use crate::model::sources::covariance;
+use crate::model::{Scene, Stack};
 use crate::solver::compatibility::Case;
 use crate::solver::fault::{Fault, Subject};
 use crate::solver::{Job, Mobility, PROJECTION_PITCH, Scenario, Start, Termination, scale};
@@ -29,7 +29,7 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
         ));
     }
     if network.given_precoder.as_ref().is_some_and(|w| {
-        w.dim() != (scenario.stack.feed_ports(), scenario.receivers().of_streams().len())
+        w.dim() != (scenario.scene.stack.feed_ports(), scenario.scene.stream_count())
     }) {
         faults.push(Fault::new(
             Subject::Given,
@@ -38,6 +38,7 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
         ));
     }
     for (index, plane) in scenario
+        .scene
         .stack
         .planes
         .iter()
@@ -46,7 +47,7 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
     {
         let (mobility, subject) =
             if index == 0 { (scheme.feed, Subject::Feed) } else { (scheme.atoms, Subject::Atoms) };
-        let placement = scenario.stack.placement(index);
+        let placement = scenario.scene.stack.placement(index);
         let Mobility::Fluid(pitch) = mobility else { continue };
         let count = grid_sites(&placement, pitch);
         if !(pitch > 0.0 && count <= limits::GRID_SITES as f64) {
@@ -75,19 +76,19 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
         let hint =
             "give the feed a smaller aperture, or run no scheme with `bound = true`, such as HUB";
         faults.extend(
-            modal_fault(&scenario.stack, "the holographic bound")
+            modal_fault(&scenario.scene.stack, "the holographic bound")
                 .map(|message| Fault::new(Subject::Feed, message, hint)),
         );
     }
     if scheme.feed != Mobility::Fixed && scheme.start == Start::Projection {
         let hint = "set `start = placed` or `start = random`";
         faults.extend(
-            modal_fault(&scenario.stack, "the projection")
+            modal_fault(&scenario.scene.stack, "the projection")
                 .map(|message| Fault::new(Subject::Start, message, hint)),
         );
         let pitch = if let Mobility::Fluid(pitch) = scheme.feed { pitch } else { PROJECTION_PITCH };
         if faults.is_empty()
-            && dictionary_size(&scenario.stack, pitch) > limits::CODEWORD_ENTRIES as f64
+            && dictionary_size(&scenario.scene.stack, pitch) > limits::CODEWORD_ENTRIES as f64
         {
             faults.push(Fault::new(
                 Subject::Start,
@@ -103,9 +104,9 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
 }
 
 fn band_fault(job: &Job) -> Option<Fault> {
-    let ratio = job.scenario.sources.ratios().into_iter().find(|&ratio| !job.knows(ratio))?;
+    let ratio = job.scenario.ratios().into_iter().find(|&ratio| !job.knows(ratio))?;
     let place = format!("at {} times the centre frequency", crate::number::significant(ratio, 5));
-    Some(match job.scenario.stack.element.profile.scaled(ratio).radiator().broken_rule() {
+    Some(match job.scenario.scene.stack.element.profile.scaled(ratio).radiator().broken_rule() {
         Some(rule) => Fault::new(
             Subject::Band,
             format!("{place}, the element is outside the range of its model"),
@@ -120,12 +121,12 @@ fn band_fault(job: &Job) -> Option<Fault> {
 }
 
 fn line_fault(job: &Job) -> Option<Fault> {
-    let Scenario { stack, sources, network, .. } = &job.scenario;
+    let Scenario { scene: Scene { stack, .. }, network, .. } = &job.scenario;
     let lines = network
         .lines
         .as_ref()
         .filter(|_| job.scheme.loads == Termination::Optimized && job.has_lines())?;
-    let ratios = [sources.ratios(), vec![1.0]].concat();
+    let ratios = [job.scenario.ratios(), vec![1.0]].concat();
     let (b, a) = job
         .pattern()?
         .entries(&stack.sheet_sizes())
@@ -144,15 +145,11 @@ fn line_fault(job: &Job) -> Option<Fault> {
 }
 
 fn pilot_fault(job: &Job) -> Option<Fault> {
-    let Scenario { stack, sources, .. } = &job.scenario;
+    let (scene, stack) = (&job.scenario.scene, &job.scenario.scene.stack);
     job.scheme.pilots?;
-    let parts = sources
-        .channels
-        .iter()
-        .map(|channel| covariance::count(channel, stack, sources))
-        .fold(0.0, f64::max);
-    let entries =
-        parts * ((stack.feed_ports() + stack.atoms()) * stack.element.profile.modes()) as f64;
+    let parts =
+        scene.channels().map(|channel| covariance::count(channel, scene)).fold(0.0, f64::max);
+    let entries = parts * ((stack.ports()) * stack.element.profile.modes()) as f64;
     let message = format!(
         "the fading's covariance on so wide a stack passes the limit of {} plane waves times ports",
         limits::COVARIANCE_ENTRIES

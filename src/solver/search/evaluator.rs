@@ -67,7 +67,7 @@ pub(crate) struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(job: &'a Job) -> Self {
         let (scenario, scheme) = (&job.scenario, job.scheme);
-        let stack = &scenario.stack;
+        let stack = &scenario.scene.stack;
         let (fixed, fixed_components) = fixed_loads(job);
         let tuned = job.pattern().filter(|_| scheme.loads == Termination::Optimized);
         let wiring_at = |ratio| {
@@ -88,7 +88,7 @@ impl<'a> Evaluator<'a> {
                 Subcarrier::new(&job.at(ratio), wiring_at(ratio), loads.as_ref().unwrap_or(&fixed))
             }
         };
-        let subcarriers = scenario.sources.ratios().par_iter().map(subcarrier).collect();
+        let subcarriers = scenario.ratios().par_iter().map(subcarrier).collect();
         let on_plane = |(plane, ports)| {
             let atoms =
                 if scheme.loads == Termination::Open { Mobility::Fixed } else { scheme.atoms };

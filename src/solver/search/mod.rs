@@ -152,7 +152,7 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
     let travel = |ports: std::ops::Range<usize>| {
         mean_distance(&search.origin[ports.clone()], &search.point.sites[ports])
     };
-    let feed = job.scenario.stack.feed_ports();
+    let feed = job.scenario.scene.stack.feed_ports();
     let mut metrics = vec![
         (Metric::Converged, f64::from(search.converged)),
         (Metric::Evaluations, evaluator.evaluations as f64),

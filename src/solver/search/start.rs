@@ -16,7 +16,7 @@ const DETUNINGS: [f64; 7] = [0.0, 1.0, -1.0, 3.0, -3.0, 10.0, -10.0];
 pub(super) fn first_points(evaluator: &mut Evaluator) -> Result<Vec<Point>, DesignError> {
     let job = evaluator.job;
     let feed = evaluator.planes[0].ports.clone();
-    let mut sites = job.scenario.stack.sites();
+    let mut sites = job.scenario.scene.stack.sites();
     if job.scheme.feed != Mobility::Fixed && job.scheme.start == Start::Random {
         let mut random = Random::new(job.seed, job.drop, Purpose::FeedStart);
         let scattered = evaluator.planes[0]

@@ -37,8 +37,9 @@ pub(crate) struct Subcarrier {
 impl Subcarrier {
     /// All three are at its frequency.
     pub(super) fn new(job: &Job, wiring: Arc<Wiring>, fixed: &Loads) -> Self {
-        let assembler = job.scenario.assembler(job.scheme.model, fixed.open());
-        let multiport = job.assemble(&assembler, &job.scenario.stack.sites(), job.scheme.model);
+        let assembler = job.scenario.scene.assembler(job.scheme.model, fixed.open());
+        let multiport =
+            job.assemble(&assembler, &job.scenario.scene.stack.sites(), job.scheme.model);
         Self {
             circuit: Circuit::new(&multiport),
             fixed: fixed.without_open(),

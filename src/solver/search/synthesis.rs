@@ -18,7 +18,7 @@ pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Opti
         || job.is_wideband()
         || job.has_lines()
         || job.is_beyond_dense()
-        || (near.precoders[0].len(), job.scenario.users.len()) != (1, 1)
+        || (near.precoders[0].len(), job.scenario.scene.antenna_count()) != (1, 1)
     {
         return None;
     }

@@ -4,7 +4,7 @@ use super::evaluator::{Evaluator, Gradient, Wanted};
 
 use super::*;
 use crate::C64;
-use crate::model::{Aperture, Element, Model, Pattern, Plane, Profile, Stack, User};
+use crate::model::{Aperture, Element, Model, Pattern, Plane, Profile, Scene, Stack, User};
 use crate::random::{Purpose, Random};
 use crate::solver::{Domain, PowerModel, Precoding, Scenario, Start, Termination};
 use ndarray::Array2;
@@ -16,10 +16,8 @@ fn small_job(profile: Profile) -> Job {
     let aperture = Aperture { size: [2.0; 2], ..Aperture::default() };
     let placement = crate::model::geometry::Placement::new(&aperture, &element);
     let planes = [(0.0, 2), (0.4, 4), (0.55, 3), (0.8, 3)];
-    let planes = planes.map(|(z, count)| Plane {
-        z,
-        aperture,
-        ports: placement.scatter(count, &mut random).unwrap(),
+    let planes = planes.map(|(z, count)| {
+        Plane::level(z, aperture, placement.scatter(count, &mut random).unwrap())
     });
     let stack = Stack { element, planes: planes.to_vec() };
     let users = [([1.0, 2.0, 9.0], 1.0), ([-2.0, 0.5, 3.0], 2.5)].map(|(at, weight)| {
@@ -30,7 +28,7 @@ fn small_job(profile: Profile) -> Job {
             ..crate::physics::User::facing(&placed, at, polarization).unwrap().working()
         }
     });
-    let mut job = Job::new(Scenario::new(stack, users.to_vec()));
+    let mut job = Job::new(Scenario::new(Scene::new(stack, users.to_vec())));
     (job.scheme.feed, job.scheme.atoms, job.scheme.start) =
         (Mobility::Movable, Mobility::Movable, Start::Placed);
     job
@@ -110,17 +108,21 @@ fn gradients_meet_the_golden_values() {
     }
     let (golden, design) = (&golden["small_stack"], &golden["small_stack"]["design"]);
     let ports: Vec<[f64; 3]> = read(&design["ports"]);
-    let plane = |ports: &[[f64; 3]]| Plane {
-        z: ports[0][2],
-        aperture: Aperture::default(),
-        ports: ports.iter().map(|p| [p[0], p[1]]).collect(),
+    let plane = |ports: &[[f64; 3]]| {
+        Plane::level(ports[0][2], Aperture::default(), ports.iter().map(|p| [p[0], p[1]]).collect())
     };
     let stack = Stack {
         element: Element::default(),
         planes: ports.chunk_by(|a, b| a[2] == b[2]).map(plane).collect(),
     };
     let sites = stack.sites();
-    let mut job = Job::new(Scenario::new(stack, read(&design["users"])));
+    let mut job = Job::new(Scenario::new(Scene::new(
+        stack,
+        read::<Vec<crate::physics::User>>(&design["users"])
+            .iter()
+            .map(|user| user.working())
+            .collect(),
+    )));
     job.scenario.network.pattern = Pattern::Stackwide;
     (job.scheme.feed, job.scheme.atoms) = (Mobility::Movable, Mobility::Movable);
     let precoder = [Array2::from(read::<Vec<[C64; 2]>>(&design["precoder"]))];
@@ -200,10 +202,10 @@ fn gradients_hold_over_a_band_and_through_lines() {
         [(GAUSSIAN, Aim::SumRate), (Profile::Point, Aim::LeastPower(0.3)), (wire, Aim::MinRate)]
     {
         let mut job = small_job(profile);
-        (job.scenario.sources.band, job.scheme.objective) = (Some(band), objective);
+        (job.scenario.band, job.scheme.objective) = (Some(band), objective);
         assert_gradient(&job);
 
-        let atoms = job.scenario.stack.positions()[2..].into();
+        let atoms = job.scenario.scene.stack.positions()[2..].into();
         let network = &mut job.scenario.network;
         network.lines = Some(crate::solver::wiring::Lines {
             impedance: 0.8,

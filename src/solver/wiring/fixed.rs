@@ -11,7 +11,7 @@ use std::f64::consts::TAU;
 /// R_M, with the loads of a scheme that does not optimize them, and the components of those.
 pub(crate) fn fixed_loads(job: &Job) -> (Loads, Vec<Component>) {
     let (scenario, is_mask) = (&job.scenario, job.scheme.is_textbook());
-    let (network, size) = (&scenario.network, scenario.stack.atoms());
+    let (network, size) = (&scenario.network, scenario.scene.stack.atoms());
     let mut components = job.saved_loads().map_or(Vec::new(), |saved| saved.components.clone());
     let chosen = match (job.scheme.loads, &network.given) {
         (Termination::Open, _) => Loads::open_circuit(size),
@@ -40,8 +40,8 @@ pub(crate) fn fixed_loads(job: &Job) -> (Loads, Vec<Component>) {
 
 /// A load at each atom that gives it, alone, a uniform phase of reflection. A component with a range is uniform over that, or over its levels.
 pub(crate) fn random_loads(job: &Job, random: &mut Random) -> (Loads, Vec<Component>) {
-    let (stack, wiring) = (&job.scenario.stack, Wiring::of(job, &Pattern::Diagonal, 1.0));
-    let own = job.scenario.sources.self_impedances(stack, job.scheme.model);
+    let (stack, wiring) = (&job.scenario.scene.stack, Wiring::of(job, &Pattern::Diagonal, 1.0));
+    let own = job.scenario.scene.atom_impedances(job.scheme.model);
 
     let value = |own: &C64| {
         let share = random.uniform(0.0, 1.0);
@@ -52,7 +52,7 @@ pub(crate) fn random_loads(job: &Job, random: &mut Random) -> (Loads, Vec<Compon
             _ => wiring.realization.own_value(own.re * (TAU * (share - 0.5) / 2.0).tan() - own.im),
         }
     };
-    let values: Vec<f64> = own[stack.feed_ports()..].iter().map(value).collect();
+    let values: Vec<f64> = own.iter().map(value).collect();
     wiring.finish(&values).unwrap_or_else(|| (Loads::open_circuit(stack.atoms()), Vec::new()))
 }
 

@@ -138,14 +138,11 @@ impl Wiring {
 
     /// The job's network on `pattern`, its states, or the phases of its ideal mask.
     pub(crate) fn of(job: &Job, pattern: &Pattern, ratio: f64) -> Self {
-        let stack = &job.scenario.stack;
+        let stack = &job.scenario.scene.stack;
         let places = pattern.entries(&stack.sheet_sizes());
         if let Some(states) = job.states() {
-            let path = states::Path::new(
-                states,
-                job.scenario.sources.typical_atom(stack, job.scheme.model),
-                ratio,
-            );
+            let path =
+                states::Path::new(states, job.scenario.scene.typical_atom(job.scheme.model), ratio);
             return Self {
                 range: Some([-1.0, 1.0]),
                 levels: Some(path.levels()),

@@ -1,4 +1,4 @@
-//! A channel in place of the kernel, between the lower planes of a stack and the upper ones.
+//! A channel in place of the kernel, between two runs of planes.
 
 use super::Block;
 use super::fading::{End, Fading, Scattering};
@@ -7,21 +7,36 @@ use crate::model::kernel::Coupling;
 use crate::model::{Kernel, Stack};
 use serde::Serialize;
 use std::cell::OnceCell;
+use std::ops::Range;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub(crate) struct Link {
-    /// The first of the upper planes.
-    pub plane: usize,
+/// This plane and every later one, however many a stack has.
+pub(crate) fn onwards(plane: usize) -> Range<usize> {
+    plane..usize::MAX
+}
+
+/// With no `direct` and no `scattered` part, the planes do not couple at all.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Hop {
+    pub from: Range<usize>,
+    /// These planes come after those that it leads `from`.
+    pub to: Range<usize>,
     /// The factor on the kernel.
     pub direct: f64,
     /// A fading, and the factor on it.
     pub scattered: Option<(Fading, f64)>,
 }
 
-impl Link {
+impl Hop {
     pub(crate) fn joins(&self, to: usize, from: usize) -> bool {
-        from < self.plane && self.plane <= to
+        self.from.contains(&from) && self.to.contains(&to)
+    }
+
+    /// Whether it is sound in a stack of so many planes.
+    pub(in crate::model) fn fits(&self, planes: usize) -> bool {
+        !self.from.is_empty()
+            && (self.from.end..planes).contains(&self.to.start)
+            && self.scattered.iter().all(|(fading, _)| fading.is_sound())
     }
 
     pub(crate) fn follows_ports(&self) -> bool {
@@ -29,7 +44,7 @@ impl Link {
     }
 
     /// The terms of the block between two planes that it joins, times `share`.
-    pub(super) fn blocks<'a>(
+    pub(in crate::model) fn blocks<'a>(
         &'a self,
         kernel: &'a Kernel,
         stack: &'a Stack,
