@@ -119,12 +119,12 @@ impl Job {
 
     /// Its ports as they are placed.
     pub fn stack(&self) -> Stack {
-        Stack::released(self.0.scenario.scene.stack.clone())
+        Stack::released(self.0.scene.stack.clone())
     }
 
     /// The (x, y) of each of its ports.
     pub fn sites(&self) -> Vec<Site> {
-        self.0.scenario.scene.stack.sites()
+        self.0.scene.stack.sites()
     }
 
     /// One for each antenna of its users.
@@ -139,12 +139,12 @@ impl Job {
                 },
             ))
         };
-        self.0.scenario.scene.users.iter().flat_map(released).collect()
+        self.0.scene.users.iter().flat_map(released).collect()
     }
 
     /// Its budget, over the noise.
     pub fn power(&self) -> f64 {
-        self.0.scenario.budget.power
+        self.0.criterion.budget.power
     }
 
     /// The settings of its search.
@@ -154,20 +154,20 @@ impl Job {
 
     /// The model that its search sees.
     pub fn model(&self) -> Model {
-        self.0.scheme.model
+        self.0.belief.model
     }
 
     /// Other ports and users, among its slabs and its ground.
     pub fn with_stack(mut self, stack: &Stack, users: &[User]) -> Self {
-        self.0.scenario.scene.stack = stack.working();
-        self.0.scenario.scene.users = users.iter().map(User::working).collect();
+        self.0.scene.stack = stack.working();
+        self.0.scene.users = users.iter().map(User::working).collect();
         self
     }
 
     /// With these loads in place of a search.
     pub fn with_loads(mut self, loads: Loads) -> Self {
-        self.0.scheme.loads = design::Termination::Given;
-        self.0.scenario.network.given = Some(loads.into());
+        self.0.network.termination = design::Termination::Given;
+        self.0.network.given = Some(loads.into());
         self
     }
 }
@@ -175,11 +175,11 @@ impl Job {
 /// One gradient of the job's rate by its loads and precoder, and by its positions if any move.
 pub fn gradient(Job(job): &Job) -> impl FnMut() {
     let mut evaluator = Evaluator::new(job);
-    let (stack, mut gradient) = (&job.scenario.scene.stack, Gradient::default());
+    let (stack, mut gradient) = (&job.scene.stack, Gradient::default());
     assert!(evaluator.visit(&stack.sites(), &evaluator.wiring.unlinked(|_| 1.0)));
     let precoder =
-        [Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scenario.scene.antenna_count()])];
-    let sites = job.scheme.atoms != crate::solver::Mobility::Fixed;
+        [Array2::eye(stack.feed_ports()).slice_move(s![.., ..job.scene.antenna_count()])];
+    let sites = job.motion.atoms != crate::solver::Mobility::Fixed;
     move || {
         black_box(evaluator.differentiate(
             &precoder,
@@ -194,9 +194,9 @@ pub fn gradient(Job(job): &Job) -> impl FnMut() {
 pub fn trial_point(Job(job): &Job) -> impl FnMut() {
     let (mut evaluator, mut gradient, mut count) = (Evaluator::new(job), Gradient::default(), 0.0);
     let (sites, wanted) =
-        (job.scenario.scene.stack.sites(), Wanted { values: true, precoder: true, sites: false });
-    let precoder = [Array2::eye(job.scenario.scene.stack.feed_ports())
-        .slice_move(s![.., ..job.scenario.scene.antenna_count()])];
+        (job.scene.stack.sites(), Wanted { values: true, precoder: true, sites: false });
+    let precoder =
+        [Array2::eye(job.scene.stack.feed_ports()).slice_move(s![.., ..job.scene.antenna_count()])];
     move || {
         count += 1.0;
         let reactance =
@@ -208,7 +208,7 @@ pub fn trial_point(Job(job): &Job) -> impl FnMut() {
 
 /// Whether the job is solved by the iteration for lattices.
 pub fn is_lattice(Job(job): &Job) -> bool {
-    job.is_lattice(job.scheme.model)
+    job.is_lattice(job.belief.model)
 }
 
 /// The blocks that describe what is solved, each with its settings.
@@ -228,7 +228,7 @@ pub fn jobs(study: &Path) -> Vec<Job> {
 
 /// The exact multiport of the job with its ports at `sites`.
 pub fn multiport(Job(job): &Job, sites: &[Site]) -> Multiport {
-    Multiport::released(job.scenario.scene.multiport(sites, Model::Exact))
+    Multiport::released(job.scene.multiport(sites, Model::Exact))
 }
 
 /// The same with the ports as they are placed, at `ratio` times the centre frequency of the job's band.

@@ -55,6 +55,11 @@ impl Model {
         }
     }
 
+    /// Whether it describes no hardware, and so is no multiport.
+    pub(crate) fn is_textbook(self) -> bool {
+        self == Self::IdealMask
+    }
+
     /// Whether the model passes the wave through the sheets one at a time.
     pub(crate) fn is_cascade(self) -> bool {
         !self.is_whole() && !matches!(self, Self::Forward | Self::Uncoupled)

@@ -9,7 +9,7 @@ use crate::model::loads::Entry;
 use crate::model::sources::Channel;
 use crate::model::{Antenna, Loads, Model, Multiport, Site, User};
 use crate::solver::compatibility::Case;
-use crate::solver::{Job, Mobility, Scheme, Start};
+use crate::solver::{Job, Mobility, Start};
 use ndarray::{Array1, Array2, ArrayD, ArrayView2, ArrayViewD, Axis, Ix2, concatenate, s};
 
 /// The stack and the users of one row of a study.
@@ -57,31 +57,30 @@ impl Stack {
         row: usize,
         channels: Option<ArrayView2<C64>>,
     ) -> Result<Self, String> {
-        let mut job =
-            Job { scheme: Scheme::default(), tolerance: None, ..study.0.job(study.slot(row)?)? }
-                .at(1.0);
-        let scenario = &mut job.scenario;
+        let Job { scene, network, criterion, .. } = study.0.job(study.slot(row)?)?.at(1.0);
+        let mut job = Job::new(scene);
+        (job.network.resistance, job.criterion.budget) = (network.resistance, criterion.budget);
+        job.network.pattern = network.pattern;
         if let Some(channels) = channels {
-            let wanted =
-                [channels.nrows().clamp(1, crate::limits::USERS), scenario.scene.stack.ports()];
+            let wanted = [channels.nrows().clamp(1, crate::limits::USERS), job.scene.stack.ports()];
             check("channels", channels.shape(), &wanted, channels.iter())?;
             let listed = |row: ndarray::ArrayView1<C64>| Antenna {
                 channel: Channel::Listed(row.to_vec()),
                 ..Antenna::at([0.0; 3], Default::default())
             };
-            scenario.scene.users =
+            job.scene.users =
                 channels.outer_iter().map(|row| User::single(listed(row), 1.0)).collect();
         }
         let mut moving = job.clone();
-        moving.scenario.network = Default::default();
-        (moving.scheme.feed, moving.scheme.atoms, moving.scheme.start) =
+        moving.network = Default::default();
+        (moving.motion.feed, moving.motion.atoms, moving.motion.start) =
             (Mobility::Movable, Mobility::Movable, Start::Placed);
         let conflicts = Case { job: &moving, bound: false, random_ports: false }.conflicts();
         let too_large = job
             .is_beyond_dense()
             .then(|| format!("a stack that moves has at most {} ports", crate::limits::PORTS));
-        let assembler = job.scenario.scene.assembler(Model::Exact, &[]);
-        let multiport = job.assemble(&assembler, &job.scenario.scene.stack.sites(), Model::Exact);
+        let assembler = job.scene.assembler(Model::Exact, &[]);
+        let multiport = job.assemble(&assembler, &job.scene.stack.sites(), Model::Exact);
         let circuit = Circuit::fine(&multiport);
         Ok(Self {
             fixture: conflicts.into_iter().next().map(|fault| fault.message).or(too_large),
@@ -93,17 +92,17 @@ impl Stack {
 
     /// The (x, y, z) of every port, the feed's first.
     pub fn positions(&self) -> Array2<f64> {
-        self.job.scenario.scene.stack.positions().into()
+        self.job.scene.stack.positions().into()
     }
 
     /// N₀.
     pub fn feed_ports(&self) -> usize {
-        self.job.scenario.scene.stack.feed_ports()
+        self.job.scene.stack.feed_ports()
     }
 
     /// The budget, over the noise.
     pub fn power(&self) -> f64 {
-        self.job.scenario.budget.power
+        self.job.criterion.budget.power
     }
 
     fn sites(&self, positions: ArrayView2<f64>) -> Result<Vec<Site>, String> {
@@ -113,7 +112,7 @@ impl Stack {
             "`positions` holds a NaN, or a length beyond 1e7".into()
         })?;
         let sites = Vec::from_iter(positions.outer_iter().map(|site| [site[0], site[1]]));
-        let stack = &self.job.scenario.scene.stack;
+        let stack = &self.job.scene.stack;
         let thickness = stack.element.profile.radiator().footprint().thickness;
         for (plane, span) in stack.spans().into_iter().enumerate() {
             // `min_spacing` is the caller's to keep, but elements that overlap have no impedance.
@@ -135,8 +134,8 @@ impl Stack {
         require(!self.job.is_beyond_dense(), || {
             format!("Z is formed for at most {} ports", crate::limits::PORTS)
         })?;
-        let sites = positions
-            .map_or_else(|| Ok(self.job.scenario.scene.stack.sites()), |own| self.sites(own))?;
+        let sites =
+            positions.map_or_else(|| Ok(self.job.scene.stack.sites()), |own| self.sites(own))?;
         let multiport = self.assembler.assemble(&sites);
         Ok([multiport.impedance, multiport.channel])
     }
@@ -147,7 +146,7 @@ impl Stack {
         loads: ArrayViewD<C64>,
         positions: Option<ArrayView2<f64>>,
     ) -> Result<Response, String> {
-        let (atoms, is_diagonal) = (self.job.scenario.scene.stack.atoms(), loads.ndim() < 2);
+        let (atoms, is_diagonal) = (self.job.scene.stack.atoms(), loads.ndim() < 2);
         check("loads", loads.shape(), &[atoms; 2][usize::from(is_diagonal)..], loads.iter())?;
         let network = match loads.view().into_dimensionality::<Ix2>() {
             Ok(matrix) => {
@@ -168,9 +167,8 @@ impl Stack {
             (multiport, circuit)
         });
         let (multiport, circuit) = moved.as_mut().unwrap_or(&mut self.placed);
-        let networks = Vec::from_iter(
-            [&network].into_iter().chain(self.job.scenario.network.resistance.as_deref()),
-        );
+        let networks =
+            Vec::from_iter([&network].into_iter().chain(self.job.network.resistance.as_deref()));
         require(circuit.solve(multiport, &networks), || {
             crate::solver::DesignError::Singular.to_string()
         })?;
@@ -225,11 +223,7 @@ impl Stack {
                 feed,
             };
             self.assembler
-                .pull_back(
-                    sites,
-                    &vec![true; self.job.scenario.scene.stack.planes.len()],
-                    &sensitivity,
-                )
+                .pull_back(sites, &vec![true; self.job.scene.stack.planes.len()], &sensitivity)
                 .into()
         });
         Ok((by_loads, by_positions))

@@ -21,6 +21,7 @@ pub(crate) mod quantity;
 mod reception;
 mod saved;
 mod scenario;
+mod scheme;
 mod schemes;
 mod solver;
 mod states;
@@ -34,6 +35,7 @@ mod wires;
 pub(crate) use curves::Curve;
 pub(crate) use draw::Setup;
 pub(crate) use grid::{Grid, Selection};
+pub(crate) use scheme::Scheme;
 pub(crate) use sweeps::{Slot, Sweep};
 
 use crate::lang::ast::Block;

@@ -67,8 +67,7 @@ pub(super) fn read(
     let is_circuit = states.is_none() && (has_lines || restored.lines.is_some());
     let network = Network {
         states,
-        lines: None,
-        given_precoders: Vec::new(),
+
         pattern: reader.get("pattern", Value::Pattern(usual_pattern), Value::pattern),
         domain: reader.choice(
             "sparse_in",
@@ -92,8 +91,8 @@ pub(super) fn read(
             .filter(|_| !is_described)
             .or(stated_resistance.map(Arc::new)),
         given: restored.given.or(stated_loads.map(Arc::new)),
-        given_precoder: None,
         saved: restored.saved,
+        ..Network::default()
     };
     let lines = (has_lines || restored.lines.is_some())
         .then(|| read_lines(lowering.single(scope, "lines"), restored.lines, scale.resistance));

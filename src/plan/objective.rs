@@ -4,31 +4,32 @@ use super::{Lowering, channel_files};
 use crate::C64;
 use crate::lang::{Converted, Diagnostic, Objective, Span, Target, Value};
 use crate::linalg::{energy, portable};
-use crate::solver::{Aim, Scenario};
+use crate::solver::{Aim, Job};
 use ndarray::Array2;
 use std::f64::consts::TAU;
 
+/// The target of a fit is made later, once the users are known.
 pub(super) fn read(value: &Value) -> Converted<(Aim, Option<Target>)> {
     let hint = "the objectives are sum_rate, min_rate, least_power(sinr = 10 dB) and fit(identity)";
     Ok(match value {
         Value::Objective(Objective::LeastPower(sinr)) => {
             (Aim::LeastPower(libm::pow(10.0, sinr / 10.0)), None)
         }
-        Value::Objective(Objective::Fit(target)) => (Aim::Fit, Some(target.clone())),
-        _ => (
-            value
-                .choice(Aim::WORDS)
-                .map_err(|_| value.mismatch("an objective", hint.to_owned()))?,
-            None,
-        ),
+        Value::Objective(Objective::Fit(target)) => {
+            (Aim::Fit(Default::default()), Some(target.clone()))
+        }
+        _ => match Aim::WORDS.iter().find(|(word, _)| value.is_word(word)) {
+            Some((_, aim)) => (aim.clone(), None),
+            None => return Err(value.mismatch("an objective", hint.to_owned())),
+        },
     })
 }
 
 /// As the report lists the objective of a saved design.
-pub(super) fn written(aim: Aim) -> Value {
+pub(super) fn written(aim: &Aim) -> Value {
     match aim {
-        Aim::LeastPower(sinr) => Value::Objective(Objective::LeastPower(10.0 * libm::log10(sinr))),
-        Aim::Fit => Value::word("fit(the saved target)"),
+        Aim::LeastPower(sinr) => Value::Objective(Objective::LeastPower(10.0 * libm::log10(*sinr))),
+        Aim::Fit(_) => Value::word("fit(the saved target)"),
         Aim::SumRate => Value::word("sum_rate"),
         Aim::MinRate => Value::word("min_rate"),
     }
@@ -38,7 +39,7 @@ pub(super) fn written(aim: Aim) -> Value {
 pub(super) fn target(
     lowering: &mut Lowering,
     target: &Target,
-    scenario: &Scenario,
+    scenario: &Job,
     span: Option<Span>,
 ) -> Option<Array2<C64>> {
     let shape = (scenario.scene.antenna_count(), scenario.scene.stack.feed_ports());

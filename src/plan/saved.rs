@@ -7,7 +7,7 @@ use crate::model::sources::{Channel, Imported, Measured};
 use crate::model::{Antenna, Stack};
 use crate::number::{counted, significant};
 use crate::record::{DesignRecord, FORMAT, SavedDesign};
-use crate::solver::Scenario;
+use crate::solver::Job;
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -133,7 +133,7 @@ impl Saved {
         lowering: &mut Lowering,
         stated: &Users,
         has_link: bool,
-        scenario: &mut Scenario,
+        scenario: &mut Job,
     ) -> Vec<Channel> {
         let design = &self.design.scenario;
         (scenario.scene.matrix, scenario.scene.hops) =
@@ -156,9 +156,13 @@ impl Saved {
         };
         if stated.is_empty() {
             scenario.scene.users = design.scene.users.clone();
-            if design.budget.noise.is_some() != scenario.budget.noise.is_some() {
-                let own =
-                    if design.budget.noise.is_some() { "`power` and `noise`" } else { "`snr`" };
+            if design.criterion.budget.noise.is_some() != scenario.criterion.budget.noise.is_some()
+            {
+                let own = if design.criterion.budget.noise.is_some() {
+                    "`power` and `noise`"
+                } else {
+                    "`snr`"
+                };
                 refuse(
                     "the gains of this design's users are for another kind of budget",
                     &format!("give only {own} in `budget`, or state the users"),
@@ -192,7 +196,7 @@ impl Saved {
 
     /// Works out what a design of version 0.1 leaves open, and warns if the study's `imported` sources do not give it its rate.
     pub(super) fn complete(&mut self, lowering: &mut Lowering, imported: Option<&Imported>) {
-        let Some(saved_rate) = self.metric("rate").filter(|_| !self.design.has_sources) else {
+        let Some(saved_rate) = self.metric("rate").filter(|_| !self.design.is_complete) else {
             return;
         };
 

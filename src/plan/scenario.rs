@@ -3,7 +3,7 @@
 use super::draw::{Draw, Place, Setup};
 use super::{Lowering, band, budget, measured, network, planes, saved, states, users, wires};
 use crate::solver::fault::{Fault, Subject};
-use crate::solver::{Scenario, Tolerance};
+use crate::solver::{Job, Samples, Tolerance};
 use crate::solver::{check, layer_faults};
 
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
@@ -25,14 +25,16 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let record = saved.as_ref().map(|saved| &*saved.design);
     let placed = planes::read(lowering, scope, record);
     let stack = placed.as_ref().map(|placed| &placed.stack);
-    let budget =
-        budget::read(lowering.single(scope, "budget"), record.map(|saved| saved.scenario.budget));
-    let saved_errors = record.and_then(|record| record.scoring.as_ref()?.tolerance);
+    let budget = budget::read(
+        lowering.single(scope, "budget"),
+        record.map(|saved| saved.scenario.criterion.budget),
+    );
+    let saved_errors = record.and_then(|record| record.scenario.analyses.tolerance);
     let tolerance = match lowering.study.block("tolerance", "") {
         Some(_) => Some(read_tolerance(lowering.single(scope, "tolerance"), saved_errors)),
         None => saved_errors,
     };
-    let saved_band = record.and_then(|record| record.scenario.band);
+    let saved_band = record.and_then(|record| record.scenario.samples.band);
     let band = band::read(
         lowering,
         scope,
@@ -96,7 +98,8 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let random_planes = (0..placed.layouts.len())
         .filter(|&plane| matches!(placed.layouts[plane], Layout::Random(_)))
         .collect();
-    let mut scenario = Scenario { network, budget, band, ..Scenario::new(scene) };
+    let mut scenario = Job { network, samples: Samples { band }, seed, ..Job::new(scene) };
+    (scenario.criterion.budget, scenario.analyses.tolerance) = (budget, tolerance);
     let mut ports = saved.as_ref().map_or(Vec::new(), |saved| {
         saved.adopt(lowering, &users, placed.link.is_some(), &mut scenario)
     });
@@ -125,7 +128,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         return None;
     }
     let first = draw
-        .scenario(&scenario, seed, 0)
+        .scenario(&scenario, 0)
         .map_err(|message| Diagnostic::new(user_spans.first().copied().flatten(), message));
     let first = lowering.diagnostics.keep(first)?;
     for (index, user) in draw.users.iter().enumerate() {
@@ -163,8 +166,6 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let setup = Setup {
         scenario,
         draw,
-        seed,
-        tolerance,
         plane_names: placed.names,
         plane_heights: placed.heights,
         frequency,
@@ -191,7 +192,7 @@ fn read_level(
     let stated =
         reader.stated("radiation_resistance", |value| value.within(Unit::Resistance, 1e-9, 1e9));
     let has_levels = |saved: &SavedDesign| {
-        saved.has_sources
+        saved.is_complete
             && saved.scenario.scene.matrix.as_ref().is_none_or(|matrix| !matrix.levels.is_empty())
     };
     measured::Level {

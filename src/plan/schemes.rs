@@ -2,8 +2,8 @@
 
 use super::draw::Setup;
 use super::scenario::unlike_sheets;
-use super::{Lowering, objective};
-use crate::C64;
+use super::{Lowering, Scheme, objective};
+
 use crate::lang::ast::Block;
 use crate::lang::{Diagnostic, Reader, Scope, Target, Value};
 use crate::model::{Model, Pattern};
@@ -12,10 +12,10 @@ use crate::solver::check;
 use crate::solver::compatibility::Case;
 use crate::solver::fault::Subject;
 use crate::solver::{
-    Aim, Job, Mobility, PROJECTION_PITCH, Pilots, PowerModel, Precoding, Scenario, Scheme, Solver,
+    Aim, Belief, Job, Mobility, Motion, PROJECTION_PITCH, Pilots, PowerModel, Precoding, Solver,
     Start, Termination,
 };
-use ndarray::Array2;
+
 use std::sync::Arc;
 
 /// One scheme at one sweep point.
@@ -26,41 +26,32 @@ pub(crate) struct Choice {
     pattern: Option<Pattern>,
     /// Whether the row is the holographic bound at this scheme's design, and not the design.
     pub bound: bool,
-    /// Of a fit.
-    target: Option<Arc<Array2<C64>>>,
+
     /// Whether the study leaves to a saved design the model, and the seed.
     keeps_saved: [bool; 2],
 }
 
 impl Choice {
-    pub(super) fn job(&self, setup: &Setup, mut scenario: Scenario, drop: usize) -> Job {
-        scenario.network.pattern = self.pattern(setup).clone();
+    /// Puts the scheme's choices into the scenario of one drop.
+    pub(super) fn job(&self, setup: &Setup, mut job: Job) -> Job {
+        let Scheme { motion, loads, phase_bits, objective, precoding, belief, anchor, certify } =
+            self.scheme.clone();
+        let network = &mut job.network;
+        (network.termination, network.pattern, network.phase_bits) =
+            (loads, self.pattern(setup).clone(), phase_bits);
         // What a scheme does not read must not tell its jobs apart.
-        if self.scheme.loads != Termination::Given {
-            let network = &mut scenario.network;
+        if loads != Termination::Given {
             (network.given, network.given_precoder, network.saved) = (None, None, None);
             network.given_precoders.clear();
         }
-        scenario.target = self.target.clone();
-        if self.scheme.pilots.is_some() {
-            scenario.regions = Some(
-                setup
-                    .regions
-                    .get_or_init(|| Arc::new(setup.draw.regions(&setup.scenario, setup.seed)))
-                    .clone(),
-            );
+        (job.criterion.objective, job.criterion.precoding) = (objective, precoding);
+        (job.analyses.anchor, job.analyses.certify) = (anchor, certify);
+        (job.motion, job.belief, job.solver) = (motion, belief, self.solver);
+        if let Some(pilots) = &mut job.belief.pilots {
+            pilots.regions =
+                setup.regions.get_or_init(|| Arc::new(setup.draw.regions(&setup.scenario))).clone();
         }
-        let mut job = Job {
-            scenario,
-            scheme: self.scheme,
-            solver: self.solver,
-            tolerance: setup.tolerance,
-            seed: setup.seed,
-            drop,
-        };
-        if let Some(saved) =
-            setup.draw.saved.as_deref().filter(|_| self.scheme.loads == Termination::Given)
-        {
+        if let Some(saved) = setup.draw.saved.as_deref().filter(|_| loads == Termination::Given) {
             self.follow(saved, setup, &mut job);
         }
         job
@@ -68,31 +59,26 @@ impl Choice {
 
     /// With its own users and sources, a saved design is scored as it was: under its model, with its errors.
     fn follow(&self, saved: &SavedDesign, setup: &Setup, job: &mut Job) {
-        let [keeps_model, keeps_seed] = self.keeps_saved;
-        let (own, target) = saved
-            .scoring
-            .as_ref()
-            .map(|scoring| (scoring.scheme, scoring.target.clone()))
-            .unwrap_or_default();
-        let network = &mut job.scenario.network;
-        if (self.scheme.objective, self.scheme.precoding, &self.target)
-            != (own.objective, own.precoding, &target)
+        let ([keeps_model, keeps_seed], then) = (self.keeps_saved, &saved.scenario);
+        if (&job.criterion.objective, job.criterion.precoding)
+            != (&then.criterion.objective, then.criterion.precoding)
         {
-            network.given_precoder = None;
+            job.network.given_precoder = None;
         }
-        let is_as_saved = network.given_precoder.is_some()
-            && saved.has_sources
-            && saved.scenario.band == job.scenario.band
-            && saved.scenario.scene.has_sources_of(&job.scenario.scene);
-        let Some(scoring) = saved.scoring.as_ref().filter(|_| is_as_saved) else { return };
+        let is_as_saved = job.network.given_precoder.is_some()
+            && then.samples == job.samples
+            && then.scene.has_sources_of(&job.scene);
+        if !(saved.is_complete && is_as_saved) {
+            return;
+        }
         if keeps_model {
-            (job.scheme.model, job.scheme.power) = (own.model, own.power);
+            (job.belief.model, job.belief.power) = (then.belief.model, then.belief.power);
         }
         if keeps_seed
             && setup.draw.users.iter().all(|user| user.place.fixed().is_some())
             && !setup.draw.fades()
         {
-            (job.seed, job.drop) = (scoring.seed, scoring.drop.saturating_add(job.drop));
+            (job.seed, job.drop) = (then.seed, then.drop.saturating_add(job.drop));
         }
     }
 
@@ -102,24 +88,23 @@ impl Choice {
 
     /// Whether there is anything to search for besides the precoder.
     pub(crate) fn searches(&self) -> bool {
-        self.scheme.loads == Termination::Optimized
-            || self.scheme.feed != Mobility::Fixed
-            || self.scheme.atoms != Mobility::Fixed
+        self.scheme.loads == Termination::Optimized || self.scheme.motion.moves()
     }
 }
 
 /// The paper's schemes, and GIVEN; any other name starts from MIMO.
 fn predefined(name: &str) -> Scheme {
-    let mimo = Scheme::default();
+    let mut scheme = Scheme::default();
     match name {
-        "MA" | "HUB" => Scheme { feed: Mobility::Movable, ..mimo },
-        "FAS" => Scheme { feed: Mobility::Fluid(PROJECTION_PITCH), ..mimo },
-        "NPM" => Scheme { power: PowerModel::Norm, ..mimo },
-        "CAS" => Scheme { model: Model::Cascade, ..mimo },
-        "DIRECT" => Scheme { loads: Termination::Open, ..mimo },
-        "GIVEN" => Scheme { loads: Termination::Given, ..mimo },
-        _ => mimo,
+        "MA" | "HUB" => scheme.motion.feed = Mobility::Movable,
+        "FAS" => scheme.motion.feed = Mobility::Fluid(PROJECTION_PITCH),
+        "NPM" => scheme.belief.power = PowerModel::Norm,
+        "CAS" => scheme.belief.model = Model::Cascade,
+        "DIRECT" => scheme.loads = Termination::Open,
+        "GIVEN" => scheme.loads = Termination::Given,
+        _ => {}
     }
+    scheme
 }
 
 /// Without a `setup` the settings are only checked.
@@ -151,15 +136,15 @@ pub(super) fn read(
     let Some(setup) = setup.filter(|_| lowering.diagnostics.errors() == errors) else {
         return choice;
     };
-    let Ok(scenario) = setup.draw.scenario(&setup.scenario, setup.seed, 0) else { return choice };
+    let Ok(scenario) = setup.draw.scenario(&setup.scenario, 0) else { return choice };
     if let Some(target) = target {
         let Some(matrix) = objective::target(lowering, &target, &scenario, target_span) else {
             return choice;
         };
-        choice.target = Some(Arc::new(matrix));
+        choice.scheme.objective = Aim::Fit(Arc::new(matrix));
     }
     let shape = (scenario.scene.antenna_count(), scenario.scene.stack.feed_ports());
-    if choice.target.as_ref().is_some_and(|target| target.dim() != shape) {
+    if choice.scheme.objective.target().is_some_and(|target| target.dim() != shape) {
         let span = study.block("design", "").map(Block::span);
         let error = Diagnostic::new(
             span,
@@ -176,8 +161,8 @@ pub(super) fn read(
         .chain(study.block("network", ""))
         .find_map(|block| block.setting("pattern"))
         .map(|setting| setting.value.span);
-    let mut job = choice.job(setup, scenario, 0);
-    let sheets = job.scenario.scene.stack.sheet_sizes();
+    let mut job = choice.job(setup, scenario);
+    let sheets = job.scene.stack.sheet_sizes();
     let span = |lowering: &mut Lowering, key: &str| {
         let reader = lowering.reader(scope, "", blocks.clone());
         let in_sweep = || {
@@ -189,7 +174,7 @@ pub(super) fn read(
         };
         reader.span(key).or_else(in_sweep)
     };
-    if let Some(given) = job.scenario.network.given.clone() {
+    if let Some(given) = job.network.given.clone() {
         // A circuit's X is dense whatever its wiring, so a saved one is judged by its components.
         let parts = setup
             .draw
@@ -202,10 +187,10 @@ pub(super) fn read(
         let used =
             Pattern::Links(places.into_iter().filter(|(row, column)| row != column).collect());
         if pattern_span.is_none() {
-            job.scenario.network.pattern = used.clone();
+            job.network.pattern = used.clone();
             choice.pattern = Some(used);
-        } else if check::network_faults(&job.scenario).is_empty()
-            && !job.scenario.network.pattern.contains(&used, &sheets)
+        } else if check::network_faults(&job).is_empty()
+            && !job.network.pattern.contains(&used, &sheets)
         {
             let error =
                 Diagnostic::new(pattern_span, "the given loads have a link that the pattern lacks");
@@ -214,7 +199,7 @@ pub(super) fn read(
                 .push(error.hint("leave `pattern` out, or choose one that has all the links"));
         }
     }
-    let mut faults = check::network_faults(&job.scenario);
+    let mut faults = check::network_faults(&job);
     faults.extend(
         choice
             .pattern
@@ -267,9 +252,8 @@ pub(super) fn read(
         let span = span(lowering, key).or(pattern_span.filter(|_| key == "pattern"));
         lowering.report(span, fault);
     }
-    let has_links =
-        job.scenario.network.pattern.dimension(&sheets) > job.scenario.scene.stack.atoms();
-    if choice.scheme.model == Model::PhaseMask
+    let has_links = job.network.pattern.dimension(&sheets) > job.scene.stack.atoms();
+    if choice.scheme.belief.model == Model::PhaseMask
         && choice.scheme.loads == Termination::Optimized
         && has_links
     {
@@ -297,7 +281,8 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
                 .map_err(|_| value.mismatch("fixed, fluid(pitch) or movable", None)),
         })
     };
-    let (feed, atoms) = (mobility("feed", default.feed), mobility("atoms", default.atoms));
+    let (feed, atoms) =
+        (mobility("feed", default.motion.feed), mobility("atoms", default.motion.atoms));
     let terminations = [
         ("optimized", Termination::Optimized),
         ("open", Termination::Open),
@@ -307,24 +292,29 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
     ];
     let loads = reader.choice("loads", default.loads, &terminations);
     // A saved design stays what it was made as, unless the scheme says otherwise.
-    let saved = setup
-        .and_then(|setup| setup.draw.saved.as_ref()?.scoring.as_ref())
-        .map(|scoring| (scoring.scheme, scoring.target.clone()))
-        .filter(|_| loads == Termination::Given);
-    let (saved, saved_target) = saved.unwrap_or_default();
+    let saved =
+        setup.and_then(|setup| setup.draw.saved.as_ref()).filter(|_| loads == Termination::Given);
+    let (saved_model, saved) = saved
+        .map(|saved| (saved.scenario.belief.model, saved.scenario.criterion.clone()))
+        .unwrap_or_default();
     let model = reader.choice(
         "model",
-        if saved.is_textbook() { saved.model } else { default.model },
+        if saved_model.is_textbook() { saved_model } else { default.belief.model },
         Model::WORDS,
     );
     let (objective, target) = reader.stated("objective", objective::read).unwrap_or_else(|| {
-        reader.used.record(&reader.title, "objective", &objective::written(saved.objective), false);
-        (saved.objective, None)
+        reader.used.record(
+            &reader.title,
+            "objective",
+            &objective::written(&saved.objective),
+            false,
+        );
+        (saved.objective.clone(), None)
     });
     let phase_bits =
         reader.stated("phase_bits", |value| value.optional(|value| value.whole(1, 16)));
     // The projection needs the feed's modes, and the kernel from them to the sheets.
-    let cannot_project = model == Model::IdealMask
+    let cannot_project = model.is_textbook()
         || setup.is_some_and(|setup| {
             !setup.scenario.scene.stack.element.profile.is_modal()
                 || setup.link_plane().is_some()
@@ -332,25 +322,22 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
         });
     let starts =
         [("projection", Start::Projection), ("placed", Start::Placed), ("random", Start::Random)];
-    let scheme = Scheme {
-        feed,
-        atoms,
-        loads,
+    let power = reader.choice("power", default.belief.power, PowerModel::WORDS);
+    let start = if feed == Mobility::Fixed {
+        reader.stated("start", |value| value.choice(&starts));
+        default.motion.start
+    } else {
+        reader.choice(
+            "start",
+            if cannot_project { Start::Placed } else { default.motion.start },
+            &starts,
+        )
+    };
+    let anchor = reader.stated("anchor", Value::flag).unwrap_or(false);
+    let certify = reader.stated("certify", Value::flag).unwrap_or(false);
+    let belief = Belief {
         model,
-        power: reader.choice("power", default.power, PowerModel::WORDS),
-        start: if feed == Mobility::Fixed {
-            reader.stated("start", |value| value.choice(&starts));
-            default.start
-        } else {
-            reader.choice(
-                "start",
-                if cannot_project { Start::Placed } else { default.start },
-                &starts,
-            )
-        },
-        anchor: reader.stated("anchor", Value::flag).unwrap_or(false),
-        certify: reader.stated("certify", Value::flag).unwrap_or(false),
-        objective,
+        power,
         for_centre: reader
             .stated("designed_for", |value| {
                 value.choice(&[("band", false), ("centre", true), ("center", true)])
@@ -358,27 +345,33 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
             .unwrap_or(false),
         pilots: reader
             .stated("knowledge", |value| match *value {
-                Value::Pilots(count, snr) => {
-                    Ok(Some(Pilots { count, snr: snr.map(|level| libm::pow(10.0, level / 10.0)) }))
-                }
+                Value::Pilots(count, snr) => Ok(Some(Pilots {
+                    count,
+                    snr: snr.map(|level| libm::pow(10.0, level / 10.0)),
+                    regions: Arc::default(),
+                })),
                 _ => value
                     .choice(&[("perfect", None)])
                     .map_err(|_| value.mismatch("perfect or pilots(32, snr = 10 dB)", None)),
             })
             .flatten(),
+    };
+    let scheme = Scheme {
+        motion: Motion { feed, atoms, start },
+        loads,
+        objective,
+        belief,
+        anchor,
+        certify,
         precoding: reader.choice("precoder", saved.precoding, Precoding::WORDS),
-        phase_bits: phase_bits
-            .flatten()
-            .filter(|_| model == Model::IdealMask)
-            .map(|bits| bits as u32),
+        phase_bits: phase_bits.flatten().filter(|_| model.is_textbook()).map(|bits| bits as u32),
     };
     let bound = reader.stated("bound", Value::flag).unwrap_or(name == "HUB");
     let has_seed =
         reader.scope.study.block("study", "").is_some_and(|block| block.setting("seed").is_some());
     let has_model =
-        !default.is_exact() || reader.setting("model").or(reader.setting("power")).is_some();
+        !default.belief.is_exact() || reader.setting("model").or(reader.setting("power")).is_some();
     let choice = Choice {
-        target: saved_target.filter(|_| objective == Aim::Fit),
         keeps_saved: [!has_model, !has_seed],
         scheme,
         solver: Solver::default(),

@@ -52,14 +52,15 @@ impl Sweep {
         let (setup, choice) = self.case(cell);
         let draws_users = setup.draw.draws_channels();
         let draws_ports = (!setup.draw.random_planes.is_empty() && setup.draw.saved.is_none())
-            || (choice.scheme.start == Start::Random && choice.scheme.feed != Mobility::Fixed);
+            || (choice.scheme.motion.start == Start::Random
+                && choice.scheme.motion.feed != Mobility::Fixed);
         match metric {
             Freedoms => false,
             PerturbedRate | PerturbedSpread | PerturbedLow | RetunedRate => true,
             _ => {
                 draws_users
                     || draws_ports
-                    || choice.scheme.pilots.is_some()
+                    || choice.scheme.belief.pilots.is_some()
                     || choice.scheme.loads == Termination::Random
             }
         }
@@ -67,7 +68,7 @@ impl Sweep {
 
     pub(crate) fn job(&self, cell: usize, drop: usize) -> Result<Job, String> {
         let (setup, choice) = self.case(cell);
-        Ok(choice.job(setup, setup.draw.scenario(&setup.scenario, setup.seed, drop)?, drop))
+        Ok(choice.job(setup, setup.draw.scenario(&setup.scenario, drop)?))
     }
 }
 
@@ -251,7 +252,7 @@ fn settle_drops(
     let draws = |(setup, choices): &(Setup, Vec<Choice>)| {
         setup.draw.fades()
             || choices.iter().any(|choice| {
-                choice.scheme.loads == Termination::Random || choice.scheme.pilots.is_some()
+                choice.scheme.loads == Termination::Random || choice.scheme.belief.pilots.is_some()
             })
     };
     let usual = match file {

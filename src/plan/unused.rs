@@ -123,7 +123,7 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
         (0..sweep.grid.cells()).map(move |cell| (sweep.scheme_name(cell), sweep.case(cell)))
     });
     if let Some((name, _)) = cases.find(|(_, (setup, choice))| {
-        choice.scheme.pilots.is_some() && setup.draw.has_known_sight(&setup.scenario)
+        choice.scheme.belief.pilots.is_some() && setup.draw.has_known_sight(&setup.scenario)
     }) {
         let span = study
             .block("scheme", name)
@@ -186,7 +186,7 @@ fn idle_features<'a>(
         (
             named("scheme", "designed_for"),
             "designed_for",
-            &|| cases().any(|(setup, _)| setup.scenario.band.is_some()),
+            &|| cases().any(|(setup, _)| setup.scenario.samples.band.is_some()),
             "it needs a `band`",
         ),
     ];
@@ -217,9 +217,11 @@ fn condition(setting: &str) -> Option<Condition> {
         "anchor" | "certify" => {
             (|c| !c.bound, "a scheme with `bound` reports that bound in place of its design")
         }
-        "start" => (|c| c.scheme.feed != Mobility::Fixed, "it says where a feed that moves begins"),
+        "start" => {
+            (|c| c.scheme.motion.feed != Mobility::Fixed, "it says where a feed that moves begins")
+        }
         "atoms" => (
-            |c| c.scheme.atoms == Mobility::Fixed || c.scheme.loads != Termination::Open,
+            |c| c.scheme.motion.atoms == Mobility::Fixed || c.scheme.loads != Termination::Open,
             "open atoms do nothing, wherever they are",
         ),
         "reactance" => (

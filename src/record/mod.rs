@@ -181,9 +181,8 @@ impl DesignRecord {
         frequency: Option<f64>,
         radiation_resistance: f64,
     ) -> Self {
-        let (scenario, budget, users) =
-            (&job.scenario, job.scenario.budget, &job.scenario.scene.users);
-        let stack = scenario.scene.stack.moved_to(&design.sites);
+        let (budget, users) = (job.criterion.budget, &job.scene.users);
+        let stack = job.scene.stack.moved_to(&design.sites);
         Self {
             element: ElementRecord::new(stack.element),
             ports: stack.positions(),
@@ -205,27 +204,27 @@ impl DesignRecord {
                 .collect(),
             receivers: users
                 .iter()
-                .filter(|_| scenario.scene.antenna_count() > users.len())
+                .filter(|_| job.scene.antenna_count() > users.len())
                 .map(|user| ReceiverRecord { antennas: user.antennas.len(), streams: user.streams })
                 .collect(),
             apertures: converted(stack.planes.iter().map(|plane| &plane.aperture)),
-            sources: Some(SourcesRecord::new(&scenario.scene, scenario.band)),
+            sources: Some(SourcesRecord::new(&job.scene, job.samples.band)),
             frequency,
             radiation_resistance: Some(radiation_resistance),
             scoring: Some(ScoringRecord {
-                model: word(Model::WORDS, job.scheme.model),
-                power: word(PowerModel::WORDS, job.scheme.power),
-                objective: job.scheme.objective.metric().name().into(),
-                sinr: if let Aim::LeastPower(sinr) = job.scheme.objective {
+                model: word(Model::WORDS, job.belief.model),
+                power: word(PowerModel::WORDS, job.belief.power),
+                objective: job.criterion.objective.metric().name().into(),
+                sinr: if let Aim::LeastPower(sinr) = job.criterion.objective {
                     Some(sinr)
                 } else {
                     None
                 },
-                target: scenario.target.as_deref().map(rows_of),
-                precoder: word(Precoding::WORDS, job.scheme.precoding),
+                target: job.criterion.objective.target().map(rows_of),
+                precoder: word(Precoding::WORDS, job.criterion.precoding),
                 seed: job.seed,
                 drop: job.drop,
-                tolerance: job.tolerance.as_ref().map(Into::into),
+                tolerance: job.analyses.tolerance.as_ref().map(Into::into),
             }),
         }
     }

@@ -108,7 +108,7 @@ impl LinesRecord {
 
 impl LoadsRecord {
     pub(super) fn new(job: &Job, design: &Design) -> Self {
-        if job.scheme.is_textbook() {
+        if job.belief.is_textbook() {
             let (open, reactance, components) = Default::default();
             return Self {
                 phases: Some(design.loads.phases()),
@@ -119,7 +119,7 @@ impl LoadsRecord {
                 components,
             };
         }
-        let (network, is_sparse) = (&job.scenario.network, job.is_beyond_dense());
+        let (network, is_sparse) = (&job.network, job.is_beyond_dense());
         let (fixed, losses) =
             (network.resistance.as_deref(), |loads| Matrix::new(loads, |m| m.re, is_sparse));
         let is_zero = |entry: &&Entry| {

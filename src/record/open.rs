@@ -6,7 +6,7 @@ use crate::model::geometry::spans;
 
 use crate::model::{Antenna, Model, Plane, Scene, Stack, User};
 
-use crate::solver::{Aim, Budget, Metric, PowerModel, Precoding, Scenario, Scheme, Tolerance};
+use crate::solver::{Aim, Budget, Job, Metric, PowerModel, Precoding, Samples, Tolerance};
 use crate::{C64, limits};
 use ndarray::Array2;
 use std::sync::Arc;
@@ -14,10 +14,10 @@ use std::sync::Arc;
 /// A sound design from a file, with all that it was made for.
 #[derive(Clone)]
 pub(crate) struct SavedDesign {
-    /// Its ports, users, sources and budget. The network is restored from `loads`.
-    pub scenario: Scenario,
-    /// Version 0.1 did not say where Z and the channels came from.
-    pub has_sources: bool,
+    /// The problem that it was made for, as far as its metrics depend on that. The network is restored from `loads`.
+    pub scenario: Job,
+    /// Version 0.1 did not say where Z and the channels came from, or how a design was scored.
+    pub is_complete: bool,
     pub loads: LoadsRecord,
     pub precoder: Array2<C64>,
     /// Over a band, the precoder of each subcarrier.
@@ -26,18 +26,6 @@ pub(crate) struct SavedDesign {
     pub frequency: Option<f64>,
     /// R_r in ohms.
     pub radiation_resistance: Option<f64>,
-    pub scoring: Option<Scoring>,
-}
-
-/// What a design's metrics depend on besides the design.
-#[derive(Clone)]
-pub(crate) struct Scoring {
-    /// Only its model, power, objective and precoder count.
-    pub scheme: Scheme,
-    pub target: Option<Arc<Array2<C64>>>,
-    pub seed: u64,
-    pub drop: usize,
-    pub tolerance: Option<Tolerance>,
 }
 
 impl DesignRecord {
@@ -80,17 +68,17 @@ impl DesignRecord {
             [frequency, radiation_resistance].iter().flatten().all(|&size| size > 0.0),
             "its frequency or its radiation resistance is not positive",
         )?;
-        let scoring = self.scoring.as_ref().map(|scoring| {
-            let opened = scoring.open((scene.antenna_count(), stack.feed_ports()));
-            opened
-                .filter(|scoring| scoring.scheme.is_textbook() == self.loads.has_phases())
-                .ok_or("its model, objective or tolerance is not one that this sfm has")
-        });
-        let budget = Budget { power, max_voltage, max_current, noise };
+        let mut scenario = Job { samples: Samples { band }, ..Job::new(scene) };
+        scenario.criterion.budget = Budget { power, max_voltage, max_current, noise };
+        if let Some(scoring) = &self.scoring {
+            scoring
+                .give_to(&mut scenario)
+                .filter(|()| scenario.belief.is_textbook() == self.loads.has_phases())
+                .ok_or("its model, objective or tolerance is not one that this sfm has")?;
+        }
         Ok(SavedDesign {
-            scoring: scoring.transpose()?,
-            scenario: Scenario { band, budget, ..Scenario::new(scene) },
-            has_sources: self.sources.is_some(),
+            scenario,
+            is_complete: self.sources.is_some(),
             loads: self.loads,
             precoder,
             precoders,
@@ -163,38 +151,34 @@ impl DesignRecord {
 }
 
 impl ScoringRecord {
-    /// `shape` is that of the effective channel. `None` if the record says what this sfm does not know.
-    fn open(&self, shape: (usize, usize)) -> Option<Scoring> {
-        let (objective, target) = match Metric::named(&self.objective)? {
-            Metric::Rate => (Aim::SumRate, None),
-            Metric::MinRate => (Aim::MinRate, None),
+    /// `None` if the record says what this sfm does not know.
+    fn give_to(&self, job: &mut Job) -> Option<()> {
+        job.criterion.objective = match Metric::named(&self.objective)? {
+            Metric::Rate => Aim::SumRate,
+            Metric::MinRate => Aim::MinRate,
             Metric::PowerNeeded => {
-                (Aim::LeastPower(self.sinr.filter(|sinr| (1e-7..=1e9).contains(sinr))?), None)
+                Aim::LeastPower(self.sinr.filter(|sinr| (1e-7..=1e9).contains(sinr))?)
             }
             Metric::FitError => {
-                let target = matrix(self.target.as_ref()?, shape)?;
-                (
-                    Aim::Fit,
-                    Some(crate::linalg::energy(&target).is_normal().then(|| Arc::new(target))?),
-                )
+                let target = matrix(
+                    self.target.as_ref()?,
+                    (job.scene.antenna_count(), job.scene.stack.feed_ports()),
+                )?;
+                crate::linalg::energy(&target).is_normal().then(|| Aim::Fit(Arc::new(target)))?
             }
             _ => return None,
         };
-        let tolerance = self.tolerance.as_ref().map(Tolerance::from);
-        let is_sound = |errors: &Tolerance| {
+        job.criterion.precoding = meaning(Precoding::WORDS, &self.precoder)?;
+        job.belief.model = meaning(Model::WORDS, &self.model)?;
+        job.belief.power = meaning(PowerModel::WORDS, &self.power)?;
+        (job.seed, job.drop) = (self.seed, self.drop);
+        job.analyses.tolerance = self.tolerance.as_ref().map(Tolerance::from);
+        let is_sound = |errors: Tolerance| {
             (0.0..=1.0).contains(&errors.loads)
                 && (0.0..=0.5).contains(&errors.positions)
                 && errors.trials <= limits::TRIALS
         };
-        tolerance.iter().all(is_sound).then_some(())?;
-        let scheme = Scheme {
-            model: meaning(Model::WORDS, &self.model)?,
-            power: meaning(PowerModel::WORDS, &self.power)?,
-            precoding: meaning(Precoding::WORDS, &self.precoder)?,
-            objective,
-            ..Scheme::default()
-        };
-        Some(Scoring { scheme, target, seed: self.seed, drop: self.drop, tolerance })
+        job.analyses.tolerance.is_none_or(is_sound).then_some(())
     }
 }
 

@@ -11,7 +11,7 @@ mod statistics;
 mod student;
 
 use crate::plan::{Plan, Slot};
-use crate::solver::{Design, Metric, Outcome, Scenario, Withheld};
+use crate::solver::{Design, Job, Metric, Outcome, Withheld};
 use std::collections::BTreeMap;
 
 /// One solved row, or why it failed.
@@ -156,10 +156,10 @@ impl<'p> Results<'p> {
         )
     }
 
-    /// The design of a row, if it was kept, with the scenario that it is for.
-    pub(crate) fn design(&self, slot: Slot) -> Option<(Scenario, &Design)> {
+    /// The design of a row, if it was kept, with the problem that it is for.
+    pub(crate) fn design(&self, slot: Slot) -> Option<(Job, &Design)> {
         let design = self.row(slot).as_ref().ok()?.design.as_deref()?;
-        Some((self.plan.job(slot).ok()?.scenario, design))
+        Some((self.plan.job(slot).ok()?, design))
     }
 
     pub(crate) fn describe_fallback(&self, sweep: usize, fallback: Fallback) -> String {

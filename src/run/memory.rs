@@ -1,7 +1,7 @@
 //! How much memory a plan needs, and how much there is.
 
 use crate::solver::check::{dictionary_size, mode_count};
-use crate::solver::{Domain, Method, Mobility, PROJECTION_PITCH, Start, Termination};
+use crate::solver::{Domain, Method, Termination};
 
 use crate::model::sources::covariance;
 use crate::plan::Plan;
@@ -52,42 +52,48 @@ impl Forecast {
 fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
     let (setup, choice) = sweep.case(cell);
     let (stack, scheme, network) =
-        (&setup.scenario.scene.stack, choice.scheme, &setup.scenario.network);
+        (&setup.scenario.scene.stack, &choice.scheme, &setup.scenario.network);
     let (ports, atoms) = ((stack.ports()) as f64, stack.atoms() as f64);
     // Z and its factors; pivoting and inverted networks keep more copies.
-    let pivots = !scheme.model.is_whole()
+    let pivots = !scheme.belief.model.is_whole()
         || network.domain == Domain::Susceptance
         || cfg!(feature = "lapack");
     let modes = stack.element.profile.modes() as f64;
     let copies =
         if pivots { 7.0 } else { 3.0 } + if modes > 1.0 { 6.0 * modes * modes } else { 0.0 };
-    let copies = copies * setup.scenario.ratios().len() as f64
-        + if scheme.pilots.is_some() { 6.0 } else { 0.0 };
+    let copies = copies * setup.scenario.samples.count() as f64
+        + if scheme.belief.pilots.is_some() { 6.0 } else { 0.0 };
     let parts = |channel| covariance::count(channel, &setup.scenario.scene);
     let drawn = scheme
+        .belief
         .pilots
+        .as_ref()
         .and_then(|_| sweep.job(cell, 0).ok())
-        .map(|job| Vec::from_iter(job.scenario.scene.channels().cloned()))
+        .map(|job| Vec::from_iter(job.scene.channels().cloned()))
         .unwrap_or_default();
-    let ensemble =
-        scheme.pilots.map_or(0.0, |_| 3.0 * modes * drawn.iter().map(parts).fold(4096.0, f64::max));
+    let ensemble = scheme
+        .belief
+        .pilots
+        .as_ref()
+        .map_or(0.0, |_| 3.0 * modes * drawn.iter().map(parts).fold(4096.0, f64::max));
     let job = (atoms > 500.0).then(|| sweep.job(cell, 0).ok()).flatten();
-    let matrices =
-        match job.filter(|job| job.is_lattice(scheme.model) && !scheme.certify && !choice.bound) {
-            // The columns' factors, the kernel's tables and spectra, and the vectors of the iteration.
-            Some(job) => {
-                let vectors = (stack.feed_ports() + job.scenario.scene.antenna_count()) as f64;
-                COMPLEX
-                    * ports
-                    * (250.0 + 12.0 * stack.planes.len() as f64 + 30.0 * vectors)
-                    * (1 + setup.scenario.ratios().len()) as f64
-            }
-            None => {
-                COMPLEX
-                    * ports
-                    * (ports * (copies + if scheme.certify { 12.0 } else { 0.0 }) + ensemble)
-            }
-        };
+    let matrices = match job
+        .filter(|job| job.is_lattice(scheme.belief.model) && !scheme.certify && !choice.bound)
+    {
+        // The columns' factors, the kernel's tables and spectra, and the vectors of the iteration.
+        Some(job) => {
+            let vectors = (stack.feed_ports() + job.scene.antenna_count()) as f64;
+            COMPLEX
+                * ports
+                * (250.0 + 12.0 * stack.planes.len() as f64 + 30.0 * vectors)
+                * (1 + setup.scenario.samples.count()) as f64
+        }
+        None => {
+            COMPLEX
+                * ports
+                * (ports * (copies + if scheme.certify { 12.0 } else { 0.0 }) + ensemble)
+        }
+    };
     let knobs = match scheme.loads {
         _ if scheme.anchor => atoms * atoms / 2.0,
         Termination::Optimized => choice.pattern(setup).dimension(&stack.sheet_sizes()) as f64,
@@ -99,14 +105,13 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
         }
         Method::Alternating => knobs * 200.0,
     };
-    let projects = scheme.feed != Mobility::Fixed && scheme.start == Start::Projection;
-    let modal = if projects || choice.bound {
+    let projection = scheme.motion.projection();
+    let modal = if projection.is_some() || choice.bound {
         mode_count(stack) * (4.0 * mode_count(stack) + 4.0 * atoms)
     } else {
         0.0
     };
-    let pitch = if let Mobility::Fluid(pitch) = scheme.feed { pitch } else { PROJECTION_PITCH };
-    let dictionary = if projects { 2.0 * dictionary_size(stack, pitch) } else { 0.0 };
+    let dictionary = projection.map_or(0.0, |pitch| 2.0 * dictionary_size(stack, pitch));
     1e6 + matrices + search + COMPLEX * (modal + dictionary)
 }
 

@@ -142,8 +142,8 @@ fn work(
     let workers = options.workers;
     let pool =
         pool.map_err(|error| format!("cannot start {} threads: {error}", options.threads))?;
-    let useful = |scenario: &crate::solver::Scenario| {
-        crate::linalg::useful_threads(scenario.scene.stack.atoms()).max(scenario.ratios().len())
+    let useful = |scenario: &crate::solver::Job| {
+        crate::linalg::useful_threads(scenario.scene.stack.atoms()).max(scenario.samples.count())
     };
     let shares = plan
         .sweeps

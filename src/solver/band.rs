@@ -46,7 +46,7 @@ pub(crate) fn each<T: Send>(
 ) -> Result<Vec<T>, DesignError> {
     if super::interrupt::is_raised() {
         return Err(DesignError::Invalid("the job was stopped".into()));
-    } else if !job.is_wideband() {
+    } else if job.samples.count() == 1 {
         return Ok(vec![work(job, design)?]);
     }
     let one = |(index, ratio): (usize, f64)| {
@@ -54,7 +54,7 @@ pub(crate) fn each<T: Send>(
             at(job, design, ratio, design.precoders.get(index).unwrap_or(&design.precoder))?;
         work(&job, &design)
     };
-    job.scenario
+    job.samples
         .ratios()
         .into_par_iter()
         .enumerate()
@@ -71,8 +71,8 @@ pub(super) fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 /// The scheme's precoder for a narrowband design, under the scheme's model.
 fn precoder(job: &Job, design: &Design, effort: Effort) -> Result<Array2<C64>, DesignError> {
-    let circuit = score::solved(&job.multiport(&design.sites, job.scheme.model), &design.loads)?;
-    let objective = Objective::of_precoder(&job.scenario, job.scheme);
+    let circuit = score::solved(&job.multiport(&design.sites, job.belief.model), &design.loads)?;
+    let objective = Objective::of_precoder(job, job.belief.power);
     Ok(precode(&objective, &circuit, Some(&design.precoder), effort)
         .ok_or(DesignError::Singular)?
         .1)
@@ -80,13 +80,12 @@ fn precoder(job: &Job, design: &Design, effort: Effort) -> Result<Array2<C64>, D
 
 /// Gives `design` the precoders that its search left out: those of the subcarriers, or that of a centre between two.
 pub(super) fn complete(job: &Job, design: &mut Design) -> Result<(), DesignError> {
-    let count = job.scenario.ratios().len();
+    let count = job.samples.count();
     if design.precoders.is_empty() && count > 1 {
         design.precoders =
             each(job, design, |job, design| precoder(job, design, Effort::Thorough))?;
     }
-    design.precoder = match job.given_precoders().and(job.scenario.network.given_precoder.as_ref())
-    {
+    design.precoder = match job.given_precoders().and(job.network.given_precoder.as_ref()) {
         _ if count == 1 => return Ok(()),
         _ if count % 2 == 1 => design.precoders[count / 2].clone(),
         Some(given) => given.clone(),
@@ -102,7 +101,7 @@ pub(super) fn rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
 
 /// [`score::score`] over the subcarriers.
 pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignError> {
-    if !job.is_wideband() {
+    if job.samples.count() == 1 {
         return score::score(job, design);
     }
     let scored = each(job, design, |job, design| {
@@ -150,7 +149,7 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
 /// tune itself to a few subcarriers. `None` where a file does not hold those frequencies.
 pub(super) fn between(job: &Job, design: &Design) -> Result<Option<f64>, DesignError> {
     let ratios =
-        Vec::from_iter(job.scenario.ratios().windows(2).map(|pair| (pair[0] + pair[1]) / 2.0));
+        Vec::from_iter(job.samples.ratios().windows(2).map(|pair| (pair[0] + pair[1]) / 2.0));
     if ratios.is_empty() || !job.knows(1.0 + 1e-7) {
         return Ok(None);
     }
@@ -179,7 +178,7 @@ fn retuned(
 pub(super) fn width(job: &Job, design: &Design) -> Result<[(Metric, f64); 2], DesignError> {
     let centre = score::rate(&job.at(1.0), design)?;
     let mut offsets = Vec::from_iter(
-        job.scenario.ratios().into_iter().map(|ratio| ratio - 1.0).filter(|offset| *offset > 0.0),
+        job.samples.ratios().into_iter().map(|ratio| ratio - 1.0).filter(|offset| *offset > 0.0),
     );
     offsets.extend(OFFSETS.iter().filter(|_| job.knows(1.0 + 1e-7)).map(|percent| percent / 100.0));
     offsets.sort_by(f64::total_cmp);

@@ -1,7 +1,7 @@
 //! What does not work with what. Any pair of features that is not listed here works.
 
 use super::fault::{Fault, Subject};
-use super::{Aim, Domain, Job, Method, Mobility, Precoding, Scenario, Start, Termination};
+use super::{Aim, Domain, Job, Method, Mobility, Precoding, Start, Termination};
 use crate::model::pattern::on_different_sheets;
 use crate::model::sources::Channel;
 use crate::model::{Model, Profile};
@@ -26,132 +26,128 @@ const fn feature(name: &'static str, subject: Subject, is_used: fn(&Case) -> boo
 }
 
 const MOVING_FEED: Feature =
-    feature("a feed that moves", Subject::Feed, |case| case.job.scheme.feed != Mobility::Fixed);
+    feature("a feed that moves", Subject::Feed, |case| case.job.motion.feed != Mobility::Fixed);
 const MOVING_ATOMS: Feature =
     feature("atoms that move", Subject::Atoms, |case| case.job.moves_atoms());
 const RANDOM_PORTS: Feature = feature("`random` ports", Subject::File, |case| case.random_ports);
 const DISPLACED: Feature = feature("a tolerance on `positions`", Subject::Displacement, |case| {
-    case.job.tolerance.is_some_and(|tolerance| tolerance.positions > 0.0)
+    case.job.analyses.tolerance.is_some_and(|tolerance| tolerance.positions > 0.0)
 });
 const PROJECTION: Feature = feature("`start = projection`", Subject::Start, |case| {
-    case.job.scheme.feed != Mobility::Fixed && case.job.scheme.start == Start::Projection
+    case.job.motion.feed != Mobility::Fixed && case.job.motion.start == Start::Projection
 });
 const BOUND: Feature = feature("the HUB", Subject::Feed, |case| case.bound);
 const CASCADE: Feature =
-    feature("a cascade or a phase mask", Subject::Model, |case| case.job.scheme.model.is_cascade());
+    feature("a cascade or a phase mask", Subject::Model, |case| case.job.belief.model.is_cascade());
 const MASK: Feature = feature("a phase mask or an ideal mask", Subject::Model, |case| {
-    matches!(case.job.scheme.model, Model::PhaseMask | Model::IdealMask)
+    matches!(case.job.belief.model, Model::PhaseMask | Model::IdealMask)
 });
 const IDEAL: Feature =
-    feature("an ideal mask", Subject::Model, |case| case.job.scheme.is_textbook());
+    feature("an ideal mask", Subject::Model, |case| case.job.belief.is_textbook());
 const NOT_IDEAL: Feature =
-    feature("any other model", Subject::Model, |case| !case.job.scheme.is_textbook());
+    feature("any other model", Subject::Model, |case| !case.job.belief.is_textbook());
 const PHASES: Feature = feature("the saved phases of an ideal mask", Subject::Model, |case| {
     case.job.saved_loads().is_some_and(|saved| saved.is_mask)
 });
 const REAL_LOADS: Feature = feature("open, resonant or given loads", Subject::Loads, |case| {
-    !matches!(case.job.scheme.loads, Termination::Optimized | Termination::Random)
+    !matches!(case.job.network.termination, Termination::Optimized | Termination::Random)
         && !(PHASES.is_used)(case)
 });
 const LIMITS: Feature = feature("`max_voltage` or `max_current`", Subject::Model, |case| {
-    let budget = case.job.scenario.budget;
+    let budget = case.job.criterion.budget;
     budget.max_voltage.or(budget.max_current).is_some()
 });
 const TOLERANCE: Feature =
-    feature("a `tolerance` block", Subject::Model, |case| case.job.tolerance.is_some());
+    feature("a `tolerance` block", Subject::Model, |case| case.job.analyses.tolerance.is_some());
 const CERTIFIED: Feature = feature("`anchor`, `bound` or `certify`", Subject::Model, |case| {
-    case.bound || case.job.scheme.anchor || case.job.scheme.certify
+    case.bound || case.job.analyses.anchor || case.job.analyses.certify
 });
-const ANCHOR: Feature = feature("`anchor`", Subject::Model, |case| case.job.scheme.anchor);
+const ANCHOR: Feature = feature("`anchor`", Subject::Model, |case| case.job.analyses.anchor);
 const OTHER_AIM: Feature =
     feature("an objective other than `sum_rate`", Subject::Objective, |case| {
-        case.job.scheme.objective != Aim::SumRate
+        case.job.criterion.objective != Aim::SumRate
     });
 const WORST_USER: Feature = feature("`min_rate` or `least_power`", Subject::Objective, |case| {
-    matches!(case.job.scheme.objective, Aim::MinRate | Aim::LeastPower(_))
+    matches!(case.job.criterion.objective, Aim::MinRate | Aim::LeastPower(_))
 });
 const LEAST_POWER: Feature = feature("`least_power`", Subject::Objective, |case| {
-    matches!(case.job.scheme.objective, Aim::LeastPower(_))
+    matches!(case.job.criterion.objective, Aim::LeastPower(_))
 });
 const ALTERNATING: Feature =
     feature("a search by `method = alternating`", Subject::Objective, |case| {
         let job = case.job;
-        let searches = job.scheme.loads == Termination::Optimized
-            || job.scheme.feed != Mobility::Fixed
+        let searches = job.network.termination == Termination::Optimized
+            || job.motion.feed != Mobility::Fixed
             || job.moves_atoms();
         searches && job.solver.method == Method::Alternating
     });
 const ANTENNAS: Feature = feature("a user with several antennas", Subject::Objective, |case| {
-    !case.job.scenario.receivers().are_single()
+    !case.job.receivers().are_single()
 });
 const FORMULA: Feature = feature("`mrt`, `zf` or `rzf`", Subject::Precoder, |case| {
-    case.job.scheme.precoding.is_formula()
+    case.job.criterion.precoding.is_formula()
 });
 const SPARE_ANTENNAS: Feature = feature("fewer streams than antennas", Subject::Precoder, |case| {
-    case.streams() < case.job.scenario.scene.antenna_count()
+    case.streams() < case.job.scene.antenna_count()
 });
 const PORT_EACH: Feature = feature("`zf` or `power_only`", Subject::Precoder, |case| {
-    matches!(case.job.scheme.precoding, Precoding::Zf | Precoding::PowerOnly)
+    matches!(case.job.criterion.precoding, Precoding::Zf | Precoding::PowerOnly)
 });
 const CROWD: Feature = feature("more streams than feed ports", Subject::Precoder, |case| {
-    case.streams() > case.job.scenario.scene.stack.feed_ports()
+    case.streams() > case.job.scene.stack.feed_ports()
 });
 const GIVEN: Feature = feature("a given `reactance`", Subject::Loads, |case| {
-    case.job.scheme.loads == Termination::Given
+    case.job.network.termination == Termination::Given
         && !case.job.saved_loads().is_some_and(|saved| saved.is_whole)
 });
-const MEASURED: Feature = feature("a matrix from a file", Subject::File, |case| {
-    case.job.scenario.scene.matrix.as_ref().is_some()
-});
+const MEASURED: Feature =
+    feature("a matrix from a file", Subject::File, |case| case.job.scene.matrix.as_ref().is_some());
 const LINK: Feature =
-    feature("a `link`", Subject::Link, |case| case.job.scenario.scene.far_plane().is_some());
+    feature("a `link`", Subject::Link, |case| case.job.scene.far_plane().is_some());
 const FIXED_CHANNEL: Feature =
     feature("a `correlation`, or channels from a file", Subject::Channel, |case| {
-        let scene = &case.job.scenario.scene;
+        let scene = &case.job.scene;
         !(scene.channels().all(Channel::follows_ports)
             && scene.hops.iter().all(|hop| hop.follows_ports()))
     });
 const LISTED_CHANNEL: Feature = feature("channels from a file", Subject::Channel, |case| {
-    case.job.scenario.scene.channels().any(Channel::is_listed)
+    case.job.scene.channels().any(Channel::is_listed)
 });
-const WIRES: Feature = feature("dipoles", Subject::Profile, |case| {
-    !case.job.scenario.scene.stack.element.profile.is_modal()
-});
-const LAYERS: Feature = feature("a `slab` or a `ground`", Subject::Model, |case| {
-    !case.job.scenario.scene.layers.is_empty()
-});
+const WIRES: Feature =
+    feature("dipoles", Subject::Profile, |case| !case.job.scene.stack.element.profile.is_modal());
+const LAYERS: Feature =
+    feature("a `slab` or a `ground`", Subject::Model, |case| !case.job.scene.layers.is_empty());
 const MODES: Feature = feature("several `modes`", Subject::Profile, |case| {
-    case.job.scenario.scene.stack.element.profile.modes() > 1
+    case.job.scene.stack.element.profile.modes() > 1
 });
 const CORRELATED: Feature = feature("a user's `correlation`", Subject::Channel, |case| {
-    case.job.scenario.scene.channels().any(|own| !own.follows_ports() && !own.is_listed())
+    case.job.scene.channels().any(|own| !own.follows_ports() && !own.is_listed())
 });
 const CORRELATED_LINK: Feature = feature("a link's `correlation`", Subject::Link, |case| {
-    case.job.scenario.scene.hops.iter().any(|hop| !hop.follows_ports())
+    case.job.scene.hops.iter().any(|hop| !hop.follows_ports())
 });
 const TOUCHING_FEED: Feature = feature("wires of the feed that touch", Subject::Feed, |case| {
-    case.job.scenario.scene.stack.placement(0).may_touch
+    case.job.scene.stack.placement(0).may_touch
 });
 const TOUCHING_ATOMS: Feature = feature("atoms that touch", Subject::Atoms, |case| {
-    let stack = &case.job.scenario.scene.stack;
+    let stack = &case.job.scene.stack;
     (1..stack.planes.len()).any(|plane| stack.placement(plane).may_touch)
 });
 const TOUCHING: Feature = feature("wires that touch", Subject::Profile, |case| {
     (TOUCHING_FEED.is_used)(case) || (TOUCHING_ATOMS.is_used)(case)
 });
-const LOSSLESS: Feature = feature("`loss = 0`", Subject::Profile, |case| {
-    case.job.scenario.scene.stack.element.loss < 1e-9
-});
+const LOSSLESS: Feature =
+    feature("`loss = 0`", Subject::Profile, |case| case.job.scene.stack.element.loss < 1e-9);
 const LOSSY_SUSCEPTANCES: Feature =
     feature("`quality` with `sparse_in = susceptance`", Subject::Network, |case| {
-        let network = &case.job.scenario.network;
+        let network = &case.job.network;
         network.domain == Domain::Susceptance && network.quality.is_some()
     });
 const STATES: Feature =
-    feature("`states`", Subject::States, |case| case.job.scenario.network.states.is_some());
+    feature("`states`", Subject::States, |case| case.job.network.states.is_some());
 const COMPONENTS: Feature =
     feature("`range`, `bits`, `quality` or `sparse_in`", Subject::Network, |case| {
-        let network = &case.job.scenario.network;
+        let network = &case.job.network;
         network.domain == Domain::Susceptance
             || network.quality.is_some()
             || network.range.is_some()
@@ -159,11 +155,11 @@ const COMPONENTS: Feature =
 const LINKED: Feature = feature("a pattern with links", Subject::Pattern, |case| {
     case.job.states().is_some() && case.job.is_linked()
 });
-const BAND: Feature = feature("a `band`", Subject::Band, |case| case.job.scenario.band.is_some());
+const BAND: Feature = feature("a `band`", Subject::Band, |case| case.job.samples.band.is_some());
 const BARE_POINTS: Feature = feature("points with no `quality`", Subject::Profile, |case| {
-    let Scenario { scene, band, .. } = &case.job.scenario;
+    let (scene, band) = (&case.job.scene, case.job.samples.band);
     let is_of_kernel =
-        scene.matrix.as_ref().is_none_or(|own| own.first > 0) && !case.job.scheme.is_textbook();
+        scene.matrix.as_ref().is_none_or(|own| own.first > 0) && !case.job.belief.is_textbook();
     is_of_kernel
         && scene.stack.element.profile == Profile::Point
         && band.is_some_and(|band| band.quality.is_none())
@@ -173,15 +169,14 @@ const REACTANCES: Feature = feature("links that are reactances", Subject::Networ
     case.job.domain() == Domain::Reactance || (GIVEN.is_used)(case)
 });
 const PILOTS: Feature =
-    feature("`pilots`", Subject::Knowledge, |case| case.job.scheme.pilots.is_some());
+    feature("`pilots`", Subject::Knowledge, |case| case.job.belief.pilots.is_some());
 const UNKNOWN_STATISTICS: Feature =
     feature("a channel or its paths from a file", Subject::Channel, |case| {
-        case.job.scenario.scene.channels().any(Channel::is_from_file)
+        case.job.scene.channels().any(Channel::is_from_file)
     });
 const JOINED_SHEETS: Feature = feature("links between sheets", Subject::Pattern, |case| {
-    let (network, sheets) =
-        (&case.job.scenario.network, case.job.scenario.scene.stack.sheet_sizes());
-    match (case.job.scheme.loads, &network.given) {
+    let (network, sheets) = (&case.job.network, case.job.scene.stack.sheet_sizes());
+    match (case.job.network.termination, &network.given) {
         (Termination::Given, Some(given)) => {
             given.entries.iter().any(|e| on_different_sheets(e.place().0, e.place().1, &sheets))
         }
@@ -280,7 +275,7 @@ const CONFLICTS: &[Conflict] = &[
 
 impl Case<'_> {
     fn streams(&self) -> usize {
-        self.job.scenario.scene.stream_count()
+        self.job.scene.stream_count()
     }
 
     pub(crate) fn conflicts(&self) -> Vec<Fault> {

@@ -6,7 +6,7 @@ pub(crate) mod check;
 pub(crate) mod compatibility;
 pub(crate) mod fault;
 pub(crate) mod interrupt;
-mod job;
+
 pub(crate) mod layer_faults;
 mod metric;
 pub(crate) mod nesting;
@@ -15,31 +15,35 @@ pub(crate) mod objective;
 mod outcome;
 pub(crate) mod pilots;
 mod precoder;
+mod problem;
 pub(crate) mod rate;
 pub(crate) mod receivers;
 mod scale;
-mod scheme;
+
 mod score;
 pub(crate) mod search;
 mod tolerance;
 pub(crate) mod wiring;
 pub(crate) mod wmmse;
 
-pub use bounds::holographic::holographic_bound;
-pub use job::{Budget, Domain, Job, Method, Network, Scenario, Solver, Tolerance};
-pub(crate) use job::{PROJECTION_PITCH, Regions, SavedLoads};
+pub(crate) use bounds::holographic::holographic_bound;
+
 pub use metric::Metric;
-pub(crate) use outcome::Withheld;
-pub use outcome::{Component, Design, DesignError, Outcome};
-pub(crate) use scheme::{Aim, Pilots, Precoding};
-pub use scheme::{Mobility, PowerModel, Scheme, Start, Termination};
+pub use outcome::{Component, DesignError};
+pub(crate) use outcome::{Design, Outcome, Withheld};
+pub(crate) use problem::{
+    Aim, Analyses, Belief, Budget, Criterion, Job, Motion, Network, PROJECTION_PITCH, Pilots,
+    Precoding, Regions, Samples, SavedLoads,
+};
+pub use problem::{Domain, Method, Mobility, PowerModel, Solver, Start, Termination, Tolerance};
 
 use crate::model::{Loads, Pattern};
 
 /// Finds the job's design and scores it. The same job gives the same bits on one machine.
-pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
+pub(crate) fn solve(job: &Job) -> Result<Outcome, DesignError> {
     check::all(job, false)?;
-    let estimate = job.scheme.pilots.map(|pilots| pilots::estimate(job, pilots)).transpose()?;
+    let estimate =
+        job.belief.pilots.as_ref().map(|pilots| pilots::estimate(job, pilots)).transpose()?;
     let found = search::find(estimate.as_ref().map_or(job, |estimate| &estimate.job), None)?;
     let mut design = found.design;
     let mut outcome = band::score(job, &mut design)?;
@@ -50,12 +54,9 @@ pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
         searched.push((Metric::OwnRate, own_rate));
         searched.extend(rounded_rate.map(|rate| (Metric::RoundedRate, rate)));
     }
-    if nesting::may_fall_back(job)
-        && nesting::can_disconnect(job)
-        && job.scenario.scene.stack.atoms() > 0
-    {
+    if nesting::may_fall_back(job) && nesting::can_disconnect(job) && job.scene.stack.atoms() > 0 {
         let (inert, value) = inert_design(job, &design)?;
-        if job.scheme.merit().merit(Some(&value)) > job.merit(&outcome) {
+        if job.ranking_metric().merit(Some(&value)) > job.merit(&outcome) {
             design = inert;
             outcome = Outcome { fell_back_to_open: true, ..band::score(job, &mut design)? };
         }
@@ -67,7 +68,7 @@ pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
 impl Job {
     /// The number by which two of its outcomes compare; more is better.
     pub(crate) fn merit(&self, outcome: &Outcome) -> f64 {
-        let metric = self.scheme.merit();
+        let metric = self.ranking_metric();
         metric.merit(outcome.metrics.get(&metric))
     }
 }
@@ -80,16 +81,16 @@ fn assess(job: &Job, mut design: Design, trace: Vec<f64>) -> Result<Outcome, Des
 
 /// Adds the analyses that a job asks for.
 fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, DesignError> {
-    if let Some(tolerance) = job.tolerance {
+    if let Some(tolerance) = job.analyses.tolerance {
         outcome.metrics.extend(tolerance::analyse(job, &design, tolerance)?);
     }
-    if job.scenario.band.is_some() {
+    if job.samples.band.is_some() {
         outcome.metrics.extend(band::width(job, &design)?);
         outcome
             .metrics
             .extend(band::between(job, &design)?.map(|rate| (Metric::BetweenRate, rate)));
     }
-    if job.scheme.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
+    if job.analyses.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
         let each = band::each(job, &design, |job, design| {
             Ok(bounds::certificate::certificate(job, design))
         })?;
@@ -98,7 +99,7 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
             .metrics
             .extend(each.map(|each| (Metric::Certificate, band::mean(each.into_iter()))));
     }
-    if job.scheme.anchor {
+    if job.analyses.anchor {
         outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);
     }
     score::finite(bounds::settle(Outcome { design: Some(design), ..outcome }))
@@ -106,17 +107,14 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
 
 /// The job with its ports fixed where `design` has them, under the exact model.
 fn frozen_at(job: &Job, design: &Design, loads: Termination) -> Job {
-    let scenario =
-        Scenario { scene: job.scenario.scene.moved_to(&design.sites), ..job.scenario.clone() };
     Job {
-        scenario,
-        scheme: Scheme {
-            loads,
-            objective: job.scheme.objective,
-            precoding: job.scheme.precoding,
-            ..Scheme::default()
-        },
-        ..*job
+        network: Network { termination: loads, ..job.network.clone() },
+        samples: job.samples,
+        criterion: job.criterion.clone(),
+        solver: job.solver,
+        seed: job.seed,
+        drop: job.drop,
+        ..Job::new(job.scene.moved_to(&design.sites))
     }
 }
 
@@ -130,9 +128,9 @@ fn inert_design(job: &Job, design: &Design) -> Result<(Design, f64), DesignError
 /// The search again, from `design`, with an ideal network that joins every atom.
 fn anchor_rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
     let mut anchor = frozen_at(job, design, Termination::Optimized);
-    anchor.scenario.network = Network {
+    anchor.network = Network {
         pattern: Pattern::Stackwide,
-        resistance: job.scenario.network.resistance.clone(),
+        resistance: job.network.resistance.clone(),
         ..Network::default()
     };
     let trace = search::find(&anchor, Some(&design.loads))?.trace;

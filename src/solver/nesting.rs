@@ -8,27 +8,27 @@ use crate::model::{Loads, Plane};
 /// scored as it is, since its error is what it shows.
 pub(super) fn may_fall_back(job: &Job) -> bool {
     job.solver.fallback
-        && job.scheme.is_exact()
-        && job.scheme.pilots.is_none()
-        && !(job.scheme.for_centre && job.is_wideband())
+        && job.belief.is_exact()
+        && job.belief.pilots.is_none()
+        && !(job.belief.for_centre && job.samples.count() > 1)
 }
 
 /// Whether the job's network can leave an atom open and a link out.
 pub(super) fn can_disconnect(job: &Job) -> bool {
-    job.scheme.loads == Termination::Optimized
-        && job.scenario.network.range.is_none()
+    job.network.termination == Termination::Optimized
+        && job.network.range.is_none()
         && job.states().is_none()
         && !job.has_lines()
 }
 
 /// What any two jobs that nest have in common.
 pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
-    let (scenario, network) = (&job.scenario, &job.scenario.network);
-    let feed = &scenario.scene.stack.planes[0];
+    let network = &job.network;
+    let feed = &job.scene.stack.planes[0];
     (
-        (job.seed, job.drop, job.solver, job.tolerance),
-        (job.scheme.objective, job.scheme.precoding, &scenario.target),
-        (&scenario.scene.users, scenario.band, scenario.budget, scenario.scene.stack.element, feed),
+        (job.seed, job.drop, job.solver, job.analyses.tolerance),
+        (&job.criterion, job.samples),
+        (&job.scene.users, job.scene.stack.element, feed),
         (
             network.domain,
             network.range,
@@ -43,35 +43,34 @@ pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
 /// Whether every design of `small` is feasible for `large`, which also has others.
 /// The two must have the same [`common_part`].
 pub(crate) fn nests(small: &Job, large: &Job) -> bool {
-    let (inner, outer) = (&small.scenario, &large.scenario);
-    let (planes, more_planes) = (&inner.scene.stack.planes, &outer.scene.stack.planes);
+    let (planes, more_planes) = (&small.scene.stack.planes, &large.scene.stack.planes);
     if !may_fall_back(small)
         || !may_fall_back(large)
         || !more_planes.starts_with(planes)
-        || !inner.scene.has_sources_of(&outer.scene)
+        || !small.scene.has_sources_of(&large.scene)
 // The halves of an open wire still scatter, so a further sheet of them is never as if it were not there.
-|| inner.scene.stack.element.profile.modes() > 1 && planes.len() < more_planes.len()
+|| small.scene.stack.element.profile.modes() > 1 && planes.len() < more_planes.len()
     {
         return false;
     }
-    let atoms_move = small.scheme.loads != Termination::Open;
+    let atoms_move = small.network.termination != Termination::Open;
     let same_depth = planes.len() == more_planes.len();
     let mobility_fits = |plane: usize| {
         let [from, to] =
-            [small, large].map(|job| if plane == 0 { job.scheme.feed } else { job.scheme.atoms });
+            [small, large].map(|job| if plane == 0 { job.motion.feed } else { job.motion.atoms });
         let from =
             if plane == 0 || (atoms_move && plane < planes.len()) { from } else { Mobility::Fixed };
         reaches(large, &more_planes[plane], from, to)
     };
     // Two starts of one search are there to be compared, so neither replaces the other.
-    let rival_starts = small.scheme.feed == large.scheme.feed
-        && small.scheme.feed != Mobility::Fixed
-        && small.scheme.start != large.scheme.start;
+    let rival_starts = small.motion.feed == large.motion.feed
+        && small.motion.feed != Mobility::Fixed
+        && small.motion.start != large.motion.start;
     if rival_starts || !(0..more_planes.len()).all(mobility_fits) {
         return false;
     }
     let same_moves =
-        small.scheme.feed == large.scheme.feed && small.scheme.atoms == large.scheme.atoms;
+        small.motion.feed == large.motion.feed && small.motion.atoms == large.motion.atoms;
     match compare_loads(small, large) {
         Room::Less => false,
         Room::Same => !(same_depth && same_moves),
@@ -84,10 +83,8 @@ fn reaches(job: &Job, plane: &Plane, from: Mobility, to: Mobility) -> bool {
     match (from, to) {
         (_, Mobility::Movable) | (Mobility::Fixed, Mobility::Fixed) => true,
         (Mobility::Fixed, Mobility::Fluid(pitch)) => {
-            let placement = crate::model::geometry::Placement::new(
-                &plane.aperture,
-                &job.scenario.scene.stack.element,
-            );
+            let placement =
+                crate::model::geometry::Placement::new(&plane.aperture, &job.scene.stack.element);
             plane.ports.iter().all(|&site| placement.on_grid(site, pitch))
         }
         (Mobility::Fluid(coarse), Mobility::Fluid(fine)) => {
@@ -106,17 +103,16 @@ enum Room {
 }
 
 fn compare_loads(small: &Job, large: &Job) -> Room {
-    let (inner, outer) = (&small.scenario, &large.scenario);
-    let atoms = inner.scene.stack.atoms();
-    let same_depth = atoms == outer.scene.stack.atoms();
+    let atoms = small.scene.stack.atoms();
+    let same_depth = atoms == large.scene.stack.atoms();
     let resistance = |job: &Job| {
         let shared = |loads: &Loads| {
             loads.entries.iter().filter(|e| e.place().0 < atoms).copied().collect::<Vec<_>>()
         };
-        job.scenario.network.resistance.as_deref().map(shared).unwrap_or_default()
+        job.network.resistance.as_deref().map(shared).unwrap_or_default()
     };
     let verdict = |fits: bool, room: Room| if fits { room } else { Room::Less };
-    match (small.scheme.loads, large.scheme.loads) {
+    match (small.network.termination, large.network.termination) {
         (Termination::Open, Termination::Open) => verdict(same_depth, Room::Same),
         (Termination::Open, _) => verdict(can_disconnect(large), Room::More),
         _ if resistance(small) != resistance(large) || !(same_depth || can_disconnect(large)) => {
@@ -125,19 +121,18 @@ fn compare_loads(small: &Job, large: &Job) -> Room {
         (Termination::Resonant, Termination::Resonant) => Room::Same,
         (Termination::Resonant, Termination::Optimized) => verdict(
             can_disconnect(large)
-                && outer.network.quality.is_none()
-                && outer.network.domain == super::Domain::Reactance,
+                && large.network.quality.is_none()
+                && large.network.domain == super::Domain::Reactance,
             Room::More,
         ),
         (Termination::Given, Termination::Given) => verdict(
-            inner.network.given == outer.network.given
-                && inner.network.saved == outer.network.saved,
+            small.network.given == large.network.given
+                && small.network.saved == large.network.saved,
             Room::Same,
         ),
         (Termination::Optimized, Termination::Optimized) => {
-            let [few, many] = [inner, outer].map(|scenario| {
-                scenario.network.pattern.entries(&scenario.scene.stack.sheet_sizes())
-            });
+            let [few, many] = [small, large]
+                .map(|job| job.network.pattern.entries(&job.scene.stack.sheet_sizes()));
             match crate::model::pattern::includes(&many, &few) {
                 true if few.len() == many.len() => Room::Same,
                 inside => verdict(inside && can_disconnect(large), Room::More),
@@ -154,7 +149,7 @@ pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcom
         .design
         .as_ref()
         .ok_or_else(|| DesignError::Invalid("a bound has no design to adopt".into()))?;
-    let stack = &job.scenario.scene.stack;
+    let stack = &job.scene.stack;
     let mut sites = stack.sites();
     sites[..taken.sites.len()].copy_from_slice(&taken.sites);
     let design = Design { sites, loads: taken.loads.extended(stack.atoms()), ..taken.clone() };
@@ -168,7 +163,7 @@ pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcom
     ];
     outcome.metrics.extend(own.metrics.iter().filter(|(metric, _)| searched.contains(metric)));
     // The merit is copied, so that an ordering of schemes holds to the last bit.
-    let inherited = [job.scheme.merit(), Metric::FeedTravel, Metric::AtomTravel];
+    let inherited = [job.ranking_metric(), Metric::FeedTravel, Metric::AtomTravel];
     outcome.metrics.extend(better.metrics.iter().filter(|(metric, _)| inherited.contains(metric)));
     // The further atoms of a deeper stack stay where they are.
     let moved = taken.loads.size() as f64 / stack.atoms().max(1) as f64;

@@ -14,9 +14,8 @@ pub(crate) const TRUSTED_ERROR: f64 = 0.05;
 /// The rms relative change of `rate` over matrices that the true one could be: without the added resistance,
 /// and with fresh noise. One that is singular or supplies power counts as all wrong. `None` for exact data.
 pub(super) fn error(job: &Job, design: &Design, multiport: &Multiport, rate: f64) -> Option<f64> {
-    let scenario = &job.scenario;
-    let measured = scenario.scene.matrix.as_ref().filter(|own| own.noise > 0.0)?;
-    let objective = Objective::exact_rate(scenario);
+    let measured = job.scene.matrix.as_ref().filter(|own| own.noise > 0.0)?;
+    let objective = Objective::exact_rate(job);
     let mut random = Random::new(job.seed, job.drop, Purpose::Noise);
     let mut noise = || random.complex_normal() * (measured.noise / 2f64.sqrt());
     let mut trial = || {
@@ -28,13 +27,13 @@ pub(super) fn error(job: &Job, design: &Design, multiport: &Multiport, rate: f64
             }
             other.impedance[[a, a]] += noise() * 2f64.sqrt() - measured.lift;
         }
-        for (k, antenna) in scenario
+        for (k, antenna) in job
             .scene
             .antennas()
             .enumerate()
             .filter(|(_, antenna)| antenna.channel.measured().is_some())
         {
-            let unseen = scenario.scene.stack.spans().get(antenna.channel.first_plane())?.start;
+            let unseen = job.scene.stack.spans().get(antenna.channel.first_plane())?.start;
             other
                 .channel
                 .row_mut(k)

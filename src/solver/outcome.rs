@@ -9,8 +9,7 @@ use std::collections::BTreeMap;
 
 /// Ports, loads and precoders that meet C1 to C5.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Design {
+pub(crate) struct Design {
     /// The (x, y) of every port, the feed's first.
     pub sites: Vec<Site>,
     /// The whole network, losses included.
@@ -20,7 +19,6 @@ pub struct Design {
     /// W, N₀ × K, scaled to the tightest of C1 to C3 under the exact model.
     pub precoder: Array2<C64>,
     /// Over a band, that of each subcarrier. The loads and `precoder` are those of its centre.
-    #[serde(default)]
     pub(crate) precoders: Vec<Array2<C64>>,
 }
 
@@ -35,24 +33,20 @@ pub struct Component {
 
 /// A design and its scores.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Outcome {
+pub(crate) struct Outcome {
     /// `None` for the holographic bound, which has no ports.
     pub design: Option<Design>,
     /// Every metric that applies; all are finite.
     pub metrics: BTreeMap<Metric, f64>,
     /// Each user's rate, without its weight.
-    #[serde(default)]
     pub user_rates: Vec<f64>,
     /// Over a band, the rate of each subcarrier.
-    #[serde(default)]
     pub(crate) subcarrier_rates: Vec<f64>,
     /// The objective as the search saw it, at its start and after each round.
     pub trace: Vec<f64>,
     /// Whether the inert stack scored higher than the search's design, and replaced it.
     pub fell_back_to_open: bool,
     /// Why a number is not among the metrics.
-    #[serde(default)]
     pub(crate) withheld: Option<Withheld>,
 }
 

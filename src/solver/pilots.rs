@@ -5,7 +5,7 @@
 
 use super::score::solved;
 use super::wiring::{fixed_loads, random_loads};
-use super::{DesignError, Job, Pilots, Scenario, Termination};
+use super::{DesignError, Job, Pilots, Termination};
 use crate::C64;
 use crate::linalg::{adjoint, conjugate, energy, product, solve};
 use crate::model::sources::{Channel, covariance};
@@ -21,12 +21,13 @@ pub(super) struct Estimate {
 }
 
 /// E[g gᴴ] of the antenna `k`. Its line of sight is taken from wherever its user may be.
-fn covariance(scenario: &Scenario, model: Model, k: usize, antenna: &Antenna) -> Array2<C64> {
-    let (scene, channel) = (&scenario.scene, &antenna.channel);
-    let drawn = scenario
-        .regions
+fn covariance(job: &Job, model: Model, k: usize, antenna: &Antenna) -> Array2<C64> {
+    let (scene, channel) = (&job.scene, &antenna.channel);
+    let drawn = job
+        .belief
+        .pilots
         .as_ref()
-        .and_then(|regions| regions.get(k))
+        .and_then(|pilots| pilots.regions.get(k))
         .filter(|drawn| !drawn.is_empty());
     let with = |channel| Antenna { channel, ..*antenna };
     let sights =
@@ -40,23 +41,22 @@ fn covariance(scenario: &Scenario, model: Model, k: usize, antenna: &Antenna) ->
     product(&rows.t(), &conjugate(&rows))
 }
 
-pub(super) fn estimate(job: &Job, pilots: Pilots) -> Result<Estimate, DesignError> {
-    let (scenario, scheme) = (&job.scenario, job.scheme);
-    let (sites, feed) = (scenario.scene.stack.sites(), scenario.scene.stack.feed_ports());
-    let truth = scenario.scene.multiport(&sites, scheme.scored_model());
-    let believed = (scheme.model != scheme.scored_model())
-        .then(|| scenario.scene.multiport(&sites, scheme.model));
+pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignError> {
+    let (sites, feed) = (job.scene.stack.sites(), job.scene.stack.feed_ports());
+    let truth = job.scene.multiport(&sites, job.belief.scored_model());
+    let believed = (job.belief.model != job.belief.scored_model())
+        .then(|| job.scene.multiport(&sites, job.belief.model));
 
     // Σ AᴴA, and Σ Aᴴ times the pilots and times unit noise, with a column for each antenna.
     let mut gram = Array2::<C64>::zeros((sites.len(), sites.len()));
     let [mut heard, mut noise] =
-        [(); 2].map(|()| Array2::<C64>::zeros((sites.len(), scenario.scene.antenna_count())));
+        [(); 2].map(|()| Array2::<C64>::zeros((sites.len(), job.scene.antenna_count())));
     let [mut settings, mut random] = [Purpose::Settings, Purpose::Pilots]
         .map(|purpose| Random::new(job.seed, job.drop, purpose));
     for _ in 0..pilots.count {
         // Loads that cannot be tuned stay as they are.
         let mut loads = fixed_loads(job).0;
-        if scheme.loads == Termination::Optimized {
+        if job.network.termination == Termination::Optimized {
             loads = loads.plus(&random_loads(job, &mut settings).0);
         }
         let circuit = solved(&truth, &loads)?;
@@ -69,15 +69,15 @@ pub(super) fn estimate(job: &Job, pilots: Pilots) -> Result<Estimate, DesignErro
         heard += &product(&back, &circuit.channel.t());
         noise += &product(
             &back,
-            &Array2::from_shape_simple_fn((feed, scenario.scene.antenna_count()), || {
+            &Array2::from_shape_simple_fn((feed, job.scene.antenna_count()), || {
                 random.complex_normal() / 2f64.sqrt()
             }),
         );
     }
 
     let (mut estimated, mut error) = (job.clone(), 0.0);
-    for (k, antenna) in estimated.scenario.scene.antennas_mut().enumerate() {
-        let covariance = covariance(scenario, scheme.scored_model(), k, antenna);
+    for (k, antenna) in estimated.scene.antennas_mut().enumerate() {
+        let covariance = covariance(job, job.belief.scored_model(), k, antenna);
         // Under a link budget the channels are not normalized, so a stated SNR is that which a port receives.
         let received = || {
             let powers = Vec::from_iter(
@@ -85,8 +85,8 @@ pub(super) fn estimate(job: &Job, pilots: Pilots) -> Result<Estimate, DesignErro
             );
             powers.iter().sum::<f64>() / powers.len().max(1) as f64
         };
-        let variance = pilots.snr.map_or(scenario.budget.power.recip(), |snr| {
-            scenario.budget.noise.map_or(1.0, |_| received()) / snr
+        let variance = pilots.snr.map_or(job.criterion.budget.power.recip(), |snr| {
+            job.criterion.budget.noise.map_or(1.0, |_| received()) / snr
         });
         let system = product(&gram, &covariance)
             + Array2::from_diag_elem(sites.len(), C64::from(variance.max(f64::MIN_POSITIVE)));

@@ -1,7 +1,7 @@
 //! Which jobs are solved as a lattice, with nothing of the size of Z_ss.
 
 use super::fault::{Fault, Subject};
-use super::{Domain, Job, Mobility, Termination};
+use super::{Domain, Job, Termination};
 use crate::limits;
 use crate::model::assembly::Assembler;
 use crate::model::lattice::Grid;
@@ -29,28 +29,26 @@ impl Job {
 
     /// The same of all ports.
     pub(crate) fn multiport(&self, sites: &[Site], model: Model) -> Multiport {
-        self.assemble(&self.scenario.scene.assembler(model, &[]), sites, model)
+        self.assemble(&self.scene.assembler(model, &[]), sites, model)
     }
 
     pub(crate) fn is_lattice(&self, model: Model) -> bool {
-        let (stack, antennas) = (&self.scenario.scene.stack, self.scenario.scene.antenna_count());
+        let (stack, antennas) = (&self.scene.stack, self.scene.antenna_count());
         let wins = stack.atoms().pow(2) >= BREAK_EVEN * (stack.feed_ports() + antennas);
         (wins || self.is_beyond_dense()) && self.obstacle(model).is_none()
     }
 
     /// Whether it has more ports than a dense matrix may have.
     pub(crate) fn is_beyond_dense(&self) -> bool {
-        self.scenario.scene.stack.ports() > limits::PORTS
+        self.scene.stack.ports() > limits::PORTS
     }
 
     /// What it would have to be without, to be solved as a lattice.
     fn obstacle(&self, model: Model) -> Option<&'static str> {
-        let (scenario, scheme) = (&self.scenario, self.scheme);
-        let (stack, network, atoms) =
-            (&scenario.scene.stack, &scenario.network, scenario.scene.stack.atoms());
+        let (stack, network, atoms) = (&self.scene.stack, &self.network, self.scene.stack.atoms());
         let tuned = self
             .pattern()
-            .filter(|_| scheme.loads == Termination::Optimized)
+            .filter(|_| self.network.termination == Termination::Optimized)
             .map_or(0, |own| own.dimension(&stack.sheet_sizes()));
         let fixed =
             network.given.iter().chain(&network.resistance).map(|loads| loads.entries.len()).max();
@@ -60,9 +58,8 @@ impl Job {
         let obstacles = [
             (!model.is_whole() || model == Model::IdealMask, "a reduced `model`"),
             (
-                scheme.feed != Mobility::Fixed
-                    || scheme.atoms != Mobility::Fixed
-                    || self.tolerance.is_some_and(|own| own.positions > 0.0),
+                self.motion.moves()
+                    || self.analyses.tolerance.is_some_and(|own| own.positions > 0.0),
                 "ports that move",
             ),
             (
@@ -76,16 +73,16 @@ impl Job {
             // Its search starts from the global optimum, which needs all of Z.
             (
                 tuned > atoms
-                    && (stack.feed_ports(), scenario.scene.antenna_count()) == (1, 1)
+                    && (stack.feed_ports(), self.scene.antenna_count()) == (1, 1)
                     && !self.is_beyond_dense(),
                 "links",
             ),
             (
-                scenario.scene.far_plane().is_some() || scenario.scene.matrix.as_ref().is_some(),
+                self.scene.far_plane().is_some() || self.scene.matrix.as_ref().is_some(),
                 "a `link` or a matrix from a file",
             ),
             (stack.element.profile.modes() > 1, "several `modes`"),
-            (scheme.pilots.is_some() || scheme.anchor, "`pilots` or `anchor`"),
+            (self.belief.pilots.is_some() || self.analyses.anchor, "`pilots` or `anchor`"),
             (
                 !Grid::of(&stack.sites()[stack.feed_ports()..]).is_some_and(fills),
                 "sheets that do not fill one lattice",
@@ -97,8 +94,8 @@ impl Job {
 
 /// `bound` says whether the holographic bound is asked for.
 pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
-    let ports = job.scenario.scene.stack.ports();
-    if job.scheme.certify && ports > limits::CERTIFIED_PORTS {
+    let ports = job.scene.stack.ports();
+    if job.analyses.certify && ports > limits::CERTIFIED_PORTS {
         let message = format!(
             "{ports} ports are more than the limit of {} for a certificate",
             limits::CERTIFIED_PORTS
@@ -111,7 +108,7 @@ pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
     }
     let obstacle = job
         .is_beyond_dense()
-        .then(|| job.obstacle(job.scheme.model).or(bound.then_some("`bound`")))??;
+        .then(|| job.obstacle(job.belief.model).or(bound.then_some("`bound`")))??;
     let message = format!(
         "{ports} ports are more than the limit of {} ports for a stack with {obstacle}",
         limits::PORTS
@@ -120,5 +117,5 @@ pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
         "use fewer; up to {} are solved on fixed grids of one pitch, with a sparse pattern such as `pattern = diagonal`",
         limits::LATTICE_PORTS
     );
-    Some(Fault::new(Subject::Ports(job.scenario.scene.stack.planes.len() - 1), message, hint))
+    Some(Fault::new(Subject::Ports(job.scene.stack.planes.len() - 1), message, hint))
 }

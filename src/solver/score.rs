@@ -4,7 +4,7 @@ use super::objective::Objective;
 use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
-use super::{Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Scheme, bounds, noise};
+use super::{Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, bounds, noise};
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
 use crate::model::circuit::Circuit;
@@ -20,8 +20,8 @@ pub(super) fn solved(multiport: &Multiport, loads: &Loads) -> Result<Circuit, De
 
 /// The design's rate, with its precoder scaled to the tightest limit.
 pub(super) fn rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
-    let circuit = solved(&job.multiport(&design.sites, job.scheme.scored_model()), &design.loads)?;
-    Ok(Objective::exact_rate(&job.scenario).value(&circuit, &design.precoder))
+    let circuit = solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?;
+    Ok(Objective::exact_rate(job).value(&circuit, &design.precoder))
 }
 
 /// The rate of an exact `circuit` once the scheme's kind of precoder is designed for it, from `warm`.
@@ -31,11 +31,10 @@ pub(super) fn redesigned(
     warm: &Array2<C64>,
     effort: Effort,
 ) -> Result<f64, DesignError> {
-    let objective =
-        Objective::of_precoder(&job.scenario, Scheme { power: PowerModel::Exact, ..job.scheme });
+    let objective = Objective::of_precoder(job, PowerModel::Exact);
     let (value, precoder) =
         precode(&objective, circuit, Some(warm), effort).ok_or(DesignError::Singular)?;
-    let rate = |precoder| Objective::exact_rate(&job.scenario).value(circuit, precoder);
+    let rate = |precoder| Objective::exact_rate(job).value(circuit, precoder);
     Ok(match objective.aim {
         Aim::SumRate if objective.frees_precoder() => value.max(rate(warm)),
         _ => rate(&precoder),
@@ -49,18 +48,19 @@ fn service(
     precoder: &Array2<C64>,
     power: PowerModel,
 ) -> Vec<(Metric, f64)> {
-    let objective =
-        |objective| Objective::new(&job.scenario, Scheme { objective, power, ..Scheme::default() });
+    let objective = |aim| Objective::new(job, aim, Precoding::Optimized, power);
     let measure = |aim: Aim| {
-        let (objective, ports) = (objective(aim), Array2::eye(precoder.nrows()));
-        let value = objective.value(circuit, if aim == Aim::Fit { &ports } else { precoder });
+        let (objective, ports) = (objective(aim.clone()), Array2::eye(precoder.nrows()));
+        let value =
+            objective.value(circuit, if aim.target().is_some() { &ports } else { precoder });
         (aim.metric(), objective.goal.report(value))
     };
-    let mut metrics = Vec::from([Aim::SumRate, Aim::MinRate, job.scheme.objective].map(measure));
+    let mut metrics =
+        Vec::from([Aim::SumRate, Aim::MinRate, job.criterion.objective.clone()].map(measure));
     if let Some(factor) = Cholesky::new(&objective(Aim::SumRate).power_matrix(circuit)) {
         let heard =
             energy(&factor.whiten(&adjoint(&circuit.channel))) / circuit.channel.nrows() as f64;
-        metrics.push((Metric::ChannelGain, 10.0 * (heard / job.scenario.budget.power).log10()));
+        metrics.push((Metric::ChannelGain, 10.0 * (heard / job.criterion.budget.power).log10()));
     }
     // A target can be out of reach, and a channel can be 0.
     metrics.retain(|(metric, value)| value.is_finite() || metric.unit() != "dB");
@@ -76,13 +76,13 @@ fn promised(service: Vec<(Metric, f64)>) -> impl Iterator<Item = (Metric, f64)> 
 pub(super) fn scale(job: &Job, design: &mut Design) -> Result<(), DesignError> {
     scale_on(
         job,
-        &solved(&job.multiport(&design.sites, job.scheme.scored_model()), &design.loads)?,
+        &solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?,
         design,
     )
 }
 
 fn scale_on(job: &Job, circuit: &Circuit, design: &mut Design) -> Result<(), DesignError> {
-    let usage = Objective::exact_rate(&job.scenario).usage(circuit, &design.precoder);
+    let usage = Objective::exact_rate(job).usage(circuit, &design.precoder);
     design.precoder /=
         C64::from(usage.is_normal().then(|| usage.sqrt()).ok_or(DesignError::Singular)?);
     Ok(())
@@ -90,41 +90,41 @@ fn scale_on(job: &Job, circuit: &Circuit, design: &mut Design) -> Result<(), Des
 
 /// The same, and measures the result.
 pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignError> {
-    let (scenario, scheme) = (&job.scenario, job.scheme);
-    let multiport = job.multiport(&design.sites, scheme.scored_model());
+    let multiport = job.multiport(&design.sites, job.belief.scored_model());
     let circuit = solved(&multiport, &design.loads)?;
     scale_on(job, &circuit, design)?;
     let precoder = &design.precoder;
     let served = service(job, &circuit, precoder, PowerModel::Exact);
     let mut metrics = BTreeMap::from_iter(served.iter().copied());
     metrics.insert(Metric::Freedoms, job.freedoms() as f64);
-    if let Aim::LeastPower(_) = scheme.objective {
+    if let Aim::LeastPower(_) = job.criterion.objective {
         metrics.insert(Metric::TargetMet, metrics.contains_key(&Metric::PowerNeeded).into());
     }
-    let user_rates = user_rates(&product(&circuit.channel, precoder), 1.0, &scenario.receivers());
-    let promise = |circuit: &Circuit| promised(service(job, circuit, precoder, scheme.power));
-    if scheme.is_exact() {
+    let user_rates = user_rates(&product(&circuit.channel, precoder), 1.0, &job.receivers());
+    let promise = |circuit: &Circuit| promised(service(job, circuit, precoder, job.belief.power));
+    if job.belief.is_exact() {
         metrics.extend(promised(served));
-    } else if scheme.model == scheme.scored_model() {
+    } else if job.belief.model == job.belief.scored_model() {
         metrics.extend(promise(&circuit));
     }
-    if scheme.is_textbook() {
+    if job.belief.is_textbook() {
         metrics.remove(&Metric::Rate);
         return Ok(Outcome { user_rates, ..Outcome::new(metrics, Vec::new()) });
     }
 
     let response = circuit.response(&design.loads);
-    let balance = response.balance(precoder, scenario.scene.stack.element.loss, &design.loads);
+    let balance = response.balance(precoder, job.scene.stack.element.loss, &design.loads);
     let peak = |rows: &ArrayRef2<_>| {
-        rows.rows().into_iter().map(energy).fold(0.0, f64::max).sqrt() * scenario.budget.amplitude()
+        rows.rows().into_iter().map(energy).fold(0.0, f64::max).sqrt()
+            * job.criterion.budget.amplitude()
     };
-    let effort = if scheme.is_exact() { Effort::Block } else { Effort::Thorough };
+    let effort = if job.belief.is_exact() { Effort::Block } else { Effort::Thorough };
     metrics.extend([
         (Metric::RedesignedRate, redesigned(job, &circuit, precoder, effort)?),
         (Metric::CurrentError, 0.0),
         (Metric::ChannelError, 0.0),
         (Metric::Efficiency, balance.efficiency()),
-        (Metric::PowerUsed, balance.drawn() / scenario.budget.power),
+        (Metric::PowerUsed, balance.drawn() / job.criterion.budget.power),
         (Metric::FeedLoss, balance.feed_loss / balance.drawn()),
         (Metric::SheetLoss, balance.sheet_loss / balance.drawn()),
         (Metric::NetworkLoss, balance.network_loss / balance.drawn()),
@@ -133,10 +133,10 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
         (Metric::Induction, energy(&response.induction).sqrt()),
     ]);
     drop(circuit);
-    if !scenario.scene.layers.slabs.is_empty() {
+    if !job.scene.layers.slabs.is_empty() {
         let emitters =
-            Emitters::new(&scenario.scene.moved_to(&design.sites), &response.currents(precoder));
-        let lost = slab_losses::split(&emitters, &scenario.scene.layers, balance.radiated);
+            Emitters::new(&job.scene.moved_to(&design.sites), &response.currents(precoder));
+        let lost = slab_losses::split(&emitters, &job.scene.layers, balance.radiated);
         let radiated = balance.radiated - lost.surface_waves - lost.dielectric;
         let powers = [
             (Metric::Efficiency, radiated),
@@ -146,8 +146,8 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
         metrics.extend(powers.map(|(metric, power)| (metric, power / balance.drawn())));
     }
 
-    if scheme.model != Model::Exact {
-        let reduced = solved(&job.multiport(&design.sites, scheme.model), &design.loads)?;
+    if job.belief.model != Model::Exact {
+        let reduced = solved(&job.multiport(&design.sites, job.belief.model), &design.loads)?;
         metrics.extend(promise(&reduced));
         metrics.extend([
             (
@@ -159,7 +159,7 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     }
     let noise_error = noise::error(job, design, &multiport, metrics[&Metric::Rate]);
     metrics.extend(noise_error.map(|error| (Metric::NoiseError, error)));
-    metrics.extend(bounds::ceiling(scenario, multiport).map(|ceiling| (Metric::Ceiling, ceiling)));
+    metrics.extend(bounds::ceiling(job, multiport).map(|ceiling| (Metric::Ceiling, ceiling)));
     Ok(Outcome { user_rates, ..Outcome::new(metrics, Vec::new()) })
 }
 

@@ -13,8 +13,7 @@ pub(super) fn analyse(
     design: &Design,
     tolerance: Tolerance,
 ) -> Result<[(Metric, f64); 4], DesignError> {
-    let scenario = &job.scenario;
-    let objective = Objective::exact_rate(scenario);
+    let objective = Objective::exact_rate(job);
     let mut random = Random::new(job.seed, job.drop, Purpose::Tolerance);
     let (mut rates, mut retuned) = (Vec::new(), 0.0);
     for _ in 0..tolerance.trials.max(2) {
@@ -63,7 +62,7 @@ fn perturbed(
         loads.entries.iter_mut().for_each(|entry| entry.impedance.im *= factor());
         return Some((loads, Vec::new()));
     }
-    let network = &job.scenario.network;
+    let network = &job.network;
     let mut parts = design.components.clone();
     parts.iter_mut().for_each(|part| part.value *= factor());
     Some((

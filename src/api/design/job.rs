@@ -39,34 +39,27 @@ impl Job {
             scenario.network.clone();
         let Budget { power: budget, max_voltage, max_current } = scenario.budget;
 
+        let budget = solver::Budget { power: budget, max_voltage, max_current, noise: None };
         solver::Job {
-            scenario: solver::Scenario {
-                network: solver::Network {
-                    pattern,
-                    domain,
-                    resistance,
-                    range,
-                    bits,
-                    quality,
-                    given,
-                    given_precoder,
-                    ..Default::default()
-                },
-                budget: solver::Budget { power: budget, max_voltage, max_current, noise: None },
-                ..solver::Scenario::new(scenario.stack.scene(&scenario.users))
-            },
-            scheme: solver::Scheme {
-                feed,
-                atoms,
-                loads,
-                model,
-                power,
-                start,
-                anchor,
+            scene: scenario.stack.scene(&scenario.users),
+            network: solver::Network {
+                termination: loads,
+                pattern,
+                domain,
+                resistance,
+                range,
+                bits,
+                quality,
+                given,
+                given_precoder,
                 ..Default::default()
             },
+            motion: solver::Motion { feed, atoms, start },
+            samples: Default::default(),
+            criterion: solver::Criterion { budget, ..Default::default() },
+            belief: solver::Belief { model, power, ..Default::default() },
+            analyses: solver::Analyses { tolerance, anchor, certify: false },
             solver,
-            tolerance,
             seed,
             drop,
         }

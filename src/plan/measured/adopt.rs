@@ -9,7 +9,7 @@ use crate::plan::Lowering;
 use crate::plan::draw::{Planned, Setup, Users};
 use crate::plan::reception::Level;
 use crate::plan::saved::Saved;
-use crate::solver::Scenario;
+use crate::solver::Job;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub(in crate::plan) fn adopt(
     imported: Option<Imported>,
     saved: Option<&Saved>,
     users: &Users,
-    scenario: &mut Scenario,
+    scenario: &mut Job,
     ports: &mut Vec<Channel>,
 ) {
     let study = lowering.study;
@@ -49,7 +49,7 @@ pub(in crate::plan) fn adopt(
         // A saved gain suits a port only if it was normalized on a line of sight, or was a port's.
         let suits = |channel: &Channel| match channel {
             Channel::Measured(_) => true,
-            _ => *channel == Channel::LineOfSight && scenario.budget.noise.is_none(),
+            _ => *channel == Channel::LineOfSight && scenario.criterion.budget.noise.is_none(),
         };
         if users.is_empty() && !scenario.scene.channels().take(channels.len()).all(suits) {
             let error = Diagnostic::new(

@@ -69,10 +69,10 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], b
                 "a `slab`",
             ),
             CentreRate | BetweenRate | Bandwidth => {
-                (cases().any(|(setup, _)| setup.scenario.band.is_some()), "a `band`")
+                (cases().any(|(setup, _)| setup.scenario.samples.band.is_some()), "a `band`")
             }
             EstimateError => (
-                cases().any(|(_, choice)| choice.scheme.pilots.is_some()),
+                cases().any(|(_, choice)| choice.scheme.belief.pilots.is_some()),
                 "a scheme with `knowledge = pilots(32)`",
             ),
             NoiseError => (
@@ -81,9 +81,10 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], b
                 }),
                 "a matrix from a file that shows noise, or whose `uncertainty` is stated",
             ),
-            PerturbedRate | PerturbedSpread | PerturbedLow | RetunedRate => {
-                (cases().any(|(setup, _)| setup.tolerance.is_some()), "a `tolerance` block")
-            }
+            PerturbedRate | PerturbedSpread | PerturbedLow | RetunedRate => (
+                cases().any(|(setup, _)| setup.scenario.analyses.tolerance.is_some()),
+                "a `tolerance` block",
+            ),
             _ => (cases().any(|(_, choice)| !choice.bound), "a scheme that is not a bound"),
         };
         if !is_given && lowering.diagnostics.errors() == 0 {

@@ -338,7 +338,7 @@ fn read_item(
         levels::check(
             block,
             scope,
-            if setup.scenario.budget.noise.is_some() { Unit::Dbm } else { Unit::Decibel },
+            if setup.scenario.criterion.budget.noise.is_some() { Unit::Dbm } else { Unit::Decibel },
         )?;
     }
     let mut unlisted = Used::default();

@@ -2,17 +2,18 @@
 
 use super::Named;
 use crate::lang::ShownUnit;
+use crate::plan::Scheme;
 use crate::plan::quantity::{Column, Quantity};
 use crate::plan::{Grid, Selection, Sweep};
-use crate::solver::{Metric, Scheme, Termination};
+use crate::solver::{Metric, Termination};
 use std::collections::BTreeSet;
 
 impl Sweep {
     /// The scheme of a cell as it is solved, since a saved design brings its model and objective.
     pub(crate) fn scheme(&self, cell: usize) -> Scheme {
-        let stated = self.case(cell).1.scheme;
+        let stated = self.case(cell).1.scheme.clone();
         let job = (stated.loads == Termination::Given).then(|| self.job(cell, 0).ok());
-        job.flatten().map_or(stated, |job| job.scheme)
+        Scheme { belief: job.flatten().map_or(stated.belief, |job| job.belief), ..stated }
     }
 
     /// Those of the selected cells that are designs and not bounds.
@@ -26,7 +27,7 @@ impl Sweep {
 
     pub(crate) fn unit(&self, metric: Metric) -> ShownUnit {
         let is_power = matches!(metric, Metric::PowerNeeded | Metric::PromisedPower);
-        let has_watts = self.case(0).0.scenario.budget.noise.is_some();
+        let has_watts = self.case(0).0.scenario.criterion.budget.noise.is_some();
         ShownUnit::plain(if is_power && has_watts { "dBm" } else { metric.unit() })
     }
 

@@ -4,9 +4,10 @@ use super::reader::ItemReader;
 use super::{Abscissa, Intervals, Item, Named, Plot, Style, distributions, heat_maps};
 use crate::lang::ast::ExprKind;
 use crate::lang::{Checked, Diagnostic, Value};
+use crate::plan::Scheme;
 use crate::plan::quantity::{Column, Quantity};
 use crate::plan::{Grid, Selection, Sweep};
-use crate::solver::{Metric, Scheme};
+use crate::solver::Metric;
 
 /// The axis with the most selected values, or the scheme if there is no other.
 pub(super) fn longest(grid: &Grid, selection: &Selection) -> usize {

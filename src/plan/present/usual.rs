@@ -4,9 +4,10 @@ use super::plots::longest;
 use super::reader::outputs;
 use super::{Abscissa, Intervals, Item, Named, Offer, Origin, Plot, Style, Table, View};
 use crate::lang::ast::Operator;
+use crate::plan::Scheme;
 use crate::plan::quantity::{Along, Quantity, Reduction};
 use crate::plan::{Grid, Plan, Sweep};
-use crate::solver::{Aim, Metric, Scheme};
+use crate::solver::{Aim, Metric};
 use std::collections::BTreeSet;
 
 impl Plan {

@@ -1,24 +1,21 @@
 //! The best design of each sweep, among those that can be compared.
 
 use super::objectives::{achievement, name};
-use crate::C64;
+
 use crate::number::counted;
 use crate::plan::present::{Origin, View};
 use crate::plan::quantity::Quantity;
-use crate::plan::{Grid, Slot, Sweep};
+use crate::plan::{Grid, Sweep};
 use crate::results::Results;
 use crate::results::estimate::{Estimate, Missing};
 use crate::results::evaluate::Paired;
 use crate::solver::Aim;
-use ndarray::Array2;
-use std::sync::Arc;
 
 /// What designs must share to compete, besides their task.
 #[derive(PartialEq)]
 struct Class {
     aim: Aim,
-    /// Of a fit.
-    target: Option<Arc<Array2<C64>>>,
+
     is_textbook: bool,
 }
 
@@ -54,7 +51,7 @@ pub(super) fn best_designs(results: &Results, index: usize) -> Vec<String> {
             }
             let mut head = format!("Sweep {}{place}", grid.name);
             if classes.len() > 1 || class.aim != Aim::SumRate {
-                head += &format!(", for {}", name(class.aim));
+                head += &format!(", for {}", name(&class.aim));
             }
             if earlier + later > 0 {
                 head += &format!(" (one of {} targets)", earlier + later + 1);
@@ -72,15 +69,8 @@ pub(super) fn best_designs(results: &Results, index: usize) -> Vec<String> {
 fn classes(results: &Results, index: usize, cells: Cells) -> Vec<(Class, Cells)> {
     let (sweep, mut classes) = (&results.plan.sweeps[index], Vec::<(Class, Cells)>::new());
     for at in cells {
-        let slot = Slot { sweep: index, cell: sweep.grid.cell(&at), drop: 0 };
-        let scheme = sweep.scheme(slot.cell);
-        let target =
-            (scheme.objective == Aim::Fit).then(|| results.plan.job(slot).ok()?.scenario.target);
-        let class = Class {
-            aim: scheme.objective,
-            target: target.flatten(),
-            is_textbook: scheme.is_textbook(),
-        };
+        let scheme = sweep.scheme(sweep.grid.cell(&at));
+        let class = Class { is_textbook: scheme.is_textbook(), aim: scheme.objective };
         match classes.iter_mut().find(|(known, _)| *known == class) {
             Some((_, cells)) => cells.push(at),
             None => classes.push((class, vec![at])),
@@ -129,7 +119,7 @@ fn comparison(
     let ours = evaluator.alone(best);
     let decimals = Estimate::decimals([ours].into_iter());
     let reached =
-        achievement(class.aim, &ours.per(metric.sign()).text(decimals), sweep.unit(metric));
+        achievement(&class.aim, &ours.per(metric.sign()).text(decimals), sweep.unit(metric));
     let mut sentences = vec![match designs.len() {
         1 if free.is_empty() => format!("the only {kind} {reached}."),
         1 => format!("the only {kind} ({name}) {reached}."),
@@ -149,8 +139,11 @@ fn comparison(
         let lead = evaluator.difference(best, second);
         let change = grid.show_along(next, free.iter().copied().filter(|&d| next[d] != at[d]));
         // A good fit's error is decades below the next one's.
-        let decimals =
-            if class.aim == Aim::Fit { Estimate::decimals([lead].into_iter()) } else { decimals };
+        let decimals = if class.aim.target().is_some() {
+            Estimate::decimals([lead].into_iter())
+        } else {
+            decimals
+        };
         sentences
             .push(format!("Its paired lead over the next ({change}) is {}.", lead.text(decimals)));
         let rivals = evaluator.rivals(&designs.iter().map(|(_, merit)| *merit).collect::<Vec<_>>());

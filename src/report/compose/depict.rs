@@ -6,7 +6,7 @@ use crate::model::layers::Layers;
 use crate::model::{Response, Site, far_field, near_field};
 use crate::plan::Setup;
 use crate::report::picture::{Beam, Cut, DesignPicture, Layer, Link, Plane, Port};
-use crate::solver::{Design, Job, Scenario};
+use crate::solver::{Design, Job};
 use std::collections::HashMap;
 
 /// Samples of each direction sine in a beam map.
@@ -19,22 +19,22 @@ const CUT_SIDE: usize = 121;
 const CLEARANCE: f64 = 0.2;
 
 fn response(job: &Job, design: &Design) -> Option<Response> {
-    job.multiport(&design.sites, job.scheme.scored_model()).terminate(&design.loads)
+    job.multiport(&design.sites, job.belief.scored_model()).terminate(&design.loads)
 }
 
 pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<DesignPicture> {
-    let (scenario, is_mask) = (&job.scenario, job.scheme.is_textbook());
-    let scene = scenario.scene.moved_to(&design.sites);
+    let is_mask = job.belief.is_textbook();
+    let scene = job.scene.moved_to(&design.sites);
     let stack = &scene.stack;
     let response = response(job, design)?;
     let currents = response.currents(&design.precoder);
-    let (spans, feed, placed) = (stack.spans(), stack.feed_ports(), scenario.scene.stack.sites());
+    let (spans, feed, placed) = (stack.spans(), stack.feed_ports(), job.scene.stack.sites());
     let current = |n: usize| energy(currents.row(n)).sqrt();
     // Beyond a link the currents are too weak to share a scale with the feed's.
     let far = scene.far_plane().map_or(0, |plane| spans[plane].start);
     let [near_peak, far_peak] =
         [0..far, far..placed.len()].map(|side| side.map(current).fold(f64::MIN_POSITIVE, f64::max));
-    let phases = if is_mask { design.loads.phases() } else { reflection_phases(scenario, design) };
+    let phases = if is_mask { design.loads.phases() } else { reflection_phases(job, design) };
     let port = |n: usize| Port {
         placed: placed[n],
         position: design.sites[n],
@@ -81,7 +81,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
             &voltages.slice(ndarray::s![.., k..=k]),
         )
     };
-    let receivers = scenario.receivers();
+    let receivers = job.receivers();
     let centre = |user: usize| scene.users[user].centre();
     // A beam is that of the planes which its user sees, on the far side of any link, towards the user's side.
     let view = |user: usize| {
@@ -116,7 +116,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
     let beams = receivers.of_streams().into_iter().enumerate().filter(|_| !is_mask).map(beam);
     Some(DesignPicture {
         planes: planes.collect(),
-        layers: layers(&scenario.scene.layers),
+        layers: layers(&job.scene.layers),
         links: links.collect(),
         users: (0..receivers.weights.len()).map(centre).collect(),
         beams: beams.collect(),
@@ -133,8 +133,8 @@ fn layers(layers: &Layers) -> Vec<Layer> {
 }
 
 /// Of (M − Z*)/(M + Z) at each atom, where M is its own load and Z its self-impedance.
-fn reflection_phases(scenario: &Scenario, design: &Design) -> Vec<f64> {
-    let atoms = scenario.scene.atom_impedances(crate::model::Model::Exact).into_iter().enumerate();
+fn reflection_phases(job: &Job, design: &Design) -> Vec<f64> {
+    let atoms = job.scene.atom_impedances(crate::model::Model::Exact).into_iter().enumerate();
     atoms
         .map(|(atom, z)| (design.loads.own(atom), z))
         .map(|(load, z)| ((load - z.conj()) * (load + z).conj()).arg())
@@ -143,7 +143,7 @@ fn reflection_phases(scenario: &Scenario, design: &Design) -> Vec<f64> {
 
 /// The field in the plane of x and z through the middle of the ports, and the y of that plane.
 pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
-    let stack = job.scenario.scene.stack.moved_to(&design.sites);
+    let stack = job.scene.stack.moved_to(&design.sites);
     let (currents, ports) = (response(job, design)?.currents(&design.precoder), stack.positions());
     let [[left, right], [front, back], [bottom, top]] = [0, 1, 2].map(|axis| {
         let along = || ports.iter().map(|port| port[axis]);
@@ -155,8 +155,8 @@ pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
         (0..CUT_SIDE).map(move |i| centre[axis] + length * (i as f64 / (CUT_SIDE - 1) as f64 - 0.5))
     };
     let sites: Vec<Site> = samples(0).map(|x| [x, y]).collect();
-    let emitters = Emitters::new(&job.scenario.scene.moved_to(&design.sites), &currents);
-    let field = |z| match job.scheme.is_textbook() {
+    let emitters = Emitters::new(&job.scene.moved_to(&design.sites), &currents);
+    let field = |z| match job.belief.is_textbook() {
         true => near_field::of_mask(&stack, &currents, z, &sites),
         false => near_field::of_elements(&emitters, z, &sites),
     };

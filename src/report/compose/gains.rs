@@ -27,10 +27,8 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
                 .filter_map(|drop| plan.job(Slot { sweep: index, cell, drop }).ok());
             let gains: Vec<Vec<f64>> = jobs
                 .map(|job| {
-                    let users = 0..job.scenario.receivers().weights.len();
-                    users
-                        .map(|user| 10.0 * sweep.case(cell).0.level(user, &job.scenario).log10())
-                        .collect()
+                    let users = 0..job.receivers().weights.len();
+                    users.map(|user| 10.0 * sweep.case(cell).0.level(user, &job).log10()).collect()
                 })
                 .collect();
             if known.contains(&gains) {
@@ -61,7 +59,7 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
     };
     let texts = [
         (setups().any(|setup| setup.normalizes()), NORMALIZATION),
-        (setups().any(|setup| setup.scenario.budget.noise.is_some()), LINK_BUDGET),
+        (setups().any(|setup| setup.scenario.criterion.budget.noise.is_some()), LINK_BUDGET),
     ];
     let footnotes = Vec::from_iter(
         (rows.len() > MOST_ROWS)

@@ -2,9 +2,10 @@
 
 use super::objectives;
 use crate::plan::Plan;
+use crate::plan::Scheme;
 use crate::plan::present::Item;
 use crate::report::document::Block;
-use crate::solver::{Aim, Metric, Scheme};
+use crate::solver::{Aim, Metric};
 use indexmap::IndexSet;
 use std::collections::BTreeSet;
 
@@ -38,18 +39,18 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
         }
         _ => MEANS.into(),
     }));
-    let has_band = cells().any(|(sweep, cell)| sweep.case(cell).0.scenario.ratios().len() > 1);
+    let has_band = cells().any(|(sweep, cell)| sweep.case(cell).0.scenario.samples.count() > 1);
     blocks.extend(has_band.then(|| Block::Paragraph(BAND.into())));
     blocks.extend(
         schemes
             .iter()
-            .any(|scheme| scheme.pilots.is_some())
+            .any(|scheme| scheme.belief.pilots.is_some())
             .then(|| Block::Paragraph(PILOTS.into())),
     );
     blocks.extend((textbook_schemes > 0).then(|| Block::Paragraph(TEXTBOOK.into())));
     if schemes.iter().any(|scheme| scheme.objective != Aim::SumRate) {
         let names = IndexSet::<String>::from_iter(
-            schemes.iter().map(|scheme| objectives::name(scheme.objective)),
+            schemes.iter().map(|scheme| objectives::name(&scheme.objective)),
         );
         blocks.push(Block::Paragraph(format!(
             "The schemes are designed for {}. Designs are ranked only against those of the same objective and target. Of a power and of a fit error, less is better.",

@@ -8,7 +8,7 @@ use crate::solver::Aim;
 pub(super) const LATE_ROUNDS: &str = "Rounds count from the first that meets the target.";
 
 /// The objective in words, such as "the least power at an SINR of 10 dB".
-pub(super) fn name(aim: Aim) -> String {
+pub(super) fn name(aim: &Aim) -> String {
     match aim {
         Aim::SumRate => "the sum rate".into(),
         Aim::MinRate => "the least rate".into(),
@@ -16,17 +16,17 @@ pub(super) fn name(aim: Aim) -> String {
             let level = significant(10.0 * sinr.log10(), 6).replace('-', "−");
             format!("the least power at an SINR of {level}\u{a0}dB")
         }
-        Aim::Fit => "the fit".into(),
+        Aim::Fit(_) => "the fit".into(),
     }
 }
 
 /// What a design achieves, given the `number` of its objective: "reaches 12.77 bit/s/Hz".
-pub(super) fn achievement(aim: Aim, number: &str, unit: ShownUnit) -> String {
+pub(super) fn achievement(aim: &Aim, number: &str, unit: ShownUnit) -> String {
     let unit = unit.symbol;
     match aim {
         Aim::SumRate => format!("reaches {number}\u{a0}{unit}"),
         Aim::MinRate => format!("gives every user at least {number}\u{a0}{unit}"),
         Aim::LeastPower(_) => format!("needs a power of {number}\u{a0}{unit}"),
-        Aim::Fit => format!("has a fit error of {number}"),
+        Aim::Fit(_) => format!("has a fit error of {number}"),
     }
 }

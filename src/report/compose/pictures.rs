@@ -3,13 +3,14 @@
 use super::labels::with_unit;
 use super::{depict, objectives, textbook};
 use crate::number::{counted, significant};
+use crate::plan::Scheme;
 use crate::plan::Sweep;
 use crate::plan::present::{Drawing, Picture};
 use crate::report::chart::{Axis, Chart, DataPoint, Kind, Scale, Series};
 use crate::report::document::{self, Block, Figure};
 use crate::report::picture::DesignPicture;
 use crate::results::{Fallback, Results, Solved};
-use crate::solver::{Aim, Metric, Scheme};
+use crate::solver::{Aim, Metric};
 
 const REFLECTION: &str = "The reflection is (M − Z*)/(M + Z), where M is the atom's own entry of the network and Z its self-impedance: ±180° at resonance, and 0 when open. Links are not shown.";
 const FIELD: &str =
@@ -22,7 +23,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
     else {
         return Vec::new();
     };
-    let (width, scheme) = (super::width(picture.width), job.scheme);
+    let (width, scheme) = (super::width(picture.width), sweep.scheme(slot.cell));
     let depicted = depict::design(&job, design, sweep.case(slot.cell).0);
     let unit = sweep.case(slot.cell).0.user_unit();
     let depicted = DesignPicture {
@@ -38,7 +39,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
         };
         format!(" It is the design of {donor}.")
     });
-    let mut remark = format!(" This design {}.{source}", achievement(sweep, scheme, row));
+    let mut remark = format!(" This design {}.{source}", achievement(sweep, &scheme, row));
     let aim = sweep.named(scheme.objective.metric());
     let after_rounds = format!("The {} after each round of the search", aim.label.to_lowercase());
     let mut blocks = Vec::from_iter(picture.title.clone().map(Block::Subheading));
@@ -51,7 +52,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
             Drawing::Ports => {
                 (depicted.moves(), "Where the ports were placed, and where they ended")
             }
-            Drawing::Currents if job.scenario.scene.far_plane().is_some() => (
+            Drawing::Currents if job.scene.far_plane().is_some() => (
                 depicted.currents(),
                 "The current in every port, against the strongest on its side of the link",
             ),
@@ -76,7 +77,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
                 let is_power = matches!(scheme.objective, Aim::LeastPower(_));
                 notes.extend(is_power.then(|| objectives::LATE_ROUNDS.into()));
                 // A fit's error falls by decades.
-                let is_log = scheme.objective == Aim::Fit && !row.trace.contains(&0.0);
+                let is_log = scheme.objective.target().is_some() && !row.trace.contains(&0.0);
                 let scale = if is_log { Scale::Log } else { Scale::Linear };
                 let label =
                     textbook::mark(&with_unit(&aim.label, aim.unit), [scheme.is_textbook()]);
@@ -126,14 +127,14 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
     blocks
 }
 
-fn achievement(sweep: &Sweep, scheme: Scheme, row: &Solved) -> String {
+fn achievement(sweep: &Sweep, scheme: &Scheme, row: &Solved) -> String {
     let metric = scheme.merit();
     let number = match row.metrics.get(&metric) {
         None => return "does not meet its target at any power".into(),
         Some(&error) if metric == Metric::FitError => significant(error, 3),
         Some(value) => format!("{value:.2}"),
     };
-    objectives::achievement(scheme.objective, &number.replace('-', "−"), sweep.unit(metric))
+    objectives::achievement(&scheme.objective, &number.replace('-', "−"), sweep.unit(metric))
 }
 
 /// The cell of each scheme at the picture's sweep point.
@@ -154,6 +155,7 @@ fn over_band(results: &Results, picture: &Picture) -> document::Drawing {
     let series = |cell: usize| {
         let rates = setup
             .scenario
+            .samples
             .ratios()
             .into_iter()
             .zip(results.subcarrier_rates(picture.slot.sweep, cell)?);

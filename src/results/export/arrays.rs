@@ -14,20 +14,19 @@ fn real(values: impl IntoIterator<Item = f64>) -> Array {
 
 /// `None` if the row has no design.
 pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array)>> {
-    let (scenario, design) = results.design(slot)?;
-    let stack = scenario.scene.stack.moved_to(&design.sites);
-    let (job, row) = (results.plan.job(slot).ok()?, results.row(slot).as_ref().ok()?);
-    let (scheme, is_sparse) = (job.scheme, job.is_beyond_dense());
+    let (job, design) = results.design(slot)?;
+    let stack = job.scene.stack.moved_to(&design.sites);
+    let (row, is_sparse) = (results.row(slot).as_ref().ok()?, job.is_beyond_dense());
     let multiport = match is_sparse {
-        true => job.multiport(&design.sites, scheme.scored_model()),
-        false => scenario.scene.multiport(&design.sites, scheme.scored_model()),
+        true => job.multiport(&design.sites, job.belief.scored_model()),
+        false => job.scene.multiport(&design.sites, job.belief.scored_model()),
     };
     let response = multiport.terminate(&design.loads)?;
     let network = if is_sparse { Array2::zeros((0, 0)) } else { design.loads.matrix() };
     let complex = |matrix: Array2<C64>| Array::Complex(matrix.into_dyn());
     let scalar = |value: f64| Array::Real(arr0(value).into_dyn());
     let points = |points: Vec<[f64; 3]>| Array::Real(Array2::from(points).into_dyn());
-    let (scene, receivers) = (&scenario.scene, scenario.receivers());
+    let (scene, receivers) = (&job.scene, job.receivers());
     let mut own = vec![
         ("format", scalar(FORMAT.into())),
         ("description", Array::Text(results.plan.describe(slot))),
@@ -63,12 +62,12 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
             ),
         ),
         ("user_of_stream", real(receivers.of_streams().into_iter().map(|user| user as f64))),
-        ("power", scalar(scenario.budget.power)),
+        ("power", scalar(job.criterion.budget.power)),
         ("user_rates", real(row.user_rates.iter().copied())),
     ];
-    let rate = if scheme.is_textbook() { Metric::PromisedRate } else { Metric::Rate };
+    let rate = if job.belief.is_textbook() { Metric::PromisedRate } else { Metric::Rate };
     own.push((rate.name(), scalar(*row.metrics.get(&rate)?)));
-    if scheme.is_textbook() {
+    if job.belief.is_textbook() {
         own.retain(|(name, _)| !["Z", "X", "R_M", "is_open", "Z_in", "B"].contains(name));
         own.push(("phases", real(design.loads.phases())));
     }
@@ -88,13 +87,13 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
         )
         .ok()?;
         own.extend([
-            ("subcarriers", real(scenario.ratios())),
+            ("subcarriers", real(job.samples.ratios())),
             ("subcarrier_rates", real(row.subcarrier_rates.iter().copied())),
             ("W_band", Array::Complex(precoders.into_dyn())),
             ("centre_rate", scalar(*row.metrics.get(&Metric::CentreRate)?)),
         ]);
     }
-    own.extend(scenario.target.as_ref().map(|target| ("target", complex((**target).clone()))));
+    own.extend(job.criterion.objective.target().map(|target| ("target", complex(target.clone()))));
     let of_all = Metric::ALL.iter().filter_map(|metric| {
         let values: Vec<Option<f64>> = results
             .plan

@@ -15,10 +15,10 @@ const OPEN: f64 = 1e10;
 
 /// Whether NEC can hold the job.
 pub(crate) fn check(job: &Job) -> Result<(), String> {
-    let (stack, scene) = (&job.scenario.scene.stack, &job.scenario.scene);
+    let (stack, scene) = (&job.scene.stack, &job.scene);
     let fault = if stack.element.profile.as_wire().is_none() {
         "a NEC deck is made of wires; set `profile = dipole(0.47λ, 0.001λ, modes = 5)` in `element`"
-    } else if job.scheme.is_textbook() {
+    } else if job.belief.is_textbook() {
         "an ideal mask has no loads for a NEC deck; choose another --row"
     } else if !scene.layers.slabs.is_empty() || !scene.hops.is_empty() {
         "NEC has no dielectric slabs and no links; leave them out"
@@ -32,7 +32,7 @@ pub(crate) fn check(job: &Job) -> Result<(), String> {
 
 /// What to know of a wire whose reactance is so large that NEC's few per cent of it detune the design.
 pub(crate) fn caution(job: &Job) -> Option<String> {
-    let (_, reactance) = job.scenario.scene.stack.element.profile.radiator().own_impedance()?;
+    let (_, reactance) = job.scene.stack.element.profile.radiator().own_impedance()?;
     (reactance.abs() > 5.0).then(|| {
         format!(
             "these wires have a reactance of {:.0} times their resistance, and NEC's differs by some per cent, which detunes the deck; \
@@ -65,7 +65,7 @@ fn card(name: &str, whole: &[usize], real: &[f64]) -> String {
 /// One run for each stream: its voltages at the feed, and the field at each user.
 pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, String> {
     let (job, setup) = (plan.job(slot)?, plan.sweeps[slot.sweep].case(slot.cell).0);
-    let (scenario, stack) = (&job.scenario, job.scenario.scene.stack.moved_to(&design.sites));
+    let stack = job.scene.stack.moved_to(&design.sites);
     let (element, feed) = (stack.element, stack.feed_ports());
     let (Some([length, radius]), Some((own_ohms, own_reactance))) =
         (element.profile.as_wire(), element.profile.radiator().own_impedance())
@@ -73,11 +73,11 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
         return check(&job).map(|()| String::new());
     };
     // The model's loss and tuning are in series with the port. A file's matrix has no tuning.
-    let (ohms, series) = match scenario.scene.matrix.as_ref() {
+    let (ohms, series) = match job.scene.matrix.as_ref() {
         Some(_) => (setup.radiation_resistance, C64::from(element.loss)),
         None => (own_ohms, C64::new(element.loss, element.reactance - own_reactance)),
     };
-    let (hertz, ground) = (setup.frequency.unwrap_or(SPEED_OF_LIGHT), scenario.scene.layers.ground);
+    let (hertz, ground) = (setup.frequency.unwrap_or(SPEED_OF_LIGHT), job.scene.layers.ground);
     let metres = |[x, y, z]: [f64; 3]| {
         [x, y, ground.map_or(z, |ground| ground.clearance(z))]
             .map(|part| part * SPEED_OF_LIGHT / hertz)
@@ -156,7 +156,7 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
     cards.extend(networks);
 
     // Peak voltages that draw one watt over all streams.
-    let response = scenario
+    let response = job
         .scene
         .multiport(&design.sites, Model::Exact)
         .terminate(&design.loads)
@@ -171,8 +171,7 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
             card("EX", &[0, tag, middle, 0], &[voltage.re * volts, -voltage.im * volts])
         }));
         cards.extend(
-            scenario
-                .scene
+            job.scene
                 .antennas()
                 .map(|user| card("NE", &[0, 1, 1, 1], &[metres(user.position), [0.0; 3]].concat())),
         );

@@ -49,13 +49,8 @@ pub(crate) fn bare(plan: &Plan, slot: Slot, version: Version) -> Result<String, 
     let (comments, frequency, resistance) = context(plan, slot, "the bare multiport", 0)?;
     let job = plan.job(slot)?;
     let ohms = |ratio: f64| {
-        conjugate(
-            &job.at(ratio)
-                .scenario
-                .scene
-                .multiport(&job.scenario.scene.stack.sites(), Model::Exact)
-                .impedance,
-        ) * resistance
+        conjugate(&job.at(ratio).scene.multiport(&job.scene.stack.sites(), Model::Exact).impedance)
+            * resistance
     };
     let samples =
         Vec::from_iter(ratios(&job).into_iter().map(|ratio| (ratio * frequency, ohms(ratio))));
@@ -93,7 +88,7 @@ pub(crate) fn designed(
 
 /// Those of the subcarriers and of the centre, rising.
 fn ratios(job: &Job) -> Vec<f64> {
-    let mut ratios = job.scenario.ratios();
+    let mut ratios = job.samples.ratios();
     if ratios.len().is_multiple_of(2) {
         ratios.insert(ratios.len() / 2, 1.0);
     }

@@ -25,7 +25,7 @@ pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
     if job.is_beyond_dense() && job.is_linked() {
         return Err("the circuit of so many linked atoms is too large to list; export a .json file, which has the entries of X".into());
     }
-    let has_values = job.scenario.network.states.is_some() || job.scheme.is_textbook();
+    let has_values = job.network.states.is_some() || job.belief.is_textbook();
     let fault =
         "components in pF and nH need the study's frequency; add `frequency = 28 GHz` to `study`";
     if has_values || setup.frequency.is_some() { Ok(()) } else { Err(fault.into()) }
@@ -34,7 +34,7 @@ pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
 /// A design's own components. Free entries of X become the circuit that has them: the branches of X⁻¹.
 fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
     let mut branches = Branches::new();
-    if job.is_wideband() && design.components.is_empty() && job.is_linked() {
+    if job.samples.count() > 1 && design.components.is_empty() && job.is_linked() {
         // Another circuit with the same X at the centre would differ over the band.
         let mut add = |atom: usize, value: C64| {
             branches.entry((atom, atom)).or_insert(("shared", C64::ZERO)).1 += value
@@ -63,7 +63,7 @@ fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
             .filter(|part| part.value != 0.0 || part.between.0 == part.between.1 || job.has_lines())
         {
             let own = C64::new(
-                part.value.abs() / job.scenario.network.quality.unwrap_or(f64::INFINITY),
+                part.value.abs() / job.network.quality.unwrap_or(f64::INFINITY),
                 part.value,
             );
             let is_circuit = job.domain() == Domain::Susceptance;
@@ -96,11 +96,10 @@ fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
 }
 
 pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>, String> {
-    let (stack, network) =
-        (job.scenario.scene.stack.moved_to(&design.sites), &job.scenario.network);
+    let (stack, network) = (job.scene.stack.moved_to(&design.sites), &job.network);
     let (feed, spans, number) =
         (stack.feed_ports(), stack.spans(), |value: f64| significant(value + 0.0, 9));
-    let phases = job.scheme.is_textbook().then(|| design.loads.phases());
+    let phases = job.belief.is_textbook().then(|| design.loads.phases());
     let branches = if phases.is_some() { Branches::new() } else { branches(job, design)? };
     // R_M is no part to buy. Among linked atoms no branch has a share of it to leave out.
     let fixed = network.resistance.as_ref().filter(|_| branches.keys().all(|(a, b)| a == b));
@@ -140,7 +139,7 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
         .own_impedance()
         .map(|(_, own)| own - stack.element.reactance)
         .filter(|tuning| tuning.abs() > 1e-9 && phases.is_none());
-    let of_kernel = job.scenario.scene.matrix.as_ref().map_or(usize::MAX, |own| own.first);
+    let of_kernel = job.scene.matrix.as_ref().map_or(usize::MAX, |own| own.first);
     let mut rows = Vec::new();
     for (port, position) in stack.positions().into_iter().enumerate() {
         let (plane, atom) =

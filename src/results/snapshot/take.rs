@@ -94,7 +94,7 @@ fn noise(metric: Metric, rate: f64, share: f64) -> f64 {
 /// `None` for a metric that is not pinned.
 fn tolerance(sweep: &Sweep, cell: usize, metric: Metric) -> Option<f64> {
     let (setup, choice) = sweep.case(cell);
-    let is_reduced = !choice.scheme.is_exact();
+    let is_reduced = !choice.scheme.belief.is_exact();
     let has_levels = setup.scenario.network.bits.or(choice.scheme.phase_bits).is_some();
     let is_searched = choice.searches() || metric == Metric::AnchorRate;
     let is_chaotic = is_searched && (choice.solver.method == Method::Joint || has_levels);
@@ -103,7 +103,8 @@ fn tolerance(sweep: &Sweep, cell: usize, metric: Metric) -> Option<f64> {
         (true, _) => ALTERNATING,
         _ => DIRECT,
     };
-    let moves = choice.scheme.feed != Mobility::Fixed || choice.scheme.atoms != Mobility::Fixed;
+    let moves = choice.scheme.motion.feed != Mobility::Fixed
+        || choice.scheme.motion.atoms != Mobility::Fixed;
     let aim = choice.scheme.objective.metric();
     match metric {
         Metric::StartRate if choice.searches() => Some(DIRECT),

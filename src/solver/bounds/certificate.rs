@@ -42,16 +42,16 @@ struct Trial {
 
 /// In bit/s/Hz, for the design's positions. `None` if Re Z is not definite.
 pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Option<f64> {
-    let (scenario, receivers) = (&job.scenario, job.scenario.receivers());
-    let mut multiport = scenario.scene.multiport(&design.sites, Model::Exact);
-    scenario.absorb_resistance(&mut multiport);
-    let mut links = scenario.network.pattern.entries(&scenario.scene.stack.sheet_sizes());
+    let receivers = job.receivers();
+    let mut multiport = job.scene.multiport(&design.sites, Model::Exact);
+    job.absorb_resistance(&mut multiport);
+    let mut links = job.network.pattern.entries(&job.scene.stack.sheet_sizes());
     links.extend(design.loads.entries.iter().map(Entry::place));
     let mut parts = clusters(design.loads.size(), &links);
     parts.iter_mut().flatten().for_each(|atom| *atom += multiport.feed_ports);
     let problem = Problem {
         z: multiport.impedance,
-        g: multiport.channel * scenario.budget.power.sqrt(),
+        g: multiport.channel * job.criterion.budget.power.sqrt(),
         counted: receivers
             .antennas
             .iter()

@@ -8,7 +8,7 @@ use crate::model::geometry::Placement;
 use crate::model::holographic::ModalFeed;
 use crate::solver::rate::{sum_rate, user_rates};
 use crate::solver::wmmse::{Downlink, Effort};
-use crate::solver::{Design, DesignError, Job, Metric, Outcome, Scenario, Withheld, score};
+use crate::solver::{Design, DesignError, Job, Metric, Outcome, Withheld, score};
 use ndarray::{Array2, Axis};
 use std::collections::BTreeMap;
 
@@ -19,15 +19,14 @@ const LEAST_LOSS: f64 = 1e-3;
 ///
 /// Its rate is WMMSE's value, an estimate of the bound; [`Metric::Capacity`] is a proven one, and
 /// is left out where the modes miss the design of `at` by more than its lead.
-pub fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, DesignError> {
+pub(crate) fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, DesignError> {
     crate::solver::check::all(job, true)?;
     let design = at
         .design
         .as_ref()
         .ok_or_else(|| DesignError::Invalid("the bound needs a design to start from".into()))?;
-    let scenario = &job.scenario;
     let (scene, receivers, power) =
-        (scenario.scene.moved_to(&design.sites), scenario.receivers(), scenario.budget.power);
+        (job.scene.moved_to(&design.sites), job.receivers(), job.criterion.budget.power);
     let modal = ModalFeed::new(&scene, &design.loads).ok_or(DesignError::Singular)?;
     let downlink = Downlink::new(&modal.channel, &(&modal.power / power), &receivers)
         .ok_or(DesignError::Singular)?;
@@ -59,16 +58,16 @@ pub fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, DesignError
 /// Feed positions on the grid of `pitch`, by matching pursuit on the solution of (P2) at the
 /// loads of `design`: once in the plain metric and once in that of the power.
 pub(crate) fn project(
-    scenario: &Scenario,
+    job: &Job,
     design: &Design,
     pitch: f64,
 ) -> Result<Vec<Vec<Site>>, DesignError> {
-    let mut scene = scenario.scene.moved_to(&design.sites);
+    let mut scene = job.scene.moved_to(&design.sites);
     scene.stack.element.loss = scene.stack.element.loss.max(LEAST_LOSS);
-    let receivers = scenario.receivers();
+    let receivers = job.receivers();
     let modal = ModalFeed::new(&scene, &design.loads).ok_or(DesignError::Singular)?;
     let power_matrix =
-        Cholesky::new(&(&modal.power / scenario.budget.power)).ok_or(DesignError::Singular)?;
+        Cholesky::new(&(&modal.power / job.criterion.budget.power)).ok_or(DesignError::Singular)?;
     let root = power_matrix.root();
     let (_, target) = Downlink::factorized(&modal.channel, power_matrix, &receivers)
         .precode(None, Effort::Thorough);

@@ -8,7 +8,7 @@ mod linear;
 pub(super) mod single_link;
 
 use super::receivers::Receivers;
-use super::{Metric, Outcome, Scenario, Withheld};
+use super::{Job, Metric, Outcome, Withheld};
 use crate::C64;
 use crate::linalg::{Cholesky, Ldlt, hermitian_part, product};
 use crate::model::circuit::Circuit;
@@ -21,14 +21,14 @@ const LEAST_PIVOT: f64 = 1e-6;
 
 /// A bound on the rate of every passive network at the ports of `multiport`.
 /// `None` for lossless elements packed so closely that no finite bound can be computed.
-pub(super) fn ceiling(scenario: &Scenario, mut multiport: Multiport) -> Option<f64> {
-    let (feed, power) = (multiport.feed_ports, scenario.budget.power);
+pub(super) fn ceiling(job: &Job, mut multiport: Multiport) -> Option<f64> {
+    let (feed, power) = (multiport.feed_ports, job.criterion.budget.power);
     if multiport.lattice.is_some() {
-        multiport = condensed(scenario, multiport)?;
+        multiport = condensed(job, multiport)?;
     } else {
-        scenario.absorb_resistance(&mut multiport);
+        job.absorb_resistance(&mut multiport);
     }
-    if let ([user], 1) = (&scenario.scene.users[..], feed * scenario.scene.antenna_count()) {
+    if let ([user], 1) = (&job.scene.users[..], feed * job.scene.antenna_count()) {
         return Some(
             user.weight * (power * SingleLink::new(&multiport)?.best_gain()).ln_1p()
                 / std::f64::consts::LN_2,
@@ -36,12 +36,12 @@ pub(super) fn ceiling(scenario: &Scenario, mut multiport: Multiport) -> Option<f
     }
     let whitened = Resistance::new(&multiport.impedance, &multiport.channel)?.whitened();
     let gram = hermitian_part(&product(&whitened, &crate::linalg::adjoint(&whitened))) * power;
-    Some(sum_capacity(&gram, &scenario.receivers())?.bound)
+    Some(sum_capacity(&gram, &job.receivers())?.bound)
 }
 
 /// A small multiport with the same ceiling as a lattice. That depends on the atoms only through the products of
 /// Z_s0 and the channels under (Re Z_ss + R_M)⁻¹, which as many uncoupled atoms as there are real vectors can have too.
-fn condensed(scenario: &Scenario, multiport: Multiport) -> Option<Multiport> {
+fn condensed(job: &Job, multiport: Multiport) -> Option<Multiport> {
     let (feed, z, g) = (multiport.feed_ports, &multiport.impedance, &multiport.channel);
     let rows = concatenate![Axis(0), z.slice(s![feed.., ..]).t(), g.slice(s![.., feed..])];
     let parts =
@@ -52,8 +52,8 @@ fn condensed(scenario: &Scenario, multiport: Multiport) -> Option<Multiport> {
         lattice: multiport.lattice.as_ref().map(|lattice| lattice.map(|z| z.re.into())),
         ..multiport.clone()
     };
-    let losses = scenario.network.with_resistance(Loads::from_entries(rows.ncols(), Vec::new()));
-    (scenario.scene.stack.element.loss > LEAST_PIVOT).then_some(())?;
+    let losses = job.network.with_resistance(Loads::from_entries(rows.ncols(), Vec::new()));
+    (job.scene.stack.element.loss > LEAST_PIVOT).then_some(())?;
     let gram =
         product(&Circuit::terminated(&resistive, &losses)?.solve_stack(&parts.t()).t(), &parts.t());
     let gram = Array2::from_shape_fn(gram.dim(), |(a, b)| {

@@ -20,13 +20,13 @@ fn require(faults: Vec<Fault>) -> Result<(), DesignError> {
 
 /// Every check, for jobs that did not come from a study.
 pub(super) fn all(job: &Job, bound: bool) -> Result<(), DesignError> {
-    if job.scenario.scene.stack.planes.is_empty() {
+    if job.scene.stack.planes.is_empty() {
         return Err(DesignError::Invalid("the stack needs a feed".into()));
     }
-    require(stack_faults(&job.scenario.scene.stack))?;
-    require(layer_faults::of_stack(&job.scenario.scene.layers, &job.scenario.scene.stack))?;
-    require(user_faults(&job.scenario.scene))?;
-    require(network_faults(&job.scenario))?;
-    require(Vec::from_iter(hop_fault(&job.scenario.scene, 1.0)))?;
+    require(stack_faults(&job.scene.stack))?;
+    require(layer_faults::of_stack(&job.scene.layers, &job.scene.stack))?;
+    require(user_faults(&job.scene))?;
+    require(network_faults(job))?;
+    require(Vec::from_iter(hop_fault(&job.scene, 1.0)))?;
     require(scheme_faults(&Case { job, bound, random_ports: false }))
 }

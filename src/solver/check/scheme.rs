@@ -1,18 +1,17 @@
-//! The faults of one scheme in a sound scenario.
+//! The faults of one scheme in a sound job.
 
 use super::scenario::length;
 use crate::limits;
+use crate::model::Stack;
 use crate::model::geometry::Placement;
 use crate::model::holographic::MODE_REACH;
 use crate::model::sources::covariance;
-use crate::model::{Scene, Stack};
 use crate::solver::compatibility::Case;
 use crate::solver::fault::{Fault, Subject};
-use crate::solver::{Job, Mobility, PROJECTION_PITCH, Scenario, Start, Termination, scale};
+use crate::solver::{Job, Mobility, Termination, scale};
 
 pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
-    let (scenario, scheme, network) =
-        (&case.job.scenario, case.job.scheme, &case.job.scenario.network);
+    let (job, network) = (case.job, &case.job.network);
     let mut faults = case.conflicts();
     faults.extend(scale::fault(case.job, case.bound));
     if !faults.is_empty() {
@@ -21,33 +20,38 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
     faults.extend(
         band_fault(case.job).into_iter().chain(pilot_fault(case.job)).chain(line_fault(case.job)),
     );
-    if scheme.loads == Termination::Given && network.given.is_none() {
+    if job.network.termination == Termination::Given && network.given.is_none() {
         faults.push(Fault::new(
             Subject::Loads,
             "the scheme takes given loads, but none are given",
             "set `reactance` in `network`, or load a saved `design`",
         ));
     }
-    if network.given_precoder.as_ref().is_some_and(|w| {
-        w.dim() != (scenario.scene.stack.feed_ports(), scenario.scene.stream_count())
-    }) {
+    if network
+        .given_precoder
+        .as_ref()
+        .is_some_and(|w| w.dim() != (job.scene.stack.feed_ports(), job.scene.stream_count()))
+    {
         faults.push(Fault::new(
             Subject::Given,
             "the given precoder does not fit the ports and users",
             "it has a row for each feed port and a column for each stream",
         ));
     }
-    for (index, plane) in scenario
+    for (index, plane) in job
         .scene
         .stack
         .planes
         .iter()
         .enumerate()
-        .filter(|(index, _)| *index == 0 || scheme.loads != Termination::Open)
+        .filter(|(index, _)| *index == 0 || job.network.termination != Termination::Open)
     {
-        let (mobility, subject) =
-            if index == 0 { (scheme.feed, Subject::Feed) } else { (scheme.atoms, Subject::Atoms) };
-        let placement = scenario.scene.stack.placement(index);
+        let (mobility, subject) = if index == 0 {
+            (job.motion.feed, Subject::Feed)
+        } else {
+            (job.motion.atoms, Subject::Atoms)
+        };
+        let placement = job.scene.stack.placement(index);
         let Mobility::Fluid(pitch) = mobility else { continue };
         let count = grid_sites(&placement, pitch);
         if !(pitch > 0.0 && count <= limits::GRID_SITES as f64) {
@@ -76,19 +80,19 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
         let hint =
             "give the feed a smaller aperture, or run no scheme with `bound = true`, such as HUB";
         faults.extend(
-            modal_fault(&scenario.scene.stack, "the holographic bound")
+            modal_fault(&job.scene.stack, "the holographic bound")
                 .map(|message| Fault::new(Subject::Feed, message, hint)),
         );
     }
-    if scheme.feed != Mobility::Fixed && scheme.start == Start::Projection {
+    if let Some(pitch) = job.motion.projection() {
         let hint = "set `start = placed` or `start = random`";
         faults.extend(
-            modal_fault(&scenario.scene.stack, "the projection")
+            modal_fault(&job.scene.stack, "the projection")
                 .map(|message| Fault::new(Subject::Start, message, hint)),
         );
-        let pitch = if let Mobility::Fluid(pitch) = scheme.feed { pitch } else { PROJECTION_PITCH };
+
         if faults.is_empty()
-            && dictionary_size(&scenario.scene.stack, pitch) > limits::CODEWORD_ENTRIES as f64
+            && dictionary_size(&job.scene.stack, pitch) > limits::CODEWORD_ENTRIES as f64
         {
             faults.push(Fault::new(
                 Subject::Start,
@@ -104,9 +108,9 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
 }
 
 fn band_fault(job: &Job) -> Option<Fault> {
-    let ratio = job.scenario.ratios().into_iter().find(|&ratio| !job.knows(ratio))?;
+    let ratio = job.samples.ratios().into_iter().find(|&ratio| !job.knows(ratio))?;
     let place = format!("at {} times the centre frequency", crate::number::significant(ratio, 5));
-    Some(match job.scenario.scene.stack.element.profile.scaled(ratio).radiator().broken_rule() {
+    Some(match job.scene.stack.element.profile.scaled(ratio).radiator().broken_rule() {
         Some(rule) => Fault::new(
             Subject::Band,
             format!("{place}, the element is outside the range of its model"),
@@ -121,12 +125,12 @@ fn band_fault(job: &Job) -> Option<Fault> {
 }
 
 fn line_fault(job: &Job) -> Option<Fault> {
-    let Scenario { scene: Scene { stack, .. }, network, .. } = &job.scenario;
+    let (stack, network) = (&job.scene.stack, &job.network);
     let lines = network
         .lines
         .as_ref()
-        .filter(|_| job.scheme.loads == Termination::Optimized && job.has_lines())?;
-    let ratios = [job.scenario.ratios(), vec![1.0]].concat();
+        .filter(|_| job.network.termination == Termination::Optimized && job.has_lines())?;
+    let ratios = [job.samples.ratios(), vec![1.0]].concat();
     let (b, a) = job
         .pattern()?
         .entries(&stack.sheet_sizes())
@@ -145,8 +149,8 @@ fn line_fault(job: &Job) -> Option<Fault> {
 }
 
 fn pilot_fault(job: &Job) -> Option<Fault> {
-    let (scene, stack) = (&job.scenario.scene, &job.scenario.scene.stack);
-    job.scheme.pilots?;
+    let (scene, stack) = (&job.scene, &job.scene.stack);
+    job.belief.pilots.as_ref()?;
     let parts =
         scene.channels().map(|channel| covariance::count(channel, scene)).fold(0.0, f64::max);
     let entries = parts * ((stack.ports()) * stack.element.profile.modes()) as f64;

@@ -13,7 +13,7 @@ mod sum_rate;
 
 use super::receivers::Receivers;
 use super::wmmse::{Downlink, Effort};
-use super::{Aim, Budget, PowerModel, Precoding, Scenario, Scheme};
+use super::{Aim, Budget, Job, PowerModel, Precoding};
 use crate::C64;
 use crate::linalg::{conjugate, energy, inner, product};
 use crate::model::Multiport;
@@ -88,37 +88,36 @@ pub(crate) struct Slopes {
 }
 
 impl Objective {
-    pub(crate) fn new(scenario: &Scenario, scheme: Scheme) -> Self {
-        let (budget, receivers) = (scenario.budget, scenario.receivers());
-        let goal: Box<dyn Goal> = match scheme.objective {
+    /// The problem's own criterion, as its search sees it.
+    pub(crate) fn of(job: &Job) -> Self {
+        Self::new(job, job.criterion.objective.clone(), job.criterion.precoding, job.belief.power)
+    }
+
+    pub(crate) fn new(job: &Job, aim: Aim, precoding: Precoding, power: PowerModel) -> Self {
+        let (budget, receivers) = (job.criterion.budget, job.receivers());
+        let goal: Box<dyn Goal> = match &aim {
             Aim::SumRate => Box::new(sum_rate::SumRate { receivers: receivers.clone() }),
             Aim::MinRate => Box::new(min_rate::MinRate::new(receivers.clone())),
-            Aim::LeastPower(sinr) => Box::new(least_power::LeastPower::new(sinr, budget)),
-            Aim::Fit => Box::new(fit::Fit {
-                target: scenario.target.clone().expect("a fit has its target"),
-            }),
+            Aim::LeastPower(sinr) => Box::new(least_power::LeastPower::new(*sinr, budget)),
+            Aim::Fit(target) => Box::new(fit::Fit { target: target.clone() }),
         };
         let [max_voltage, max_current] = [budget.max_voltage, budget.max_current]
             .map(|limit| limit.map(|limit| limit / budget.amplitude()));
         Self {
             goal,
             budget: Budget { max_voltage, max_current, ..budget },
-            power: scheme.power,
-            aim: scheme.objective,
+            power,
             // A fit sees the channel itself.
-            precoding: if scheme.objective == Aim::Fit {
-                Precoding::Optimized
-            } else {
-                scheme.precoding
-            },
+            precoding: if aim.target().is_some() { Precoding::Optimized } else { precoding },
+            aim,
             receivers,
         }
     }
 
-    /// What a scheme's precoder is made for: its objective, or after a fit the sum rate.
-    pub(crate) fn of_precoder(scenario: &Scenario, scheme: Scheme) -> Self {
-        let objective = if scheme.objective == Aim::Fit { Aim::SumRate } else { scheme.objective };
-        Self::new(scenario, Scheme { objective, ..scheme })
+    /// What a problem's precoder is made for: its objective, or after a fit the sum rate.
+    pub(crate) fn of_precoder(job: &Job, power: PowerModel) -> Self {
+        let aim = Some(&job.criterion.objective).filter(|aim| aim.target().is_none());
+        Self::new(job, aim.cloned().unwrap_or_default(), job.criterion.precoding, power)
     }
 
     /// The value over a band from those of its subcarriers, and its slope by each.
@@ -135,7 +134,7 @@ impl Objective {
 
     /// Whether a search has a say in the precoder.
     pub(crate) fn frees_precoder(&self) -> bool {
-        self.aim != Aim::Fit && !self.precoding.is_formula()
+        self.aim.target().is_none() && !self.precoding.is_formula()
     }
 
     /// The precoder in effect: `precoder` if that is free, and otherwise what follows from the circuit.
@@ -196,13 +195,13 @@ impl Objective {
     }
 
     /// The sum rate under the exact power, which every design reports whatever it was made for.
-    pub(crate) fn exact_rate(scenario: &Scenario) -> Self {
-        Self::new(scenario, Scheme::default())
+    pub(crate) fn exact_rate(job: &Job) -> Self {
+        Self::new(job, Aim::SumRate, Precoding::Optimized, PowerModel::Exact)
     }
 
     /// Whether C2 or C3 is set.
     pub(crate) fn is_limited(&self) -> bool {
-        self.budget.max_voltage.is_some() || self.budget.max_current.is_some()
+        self.budget.has_peak_limits()
     }
 
     /// The share of each limit that `precoder` uses: C1, then C2 at each port, then C3 at each atom.
@@ -255,7 +254,7 @@ impl Objective {
             }
             false => None,
         };
-        let ports = (self.aim == Aim::Fit).then(|| Array2::eye(precoder.nrows()));
+        let ports = self.aim.target().map(|_| Array2::eye(precoder.nrows()));
         let precoder = formula
             .as_ref()
             .map(|formula| &formula.precoder)

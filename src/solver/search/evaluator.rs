@@ -66,10 +66,9 @@ pub(crate) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(job: &'a Job) -> Self {
-        let (scenario, scheme) = (&job.scenario, job.scheme);
-        let stack = &scenario.scene.stack;
+        let stack = &job.scene.stack;
         let (fixed, fixed_components) = fixed_loads(job);
-        let tuned = job.pattern().filter(|_| scheme.loads == Termination::Optimized);
+        let tuned = job.pattern().filter(|_| job.network.termination == Termination::Optimized);
         let wiring_at = |ratio| {
             Arc::new(tuned.map_or_else(
                 || Wiring::new(&Network::default(), 0, Vec::new()),
@@ -88,21 +87,24 @@ impl<'a> Evaluator<'a> {
                 Subcarrier::new(&job.at(ratio), wiring_at(ratio), loads.as_ref().unwrap_or(&fixed))
             }
         };
-        let subcarriers = scenario.ratios().par_iter().map(subcarrier).collect();
+        let subcarriers = job.samples.ratios().par_iter().map(subcarrier).collect();
         let on_plane = |(plane, ports)| {
-            let atoms =
-                if scheme.loads == Termination::Open { Mobility::Fixed } else { scheme.atoms };
+            let atoms = if job.network.termination == Termination::Open {
+                Mobility::Fixed
+            } else {
+                job.motion.atoms
+            };
             PlanePorts {
                 ports,
-                mobility: if plane == 0 { scheme.feed } else { atoms },
+                mobility: if plane == 0 { job.motion.feed } else { atoms },
                 placement: stack.placement(plane),
             }
         };
         Self {
-            objective: Objective::new(scenario, scheme),
+            objective: Objective::of(job),
             planes: stack.spans().into_iter().enumerate().map(on_plane).collect(),
             values: Vec::new(),
-            resonances: scenario.self_reactances(scheme.model),
+            resonances: job.self_reactances(),
             evaluations: 0,
             limit: None,
             solved: None,

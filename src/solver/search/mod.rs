@@ -72,7 +72,7 @@ pub(super) struct Found {
 /// Runs the job's search; `warm` offers loads of an ideal network as one more start.
 pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
     let mut found =
-        match job.scheme.for_centre && job.is_wideband() && job.given_precoders().is_none() {
+        match job.belief.for_centre && job.samples.count() > 1 && job.given_precoders().is_none() {
             true => run(&job.at(1.0), warm)?,
             false => run(job, warm)?,
         };
@@ -87,9 +87,12 @@ pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError
 fn of_centre(job: &Job, limit: Option<usize>) -> Option<Job> {
     let mut centre = job.at(1.0);
     centre.solver.evaluations = limit.map(|limit| limit / 4);
-    let searches = job.solver.method == Method::Joint && job.scheme.loads == Termination::Optimized;
-    (job.is_wideband() && searches && centre.solver.evaluations.is_none_or(|limit| limit >= 4))
-        .then_some(centre)
+    let searches =
+        job.solver.method == Method::Joint && job.network.termination == Termination::Optimized;
+    (job.samples.count() > 1
+        && searches
+        && centre.solver.evaluations.is_none_or(|limit| limit >= 4))
+    .then_some(centre)
 }
 
 fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
@@ -152,7 +155,7 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
     let travel = |ports: std::ops::Range<usize>| {
         mean_distance(&search.origin[ports.clone()], &search.point.sites[ports])
     };
-    let feed = job.scenario.scene.stack.feed_ports();
+    let feed = job.scene.stack.feed_ports();
     let mut metrics = vec![
         (Metric::Converged, f64::from(search.converged)),
         (Metric::Evaluations, evaluator.evaluations as f64),
@@ -160,8 +163,9 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
         (Metric::AtomTravel, travel(feed..search.origin.len())),
     ];
 
-    metrics
-        .extend((job.scheme.objective == Aim::SumRate).then_some((Metric::StartRate, start_rate)));
+    metrics.extend(
+        (job.criterion.objective == Aim::SumRate).then_some((Metric::StartRate, start_rate)),
+    );
 
     Ok(Found {
         design: finish(&evaluator, &search.point).ok_or(DesignError::Singular)?,
@@ -184,9 +188,9 @@ fn finish(evaluator: &Evaluator, point: &Point) -> Option<Design> {
     if !evaluator.objective.frees_precoder() && job.given_precoders().is_none() {
         design.precoders.clear();
         let circuit =
-            Circuit::terminated(&job.multiport(&design.sites, job.scheme.model), &design.loads)?;
+            Circuit::terminated(&job.multiport(&design.sites, job.belief.model), &design.loads)?;
         design.precoder = precode(
-            &Objective::of_precoder(&job.scenario, job.scheme),
+            &Objective::of_precoder(job, job.belief.power),
             &circuit,
             None,
             Effort::Thorough,
@@ -205,7 +209,7 @@ fn only_precode(evaluator: &mut Evaluator, point: Point) -> Search {
         Some(given) => {
             point.precoders = given.to_vec();
             point.score = evaluator.score(&point.sites, &point.values, given);
-            if job.scheme.objective != Aim::Fit && point.score.is_finite() {
+            if job.criterion.objective.target().is_none() && point.score.is_finite() {
                 // A formula would have made another precoder.
                 let values = evaluator
                     .subcarriers

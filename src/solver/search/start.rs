@@ -7,7 +7,7 @@ use crate::model::Site;
 use crate::random::{Purpose, Random};
 use crate::solver::bounds::holographic::project;
 use crate::solver::wmmse::Effort;
-use crate::solver::{Aim, DesignError, Mobility, PROJECTION_PITCH, Start};
+use crate::solver::{Aim, DesignError, Mobility, Start};
 
 /// The uniform loads that are tried, as reactances away from resonance.
 const DETUNINGS: [f64; 7] = [0.0, 1.0, -1.0, 3.0, -3.0, 10.0, -10.0];
@@ -16,8 +16,8 @@ const DETUNINGS: [f64; 7] = [0.0, 1.0, -1.0, 3.0, -3.0, 10.0, -10.0];
 pub(super) fn first_points(evaluator: &mut Evaluator) -> Result<Vec<Point>, DesignError> {
     let job = evaluator.job;
     let feed = evaluator.planes[0].ports.clone();
-    let mut sites = job.scenario.scene.stack.sites();
-    if job.scheme.feed != Mobility::Fixed && job.scheme.start == Start::Random {
+    let mut sites = job.scene.stack.sites();
+    if job.motion.feed != Mobility::Fixed && job.motion.start == Start::Random {
         let mut random = Random::new(job.seed, job.drop, Purpose::FeedStart);
         let scattered = evaluator.planes[0]
             .placement
@@ -35,14 +35,10 @@ pub(super) fn first_points(evaluator: &mut Evaluator) -> Result<Vec<Point>, Desi
         }
     }
     let placed = best_uniform(evaluator, &sites, Effort::PUBLISHED)?;
-    let pitch = match (job.scheme.feed, job.scheme.start) {
-        (Mobility::Fluid(pitch), Start::Projection) => pitch,
-        (Mobility::Movable, Start::Projection) => PROJECTION_PITCH,
-        _ => return Ok(vec![placed]),
-    };
+    let Some(pitch) = job.motion.projection() else { return Ok(vec![placed]) };
     let design = evaluator.design(&placed).ok_or(DesignError::Singular)?;
     let mut points = Vec::new();
-    for mut projected in project(&job.scenario, &design, pitch)? {
+    for mut projected in project(job, &design, pitch)? {
         // Each port takes the nearest site that is left, so that a picture of the moves reads well.
         for (site, from) in sites[feed.clone()].iter_mut().zip(&placed.sites) {
             let distance = |to: &Site| ((to[0] - from[0]).hypot(to[1] - from[1]) * 1e6) as u64;

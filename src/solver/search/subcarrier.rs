@@ -37,9 +37,8 @@ pub(crate) struct Subcarrier {
 impl Subcarrier {
     /// All three are at its frequency.
     pub(super) fn new(job: &Job, wiring: Arc<Wiring>, fixed: &Loads) -> Self {
-        let assembler = job.scenario.scene.assembler(job.scheme.model, fixed.open());
-        let multiport =
-            job.assemble(&assembler, &job.scenario.scene.stack.sites(), job.scheme.model);
+        let assembler = job.scene.assembler(job.belief.model, fixed.open());
+        let multiport = job.assemble(&assembler, &job.scene.stack.sites(), job.belief.model);
         Self {
             circuit: Circuit::new(&multiport),
             fixed: fixed.without_open(),

@@ -19,7 +19,7 @@ const JUMP: usize = 12;
 pub(super) fn ideal(job: &Job) -> Option<Job> {
     job.states()?;
     let mut ideal = job.clone();
-    ideal.scenario.network.states = None;
+    ideal.network.states = None;
     ideal.solver.evaluations = job.solver.evaluations.map(|limit| (IDEAL * limit as f64) as usize);
     (job.freedoms() > 0 && ideal.solver.evaluations.is_none_or(|limit| limit >= 4)).then_some(ideal)
 }

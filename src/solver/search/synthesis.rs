@@ -13,20 +13,20 @@ use ndarray::s;
 /// ports of `near`, realized on a spanning tree of the pattern.
 pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Option<Point> {
     let job = evaluator.job;
-    if !job.scheme.model.is_whole()
+    if !job.belief.model.is_whole()
         || near.values.is_empty()
-        || job.is_wideband()
+        || job.samples.count() > 1
         || job.has_lines()
         || job.is_beyond_dense()
-        || (near.precoders[0].len(), job.scenario.scene.antenna_count()) != (1, 1)
+        || (near.precoders[0].len(), job.scene.antenna_count()) != (1, 1)
     {
         return None;
     }
     let tree = spanning_tree(&evaluator.wiring.places, evaluator.wiring.diagonal.len())?;
     evaluator.visit(&near.sites, &near.values);
     let mut multiport = evaluator.subcarriers[0].multiport.clone();
-    job.scenario.absorb_resistance(&mut multiport);
-    let currents = SingleLink::new(&multiport)?.best_currents(job.scheme.power == PowerModel::Norm);
+    job.absorb_resistance(&mut multiport);
+    let currents = SingleLink::new(&multiport)?.best_currents(job.belief.power == PowerModel::Norm);
     let voltages = multiport.impedance.slice(s![1.., 1..]).dot(&currents)
         + multiport.impedance.slice(s![1.., 0]);
     // The terminal law v = −iXι, or ι = −iBv, as a real matrix that takes `from` to `to`.

@@ -6,7 +6,7 @@ use super::*;
 use crate::C64;
 use crate::model::{Aperture, Element, Model, Pattern, Plane, Profile, Scene, Stack, User};
 use crate::random::{Purpose, Random};
-use crate::solver::{Domain, PowerModel, Precoding, Scenario, Start, Termination};
+use crate::solver::{Domain, Job, PowerModel, Precoding, Start, Termination};
 use ndarray::Array2;
 use std::sync::Arc;
 
@@ -28,8 +28,8 @@ fn small_job(profile: Profile) -> Job {
             ..crate::physics::User::facing(&placed, at, polarization).unwrap().working()
         }
     });
-    let mut job = Job::new(Scenario::new(Scene::new(stack, users.to_vec())));
-    (job.scheme.feed, job.scheme.atoms, job.scheme.start) =
+    let mut job = Job::new(Scene::new(stack, users.to_vec()));
+    (job.motion.feed, job.motion.atoms, job.motion.start) =
         (Mobility::Movable, Mobility::Movable, Start::Placed);
     job
 }
@@ -45,7 +45,7 @@ const GAUSSIAN: Profile = Profile::Gaussian { sigma: 0.05 };
 fn gradients_hold_for_every_profile() {
     for profile in [GAUSSIAN, Profile::Point, Profile::Dipole { length: 0.47, radius: 0.002 }] {
         let mut job = small_job(profile);
-        job.scenario.network.pattern = Pattern::Stackwide;
+        job.network.pattern = Pattern::Stackwide;
         assert_gradient(&job);
     }
 }
@@ -61,9 +61,9 @@ fn gradients_hold_for_every_reduced_model_and_the_norm_power() {
         Model::Uncoupled,
     ] {
         let mut job = small_job(GAUSSIAN);
-        job.scheme.model = model;
+        job.belief.model = model;
         assert_gradient(&job);
-        job.scheme.power = PowerModel::Norm;
+        job.belief.power = PowerModel::Norm;
         assert_gradient(&job);
     }
 }
@@ -72,8 +72,9 @@ fn gradients_hold_for_every_reduced_model_and_the_norm_power() {
 fn gradients_hold_when_voltage_and_current_limits_bind() {
     for model in [Model::Exact, Model::Forward] {
         let mut job = small_job(GAUSSIAN);
-        job.scheme.model = model;
-        (job.scenario.budget.max_voltage, job.scenario.budget.max_current) = (Some(2.0), Some(0.4));
+        job.belief.model = model;
+        (job.criterion.budget.max_voltage, job.criterion.budget.max_current) =
+            (Some(2.0), Some(0.4));
         assert_gradient(&job);
     }
 }
@@ -82,7 +83,7 @@ fn gradients_hold_when_voltage_and_current_limits_bind() {
 fn gradients_hold_for_lossy_networks_of_components() {
     for (domain, range) in [(Domain::Reactance, Some([-4.0, 3.0])), (Domain::Susceptance, None)] {
         let mut job = small_job(GAUSSIAN);
-        let network = &mut job.scenario.network;
+        let network = &mut job.network;
         (network.domain, network.range, network.quality) = (domain, range, Some(20.0));
         network.pattern = Pattern::Links(vec![(0, 5), (5, 2), (7, 8)]);
         network.resistance = Some(Arc::new(Loads::uniform(10, 0.1.into())));
@@ -93,8 +94,8 @@ fn gradients_hold_for_lossy_networks_of_components() {
 #[test]
 fn gradients_hold_around_open_atoms() {
     let mut job = small_job(GAUSSIAN);
-    job.scheme.loads = Termination::Given;
-    job.scenario.network.given =
+    job.network.termination = Termination::Given;
+    job.network.given =
         Some(Arc::new(Loads::uniform(10, C64::new(0.0, -1.0)).with_open([1, 4, 5, 6])));
     assert_gradient(&job);
 }
@@ -116,15 +117,15 @@ fn gradients_meet_the_golden_values() {
         planes: ports.chunk_by(|a, b| a[2] == b[2]).map(plane).collect(),
     };
     let sites = stack.sites();
-    let mut job = Job::new(Scenario::new(Scene::new(
+    let mut job = Job::new(Scene::new(
         stack,
         read::<Vec<crate::physics::User>>(&design["users"])
             .iter()
             .map(|user| user.working())
             .collect(),
-    )));
-    job.scenario.network.pattern = Pattern::Stackwide;
-    (job.scheme.feed, job.scheme.atoms) = (Mobility::Movable, Mobility::Movable);
+    ));
+    job.network.pattern = Pattern::Stackwide;
+    (job.motion.feed, job.motion.atoms) = (Mobility::Movable, Mobility::Movable);
     let precoder = [Array2::from(read::<Vec<[C64; 2]>>(&design["precoder"]))];
     let [reactance, by_reactance]: [[[f64; 7]; 7]; 2] =
         [read(&design["reactance"]), read(&golden["rate_by_reactance"])];
@@ -157,19 +158,23 @@ fn gradients_meet_the_golden_values() {
 #[test]
 fn gradients_hold_for_every_objective_and_precoder() {
     let target = Array2::from_shape_fn((2, 2), |(a, b)| C64::new(1.0 + a as f64, 2.0 * b as f64));
-    for objective in
-        [Aim::SumRate, Aim::MinRate, Aim::LeastPower(0.3), Aim::LeastPower(300.0), Aim::Fit]
-    {
+    for objective in [
+        Aim::SumRate,
+        Aim::MinRate,
+        Aim::LeastPower(0.3),
+        Aim::LeastPower(300.0),
+        Aim::Fit(Arc::new(target)),
+    ] {
         for (precoding, power) in Precoding::WORDS
             .iter()
             .flat_map(|(_, own)| [(*own, PowerModel::Exact), (*own, PowerModel::Norm)])
         {
             let mut job = small_job(GAUSSIAN);
-            (job.scheme.objective, job.scheme.precoding, job.scheme.power) =
-                (objective, precoding, power);
-            job.scenario.target = Some(Arc::new(target.clone()));
+            (job.criterion.objective, job.criterion.precoding, job.belief.power) =
+                (objective.clone(), precoding, power);
+
             if power == PowerModel::Exact && !matches!(objective, Aim::LeastPower(_)) {
-                (job.scenario.budget.max_voltage, job.scenario.budget.max_current) =
+                (job.criterion.budget.max_voltage, job.criterion.budget.max_current) =
                     (Some(2.0), Some(0.4));
             }
             println!("{objective:?} {precoding:?} {power:?}");
@@ -182,9 +187,9 @@ fn gradients_hold_for_every_objective_and_precoder() {
 fn gradients_hold_for_an_ideal_mask() {
     for precoding in [Precoding::Optimized, Precoding::Rzf] {
         let mut job = small_job(GAUSSIAN);
-        (job.scheme.model, job.scheme.atoms, job.scheme.precoding) =
+        (job.belief.model, job.motion.atoms, job.criterion.precoding) =
             (Model::IdealMask, Mobility::Fixed, precoding);
-        job.scenario.budget.power = 1e4;
+        job.criterion.budget.power = 1e4;
         assert_gradient(&job);
     }
 }
@@ -202,11 +207,11 @@ fn gradients_hold_over_a_band_and_through_lines() {
         [(GAUSSIAN, Aim::SumRate), (Profile::Point, Aim::LeastPower(0.3)), (wire, Aim::MinRate)]
     {
         let mut job = small_job(profile);
-        (job.scenario.band, job.scheme.objective) = (Some(band), objective);
+        (job.samples.band, job.criterion.objective) = (Some(band), objective);
         assert_gradient(&job);
 
-        let atoms = job.scenario.scene.stack.positions()[2..].into();
-        let network = &mut job.scenario.network;
+        let atoms = job.scene.stack.positions()[2..].into();
+        let network = &mut job.network;
         network.lines = Some(crate::solver::wiring::Lines {
             impedance: 0.8,
             velocity: 0.7,
@@ -216,7 +221,7 @@ fn gradients_hold_over_a_band_and_through_lines() {
         });
         (network.domain, network.quality, network.pattern) =
             (Domain::Susceptance, Some(30.0), Pattern::Links(vec![(0, 5), (5, 2), (7, 8)]));
-        job.scheme.atoms = Mobility::Fixed;
+        job.motion.atoms = Mobility::Fixed;
         assert_gradient(&job);
     }
 }

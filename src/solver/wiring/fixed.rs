@@ -10,13 +10,13 @@ use std::f64::consts::TAU;
 
 /// R_M, with the loads of a scheme that does not optimize them, and the components of those.
 pub(crate) fn fixed_loads(job: &Job) -> (Loads, Vec<Component>) {
-    let (scenario, is_mask) = (&job.scenario, job.scheme.is_textbook());
-    let (network, size) = (&scenario.network, scenario.scene.stack.atoms());
+    let is_mask = job.belief.is_textbook();
+    let (network, size) = (&job.network, job.scene.stack.atoms());
     let mut components = job.saved_loads().map_or(Vec::new(), |saved| saved.components.clone());
-    let chosen = match (job.scheme.loads, &network.given) {
+    let chosen = match (job.network.termination, &network.given) {
         (Termination::Open, _) => Loads::open_circuit(size),
         (Termination::Resonant, _) => {
-            let reactances = scenario.self_reactances(job.scheme.model).into_iter().enumerate();
+            let reactances = job.self_reactances().into_iter().enumerate();
             damped(
                 &Loads::from_entries(
                     size,
@@ -40,8 +40,8 @@ pub(crate) fn fixed_loads(job: &Job) -> (Loads, Vec<Component>) {
 
 /// A load at each atom that gives it, alone, a uniform phase of reflection. A component with a range is uniform over that, or over its levels.
 pub(crate) fn random_loads(job: &Job, random: &mut Random) -> (Loads, Vec<Component>) {
-    let (stack, wiring) = (&job.scenario.scene.stack, Wiring::of(job, &Pattern::Diagonal, 1.0));
-    let own = job.scenario.scene.atom_impedances(job.scheme.model);
+    let (stack, wiring) = (&job.scene.stack, Wiring::of(job, &Pattern::Diagonal, 1.0));
+    let own = job.scene.atom_impedances(job.belief.model);
 
     let value = |own: &C64| {
         let share = random.uniform(0.0, 1.0);
@@ -96,8 +96,8 @@ pub(crate) fn loads_at(
     components: &[Component],
     ratio: f64,
 ) -> Option<Loads> {
-    let network = &job.scenario.network;
-    if ratio == 1.0 || job.scheme.is_textbook() {
+    let network = &job.network;
+    if ratio == 1.0 || job.belief.is_textbook() {
         return Some(loads.clone());
     } else if !components.is_empty() {
         return Some(network.with_resistance(built(

@@ -138,24 +138,23 @@ impl Wiring {
 
     /// The job's network on `pattern`, its states, or the phases of its ideal mask.
     pub(crate) fn of(job: &Job, pattern: &Pattern, ratio: f64) -> Self {
-        let stack = &job.scenario.scene.stack;
+        let stack = &job.scene.stack;
         let places = pattern.entries(&stack.sheet_sizes());
         if let Some(states) = job.states() {
-            let path =
-                states::Path::new(states, job.scenario.scene.typical_atom(job.scheme.model), ratio);
+            let path = states::Path::new(states, job.scene.typical_atom(job.belief.model), ratio);
             return Self {
                 range: Some([-1.0, 1.0]),
                 levels: Some(path.levels()),
                 realization: Box::new(path),
                 ..Self::new(&Network::default(), stack.atoms(), places)
             };
-        } else if !job.scheme.is_textbook() {
-            return Self::at(&job.scenario.network, stack.atoms(), places, ratio);
+        } else if !job.belief.is_textbook() {
+            return Self::at(&job.network, stack.atoms(), places, ratio);
         }
         let levels =
             |count: u32| (0..count).map(|i| TAU * f64::from(i) / f64::from(count)).collect();
         Self {
-            levels: job.scheme.phase_bits.map(|bits| levels(1 << bits)),
+            levels: job.network.phase_bits.map(|bits| levels(1 << bits)),
             is_periodic: true,
             realization: Box::new(phases::Phases),
             ..Self::new(&Network::default(), stack.atoms(), places)
