@@ -9,7 +9,7 @@ use crate::linalg::{Lu, product};
 use crate::model::{Model, Site};
 use crate::plan::Plan;
 use crate::solver::search::evaluator::{Evaluator, Gradient, Wanted};
-use crate::solver::{self, band};
+use crate::solver::{self, samples, score};
 use ndarray::{Array2, s};
 use std::hint::black_box;
 use std::path::Path;
@@ -242,13 +242,13 @@ pub fn first_subcarrier(Job(job): &Job) -> (Job, Outcome) {
         solver::solve(job).ok().and_then(|outcome| outcome.design).expect("the job is sound");
     let scored = |job: &solver::Job, design: &solver::Design| {
         let mut design = design.clone();
-        let outcome = band::score(job, &mut design)?;
+        let outcome = score::score(job, &mut design)?;
         Ok((
             Job(job.clone()),
             Outcome::released(solver::Outcome { design: Some(design), ..outcome }),
         ))
     };
-    band::each(job, &design, scored).expect("the design is sound").swap_remove(0)
+    samples::each(job, &design, scored).expect("the design is sound").swap_remove(0)
 }
 
 /// The greatest error of a sample of the job's slopes against finite differences.

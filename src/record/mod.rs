@@ -188,8 +188,13 @@ impl DesignRecord {
             ports: stack.positions(),
             plane_sizes: stack.planes.iter().map(|plane| plane.ports.len()).collect(),
             loads: LoadsRecord::new(job, design),
-            precoder: rows_of(&design.precoder),
-            precoders: design.precoders.iter().map(rows_of).collect(),
+            precoder: rows_of(design.precoder()),
+            precoders: design
+                .precoders
+                .iter()
+                .filter(|_| job.samples.count() > 1)
+                .map(rows_of)
+                .collect(),
             power: budget.power,
             noise: budget.noise,
             max_voltage: budget.max_voltage,

@@ -49,7 +49,7 @@ impl Solved {
         let sparse = "the rate holds at the subcarriers, but is over 10 % lower between them (`between_rate`); for a continuous band, raise `subcarriers`";
         let rates = self.metrics.get(&Metric::BetweenRate).zip(self.metrics.get(&Metric::Rate));
         is_noisy.then_some(reason).or(rates
-            .filter(|(between, rate)| **between < crate::solver::band::KEPT * **rate)
+            .filter(|(between, rate)| **between < crate::solver::bandwidth::KEPT * **rate)
             .map(|_| sparse))
     }
 

@@ -109,6 +109,20 @@ impl Metric {
         })
     }
 
+    /// Its value for a design, from its value in each sample. An scorer has its own rule, which is its utility.
+    pub(crate) fn over_samples(self, values: &[f64]) -> f64 {
+        let mean =
+            |of: fn(f64) -> f64| values.iter().copied().map(of).sum::<f64>() / values.len() as f64;
+        match (self, values) {
+            (_, &[only]) => only,
+            (Self::PeakVoltage | Self::PeakCurrent, _) => {
+                values.iter().copied().fold(0.0, f64::max)
+            }
+            _ if self.unit() == "dB" => 10.0 * mean(|level| 10f64.powf(level / 10.0)).log10(),
+            _ => mean(|value| value),
+        }
+    }
+
     /// −1 for an objective's metric of which less is better, and otherwise 1.
     pub(crate) fn sign(self) -> f64 {
         if matches!(self, Self::PowerNeeded | Self::FitError) { -1.0 } else { 1.0 }

@@ -1,9 +1,10 @@
 //! Designs precoders, loads and positions for a problem, and scores them.
 
-pub(crate) mod band;
+pub(crate) mod bandwidth;
 mod bounds;
 pub(crate) mod check;
 pub(crate) mod compatibility;
+pub(crate) mod criterion;
 pub(crate) mod fault;
 pub(crate) mod interrupt;
 
@@ -11,16 +12,17 @@ pub(crate) mod layer_faults;
 mod metric;
 pub(crate) mod nesting;
 pub(crate) mod noise;
-pub(crate) mod objective;
+
 mod outcome;
 pub(crate) mod pilots;
 mod precoder;
 mod problem;
 pub(crate) mod rate;
 pub(crate) mod receivers;
+pub(crate) mod samples;
 mod scale;
 
-mod score;
+pub(crate) mod score;
 pub(crate) mod search;
 mod tolerance;
 pub(crate) mod wiring;
@@ -46,11 +48,11 @@ pub(crate) fn solve(job: &Job) -> Result<Outcome, DesignError> {
         job.belief.pilots.as_ref().map(|pilots| pilots::estimate(job, pilots)).transpose()?;
     let found = search::find(estimate.as_ref().map_or(job, |estimate| &estimate.job), None)?;
     let mut design = found.design;
-    let mut outcome = band::score(job, &mut design)?;
+    let mut outcome = score::score(job, &mut design)?;
     let mut searched = found.metrics;
     searched.extend(estimate.map(|estimate| (Metric::EstimateError, estimate.error)));
     if let Some(&own_rate) = outcome.metrics.get(&Metric::Rate) {
-        let rounded_rate = found.rounded.map(|rounded| band::rate(job, &rounded)).transpose()?;
+        let rounded_rate = found.rounded.map(|rounded| score::rate(job, &rounded)).transpose()?;
         searched.push((Metric::OwnRate, own_rate));
         searched.extend(rounded_rate.map(|rate| (Metric::RoundedRate, rate)));
     }
@@ -58,7 +60,7 @@ pub(crate) fn solve(job: &Job) -> Result<Outcome, DesignError> {
         let (inert, value) = inert_design(job, &design)?;
         if job.ranking_metric().merit(Some(&value)) > job.merit(&outcome) {
             design = inert;
-            outcome = Outcome { fell_back_to_open: true, ..band::score(job, &mut design)? };
+            outcome = Outcome { fell_back_to_open: true, ..score::score(job, &mut design)? };
         }
     }
     outcome.metrics.extend(searched);
@@ -75,7 +77,7 @@ impl Job {
 
 /// The outcome of a design that was found elsewhere.
 fn assess(job: &Job, mut design: Design, trace: Vec<f64>) -> Result<Outcome, DesignError> {
-    let outcome = band::score(job, &mut design)?;
+    let outcome = score::score(job, &mut design)?;
     conclude(job, Outcome { trace, ..outcome }, design)
 }
 
@@ -85,19 +87,16 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
         outcome.metrics.extend(tolerance::analyse(job, &design, tolerance)?);
     }
     if job.samples.band.is_some() {
-        outcome.metrics.extend(band::width(job, &design)?);
-        outcome
-            .metrics
-            .extend(band::between(job, &design)?.map(|rate| (Metric::BetweenRate, rate)));
+        outcome.metrics.extend(bandwidth::analyse(job, &design)?);
     }
     if job.analyses.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
-        let each = band::each(job, &design, |job, design| {
+        let each = samples::each(job, &design, |job, design| {
             Ok(bounds::certificate::certificate(job, design))
         })?;
         let each: Option<Vec<f64>> = each.into_iter().collect();
         outcome
             .metrics
-            .extend(each.map(|each| (Metric::Certificate, band::mean(each.into_iter()))));
+            .extend(each.map(|each| (Metric::Certificate, criterion::mean(each.into_iter()))));
     }
     if job.analyses.anchor {
         outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);

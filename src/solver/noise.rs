@@ -1,10 +1,12 @@
 //! How far the noise in a measured matrix can move a design's rate.
 
-use super::objective::Objective;
-use super::{Design, Job};
-use crate::model::Multiport;
+use super::Job;
+use super::criterion::Scorer;
+use crate::C64;
 use crate::model::circuit::Circuit;
+use crate::model::{Loads, Multiport};
 use crate::random::{Purpose, Random};
+use ndarray::Array2;
 
 const TRIALS: usize = 16;
 
@@ -13,9 +15,15 @@ pub(crate) const TRUSTED_ERROR: f64 = 0.05;
 
 /// The rms relative change of `rate` over matrices that the true one could be: without the added resistance,
 /// and with fresh noise. One that is singular or supplies power counts as all wrong. `None` for exact data.
-pub(super) fn error(job: &Job, design: &Design, multiport: &Multiport, rate: f64) -> Option<f64> {
+pub(super) fn error(
+    job: &Job,
+    multiport: &Multiport,
+    loads: &Loads,
+    precoder: &Array2<C64>,
+    rate: f64,
+) -> Option<f64> {
     let measured = job.scene.matrix.as_ref().filter(|own| own.noise > 0.0)?;
-    let objective = Objective::exact_rate(job);
+    let scorer = Scorer::exact_rate(job);
     let mut random = Random::new(job.seed, job.drop, Purpose::Noise);
     let mut noise = || random.complex_normal() * (measured.noise / 2f64.sqrt());
     let mut trial = || {
@@ -41,8 +49,7 @@ pub(super) fn error(job: &Job, design: &Design, multiport: &Multiport, rate: f64
                 .skip(unseen)
                 .for_each(|entry| *entry += noise() * antenna.gain);
         }
-        let change =
-            objective.value(&Circuit::terminated(&other, &design.loads)?, &design.precoder) - rate;
+        let change = scorer.value_alone(&Circuit::terminated(&other, loads)?, precoder) - rate;
         Some((change / rate.max(1e-100)).powi(2)).filter(|square| *square < 1.0)
     };
     Some(((0..TRIALS).map(|_| trial().unwrap_or(1.0)).sum::<f64>() / TRIALS as f64).sqrt())

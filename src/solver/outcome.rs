@@ -7,7 +7,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// Ports, loads and precoders that meet C1 to C5.
+/// Ports, loads and precoders that meet every limit of their problem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Design {
     /// The (x, y) of every port, the feed's first.
@@ -16,10 +16,17 @@ pub(crate) struct Design {
     pub loads: Loads,
     /// Its parts, if the network is built of components.
     pub components: Vec<Component>,
-    /// W, N₀ × K, scaled to the tightest of C1 to C3 under the exact model.
-    pub precoder: Array2<C64>,
-    /// Over a band, that of each subcarrier. The loads and `precoder` are those of its centre.
-    pub(crate) precoders: Vec<Array2<C64>>,
+    /// For each sample W, N₀ × K, scaled to the tightest limit of the budget under the exact model.
+    pub precoders: Vec<Array2<C64>>,
+    /// The precoder at the centre of a band, if no sample lies there.
+    pub centre: Option<Array2<C64>>,
+}
+
+impl Design {
+    /// The precoder at the centre frequency, where its loads are given too.
+    pub(crate) fn precoder(&self) -> &Array2<C64> {
+        self.centre.as_ref().unwrap_or(&self.precoders[self.precoders.len() / 2])
+    }
 }
 
 /// One tunable part of a network.
@@ -40,7 +47,7 @@ pub(crate) struct Outcome {
     pub metrics: BTreeMap<Metric, f64>,
     /// Each user's rate, without its weight.
     pub user_rates: Vec<f64>,
-    /// Over a band, the rate of each subcarrier.
+    /// The rate of each sample, if there are several.
     pub(crate) subcarrier_rates: Vec<f64>,
     /// The objective as the search saw it, at its start and after each round.
     pub trace: Vec<f64>,

@@ -1,6 +1,6 @@
-//! The precoder block: the goal's own under C1, with multipliers for C2 and C3.
+//! The precoder block: the utility's best precoder under the power limit, with multipliers for the voltage and current limits.
 
-use super::objective::Objective;
+use super::criterion::Scorer;
 use super::wmmse::Effort;
 use crate::C64;
 use crate::linalg::{adjoint, energy, inner, product};
@@ -12,21 +12,21 @@ const MULTIPLIER_UPDATES: usize = 80;
 /// The best precoder found for a solved circuit, and its value, which is never below that of `warm`.
 /// `None` if some feed currents draw no power.
 pub(crate) fn precode(
-    objective: &Objective,
+    scorer: &Scorer,
     circuit: &Circuit,
     warm: Option<&Array2<C64>>,
     effort: Effort,
 ) -> Option<(f64, Array2<C64>)> {
-    let (channel, power_matrix, goal) =
-        (&circuit.channel, objective.power_matrix(circuit), &objective.goal);
-    let (value, mut precoder) = objective.precode(channel, &power_matrix, warm, effort)?;
-    if !objective.is_limited() {
+    let (channel, power_matrix, utility) =
+        (&circuit.channel, scorer.power_matrix(circuit), &scorer.utility);
+    let (value, mut precoder) = scorer.precode(channel, &power_matrix, warm, effort)?;
+    if !scorer.budget.has_peak_limits() {
         return Some((value, precoder));
     }
-    if !objective.frees_precoder() {
-        return Some((objective.value(circuit, &precoder), precoder));
+    if !scorer.frees_precoder() {
+        return Some((scorer.value_alone(circuit, &precoder), precoder));
     }
-    let limits = objective.limits(circuit);
+    let limits = scorer.limits(circuit);
     let shares = |precoder: &Array2<C64>| -> Vec<f64> {
         let on_limits = product(&limits, precoder);
         std::iter::once(inner(precoder, &product(&power_matrix, precoder)))
@@ -35,7 +35,10 @@ pub(crate) fn precode(
     };
     let greatest = |shares: &[f64]| shares.iter().copied().fold(0.0, f64::max);
     let scored = |precoder: &Array2<C64>| {
-        (goal.value(&product(channel, precoder), greatest(&shares(precoder))), precoder.clone())
+        (
+            utility.value_alone(product(channel, precoder), greatest(&shares(precoder))),
+            precoder.clone(),
+        )
     };
     let better = |a: (f64, Array2<C64>), b: (f64, Array2<C64>)| if b.0 > a.0 { b } else { a };
 
@@ -61,7 +64,7 @@ pub(crate) fn precode(
         let mixed = product(&adjoint(&limits), &weighted) + &power_matrix * multipliers[0];
 
         let effort = if update % 20 == 10 { effort } else { Effort::Refine(3) };
-        let Some((_, next)) = objective.precode(channel, &mixed, Some(&precoder), effort) else {
+        let Some((_, next)) = scorer.precode(channel, &mixed, Some(&precoder), effort) else {
             break;
         };
         precoder = next;

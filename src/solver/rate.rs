@@ -69,7 +69,7 @@ pub(super) fn disturbance(signals: &ArrayRef2<C64>, user: usize, noise: f64) -> 
 }
 
 /// The derivative of [`sum_rate`] by the signals, as dF = Re Σ weight · ds, and by the noise.
-pub(crate) fn sum_rate_slopes(
+pub(crate) fn sum_rate_gradient(
     signals: &ArrayRef2<C64>,
     noise: f64,
     receivers: &Receivers,

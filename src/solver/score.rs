@@ -1,10 +1,12 @@
-//! Scores a design under the exact model, whatever it was designed with. Only an ideal mask keeps its own.
+//! Scores a design over all samples under the exact model, whatever it was designed with. Only a textbook model scores its own.
 
-use super::objective::Objective;
+use super::criterion::{Observed, Scorer, mean};
 use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
-use super::{Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, bounds, noise};
+use super::{
+    Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, bounds, noise, samples,
+};
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
 use crate::model::circuit::Circuit;
@@ -18,10 +20,15 @@ pub(super) fn solved(multiport: &Multiport, loads: &Loads) -> Result<Circuit, De
     Circuit::terminated(multiport, loads).ok_or(DesignError::Singular)
 }
 
-/// The design's rate, with its precoder scaled to the tightest limit.
+/// The design's sum rate, with its precoders scaled to the tightest limit.
 pub(super) fn rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
-    let circuit = solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?;
-    Ok(Objective::exact_rate(job).value(&circuit, &design.precoder))
+    let scorer = Scorer::exact_rate(job);
+    let observe = |job: &Job, design: &Design| {
+        let circuit =
+            solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?;
+        Ok(scorer.observe(&circuit, design.precoder()))
+    };
+    Ok(scorer.utility.value(&samples::each(job, design, observe)?))
 }
 
 /// The rate of an exact `circuit` once the scheme's kind of precoder is designed for it, from `warm`.
@@ -31,85 +38,140 @@ pub(super) fn redesigned(
     warm: &Array2<C64>,
     effort: Effort,
 ) -> Result<f64, DesignError> {
-    let objective = Objective::of_precoder(job, PowerModel::Exact);
+    let scorer = Scorer::of_precoder(job, PowerModel::Exact);
     let (value, precoder) =
-        precode(&objective, circuit, Some(warm), effort).ok_or(DesignError::Singular)?;
-    let rate = |precoder| Objective::exact_rate(job).value(circuit, precoder);
-    Ok(match objective.aim {
-        Aim::SumRate if objective.frees_precoder() => value.max(rate(warm)),
+        precode(&scorer, circuit, Some(warm), effort).ok_or(DesignError::Singular)?;
+    let rate = |precoder| Scorer::exact_rate(job).value_alone(circuit, precoder);
+    Ok(match scorer.aim {
+        Aim::SumRate if scorer.frees_precoder() => value.max(rate(warm)),
         _ => rate(&precoder),
     })
 }
 
-/// What the users get from a circuit, with its power measured as `power` says.
-fn service(
+/// What the users get in one sample, under one model and one measure of power.
+#[derive(Clone)]
+struct Service {
+    /// For each of the [`objectives`].
+    observed: Vec<Observed>,
+    /// In dB. A channel of 0 has none.
+    channel_gain: Option<f64>,
+}
+
+/// Every design reports the sum rate and the least rate, besides its own objective.
+fn objectives(job: &Job, power: PowerModel) -> [Scorer; 3] {
+    [Aim::SumRate, Aim::MinRate, job.criterion.objective.clone()]
+        .map(|aim| Scorer::new(job, aim, Precoding::Optimized, power))
+}
+
+impl Service {
+    fn new(job: &Job, circuit: &Circuit, precoder: &Array2<C64>, power: PowerModel) -> Self {
+        let scorers = objectives(job, power);
+        let channel_gain = Cholesky::new(&scorers[0].power_matrix(circuit)).map(|factor| {
+            let heard =
+                energy(&factor.whiten(&adjoint(&circuit.channel))) / circuit.channel.nrows() as f64;
+            10.0 * (heard / job.criterion.budget.power).log10()
+        });
+        Self {
+            observed: scorers.iter().map(|scorer| scorer.observe(circuit, precoder)).collect(),
+            channel_gain: channel_gain.filter(|gain| gain.is_finite()),
+        }
+    }
+
+    /// The metrics of all samples together, by the very functions that a search climbs.
+    fn metrics(job: &Job, samples: &[&Self], power: PowerModel) -> Vec<(Metric, f64)> {
+        let measure = |(index, Scorer { aim, utility, .. }): (usize, Scorer)| {
+            let observed =
+                Vec::from_iter(samples.iter().map(|sample| sample.observed[index].clone()));
+            (aim.metric(), utility.report(utility.value(&observed)))
+        };
+        let mut metrics =
+            Vec::from_iter(objectives(job, power).into_iter().enumerate().map(measure));
+        // No power may be enough for a target.
+        metrics.retain(|(metric, value)| value.is_finite() || *metric != Metric::PowerNeeded);
+        let gains: Option<Vec<f64>> = samples.iter().map(|sample| sample.channel_gain).collect();
+        metrics.extend(
+            gains.map(|gains| (Metric::ChannelGain, Metric::ChannelGain.over_samples(&gains))),
+        );
+        metrics
+    }
+}
+
+/// The score of one sample.
+struct Scored {
+    /// Scaled to its tightest limit.
+    precoder: Array2<C64>,
+    served: Service,
+    /// What the model of the search says of it.
+    promised: Service,
+    user_rates: Vec<f64>,
+    /// The metrics of the hardware, which a textbook model does not have.
+    metrics: BTreeMap<Metric, f64>,
+}
+
+fn scaled(
     job: &Job,
     circuit: &Circuit,
     precoder: &Array2<C64>,
-    power: PowerModel,
-) -> Vec<(Metric, f64)> {
-    let objective = |aim| Objective::new(job, aim, Precoding::Optimized, power);
-    let measure = |aim: Aim| {
-        let (objective, ports) = (objective(aim.clone()), Array2::eye(precoder.nrows()));
-        let value =
-            objective.value(circuit, if aim.target().is_some() { &ports } else { precoder });
-        (aim.metric(), objective.goal.report(value))
-    };
-    let mut metrics =
-        Vec::from([Aim::SumRate, Aim::MinRate, job.criterion.objective.clone()].map(measure));
-    if let Some(factor) = Cholesky::new(&objective(Aim::SumRate).power_matrix(circuit)) {
-        let heard =
-            energy(&factor.whiten(&adjoint(&circuit.channel))) / circuit.channel.nrows() as f64;
-        metrics.push((Metric::ChannelGain, 10.0 * (heard / job.criterion.budget.power).log10()));
+) -> Result<Array2<C64>, DesignError> {
+    let usage = Scorer::exact_rate(job).usage(circuit, precoder);
+    Ok(precoder / C64::from(usage.is_normal().then(|| usage.sqrt()).ok_or(DesignError::Singular)?))
+}
+
+/// Scales the design's precoders to their tightest limits, and measures the result.
+pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignError> {
+    let each = samples::each(job, design, score_sample)?;
+    design.precoders = each.iter().map(|sample| sample.precoder.clone()).collect();
+    if let Some(centre) = &design.centre {
+        let circuit =
+            solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?;
+        design.centre = Some(scaled(job, &circuit, centre)?);
     }
-    // A target can be out of reach, and a channel can be 0.
-    metrics.retain(|(metric, value)| value.is_finite() || metric.unit() != "dB");
-    metrics
-}
 
-/// The same numbers under the names of what a model promises.
-fn promised(service: Vec<(Metric, f64)>) -> impl Iterator<Item = (Metric, f64)> {
-    service.into_iter().filter_map(|(metric, value)| Some((metric.promised()?, value)))
-}
-
-/// Scales the design's precoder to its tightest limit.
-pub(super) fn scale(job: &Job, design: &mut Design) -> Result<(), DesignError> {
-    scale_on(
-        job,
-        &solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?,
-        design,
-    )
-}
-
-fn scale_on(job: &Job, circuit: &Circuit, design: &mut Design) -> Result<(), DesignError> {
-    let usage = Objective::exact_rate(job).usage(circuit, &design.precoder);
-    design.precoder /=
-        C64::from(usage.is_normal().then(|| usage.sqrt()).ok_or(DesignError::Singular)?);
-    Ok(())
-}
-
-/// The same, and measures the result.
-pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignError> {
-    let multiport = job.multiport(&design.sites, job.belief.scored_model());
-    let circuit = solved(&multiport, &design.loads)?;
-    scale_on(job, &circuit, design)?;
-    let precoder = &design.precoder;
-    let served = service(job, &circuit, precoder, PowerModel::Exact);
-    let mut metrics = BTreeMap::from_iter(served.iter().copied());
+    let over_samples = |&metric: &Metric| {
+        let values: Option<Vec<f64>> =
+            each.iter().map(|sample| sample.metrics.get(&metric).copied()).collect();
+        Some((metric, metric.over_samples(&values?)))
+    };
+    let mut metrics = BTreeMap::from_iter(each[0].metrics.keys().filter_map(over_samples));
+    let (served, promised): (Vec<_>, Vec<_>) =
+        each.iter().map(|sample| (&sample.served, &sample.promised)).unzip();
+    metrics.extend(Service::metrics(job, &served, PowerModel::Exact));
+    let promises = Service::metrics(job, &promised, job.belief.power).into_iter();
+    metrics.extend(promises.filter_map(|(metric, value)| Some((metric.promised()?, value))));
     metrics.insert(Metric::Freedoms, job.freedoms() as f64);
     if let Aim::LeastPower(_) = job.criterion.objective {
         metrics.insert(Metric::TargetMet, metrics.contains_key(&Metric::PowerNeeded).into());
     }
-    let user_rates = user_rates(&product(&circuit.channel, precoder), 1.0, &job.receivers());
-    let promise = |circuit: &Circuit| promised(service(job, circuit, precoder, job.belief.power));
-    if job.belief.is_exact() {
-        metrics.extend(promised(served));
-    } else if job.belief.model == job.belief.scored_model() {
-        metrics.extend(promise(&circuit));
-    }
     if job.belief.is_textbook() {
         metrics.remove(&Metric::Rate);
-        return Ok(Outcome { user_rates, ..Outcome::new(metrics, Vec::new()) });
+    }
+
+    let sum_rate = Scorer::exact_rate(job).utility;
+    let of_user = |user: usize| mean(each.iter().map(|sample| sample.user_rates[user]));
+    Ok(Outcome {
+        user_rates: (0..job.scene.users.len()).map(of_user).collect(),
+        subcarrier_rates: served
+            .iter()
+            .filter(|_| each.len() > 1)
+            .map(|sample| sum_rate.value(&sample.observed[..1]))
+            .collect(),
+        ..Outcome::new(metrics, Vec::new())
+    })
+}
+
+fn score_sample(job: &Job, design: &Design) -> Result<Scored, DesignError> {
+    let belief = &job.belief;
+    let multiport = job.multiport(&design.sites, belief.scored_model());
+    let circuit = solved(&multiport, &design.loads)?;
+    let scaled = scaled(job, &circuit, design.precoder())?;
+    let precoder = &scaled;
+    let served = Service::new(job, &circuit, precoder, PowerModel::Exact);
+    let user_rates = user_rates(&product(&circuit.channel, precoder), 1.0, &job.receivers());
+    let promise = |circuit: &Circuit| Service::new(job, circuit, precoder, belief.power);
+    let (mut promised, mut metrics) =
+        (if belief.is_exact() { served.clone() } else { promise(&circuit) }, BTreeMap::new());
+    if belief.is_textbook() {
+        return Ok(Scored { precoder: scaled, served, promised, user_rates, metrics });
     }
 
     let response = circuit.response(&design.loads);
@@ -148,7 +210,7 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
 
     if job.belief.model != Model::Exact {
         let reduced = solved(&job.multiport(&design.sites, job.belief.model), &design.loads)?;
-        metrics.extend(promise(&reduced));
+        promised = promise(&reduced);
         metrics.extend([
             (
                 Metric::CurrentError,
@@ -157,10 +219,16 @@ pub(super) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
             (Metric::ChannelError, relative_error(&reduced.channel, &response.channel)),
         ]);
     }
-    let noise_error = noise::error(job, design, &multiport, metrics[&Metric::Rate]);
+    let noise_error = noise::error(
+        job,
+        &multiport,
+        &design.loads,
+        precoder,
+        Scorer::exact_rate(job).utility.value(&served.observed[..1]),
+    );
     metrics.extend(noise_error.map(|error| (Metric::NoiseError, error)));
     metrics.extend(bounds::ceiling(job, multiport).map(|ceiling| (Metric::Ceiling, ceiling)));
-    Ok(Outcome { user_rates, ..Outcome::new(metrics, Vec::new()) })
+    Ok(Scored { precoder: scaled, served, promised, user_rates, metrics })
 }
 
 /// Lets no NaN or infinity out, and no negative zero from an empty sum.

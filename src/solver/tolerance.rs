@@ -1,10 +1,10 @@
 //! How a finished design fares when it is built with errors.
 
-use super::objective::Objective;
+use super::criterion::{Scorer, mean};
 use super::score::{redesigned, solved};
 use super::wiring::built;
 use super::wmmse::Effort;
-use super::{Component, Design, DesignError, Job, Metric, Tolerance, band};
+use super::{Component, Design, DesignError, Job, Metric, Tolerance, samples};
 use crate::model::{Loads, Model};
 use crate::random::{Purpose, Random};
 
@@ -13,7 +13,7 @@ pub(super) fn analyse(
     design: &Design,
     tolerance: Tolerance,
 ) -> Result<[(Metric, f64); 4], DesignError> {
-    let objective = Objective::exact_rate(job);
+    let scorer = Scorer::exact_rate(job);
     let mut random = Random::new(job.seed, job.drop, Purpose::Tolerance);
     let (mut rates, mut retuned) = (Vec::new(), 0.0);
     for _ in 0..tolerance.trials.max(2) {
@@ -25,22 +25,22 @@ pub(super) fn analyse(
         let (loads, components) =
             perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
                 .ok_or(DesignError::Singular)?;
-        let trial = band::each(
+        let trial = samples::each(
             job,
             &Design { sites, loads, components, ..design.clone() },
             |job, built| {
                 let circuit = solved(&job.multiport(&built.sites, Model::Exact), &built.loads)?;
                 Ok([
-                    objective.value(&circuit, &built.precoder),
-                    redesigned(job, &circuit, &built.precoder, Effort::Block)?,
+                    scorer.value_alone(&circuit, built.precoder()),
+                    redesigned(job, &circuit, built.precoder(), Effort::Block)?,
                 ])
             },
         )?;
-        rates.push(band::mean(trial.iter().map(|own| own[0])));
-        retuned += band::mean(trial.iter().map(|own| own[1]));
+        rates.push(mean(trial.iter().map(|rates| rates[0])));
+        retuned += mean(trial.iter().map(|rates| rates[1]));
     }
     let count = rates.len() as f64;
-    let mean = rates.iter().sum::<f64>() / count;
+    let mean = mean(rates.iter().copied());
     let variance = rates.iter().map(|rate| (rate - mean).powi(2)).sum::<f64>() / (count - 1.0);
     rates.sort_by(f64::total_cmp);
     Ok([

@@ -59,12 +59,13 @@ impl Outcome {
 
 impl Design {
     fn released(design: solver::Design) -> Self {
-        let solver::Design { sites, loads, components, precoder, .. } = design;
+        let precoder = design.precoder().clone();
+        let solver::Design { sites, loads, components, .. } = design;
         Self { sites, loads, components, precoder }
     }
 
     fn working(self) -> solver::Design {
         let Self { sites, loads, components, precoder } = self;
-        solver::Design { sites, loads, components, precoder, precoders: Vec::new() }
+        solver::Design { sites, loads, components, precoders: vec![precoder], centre: None }
     }
 }

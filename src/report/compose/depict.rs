@@ -27,7 +27,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
     let scene = job.scene.moved_to(&design.sites);
     let stack = &scene.stack;
     let response = response(job, design)?;
-    let currents = response.currents(&design.precoder);
+    let currents = response.currents(design.precoder());
     let (spans, feed, placed) = (stack.spans(), stack.feed_ports(), job.scene.stack.sites());
     let current = |n: usize| energy(currents.row(n)).sqrt();
     // Beyond a link the currents are too weak to share a scale with the feed's.
@@ -74,10 +74,10 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
         };
         Vec::from_iter(sines.clone().flat_map(|v| sines.clone().map(move |u| direction(u, v))))
     };
-    let voltages = product(&response.input_impedance, &design.precoder);
+    let voltages = product(&response.input_impedance, design.precoder());
     let drawn = |k: usize| {
         inner(
-            &design.precoder.slice(ndarray::s![.., k..=k]),
+            &design.precoder().slice(ndarray::s![.., k..=k]),
             &voltages.slice(ndarray::s![.., k..=k]),
         )
     };
@@ -101,7 +101,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
         let (at, from) = (centre(user), &stack.planes[first]);
         let [x, y] = [0, 1].map(|axis| at[axis] - from.aperture.center[axis]);
         let (power, distance) = (drawn(k), from.distance(at));
-        let is_on = power > SILENT * inner(&design.precoder, &voltages);
+        let is_on = power > SILENT * inner(design.precoder(), &voltages);
         let gain = pattern
             .iter()
             .filter(|_| is_on)
@@ -144,7 +144,7 @@ fn reflection_phases(job: &Job, design: &Design) -> Vec<f64> {
 /// The field in the plane of x and z through the middle of the ports, and the y of that plane.
 pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
     let stack = job.scene.stack.moved_to(&design.sites);
-    let (currents, ports) = (response(job, design)?.currents(&design.precoder), stack.positions());
+    let (currents, ports) = (response(job, design)?.currents(design.precoder()), stack.positions());
     let [[left, right], [front, back], [bottom, top]] = [0, 1, 2].map(|axis| {
         let along = || ports.iter().map(|port| port[axis]);
         [along().fold(f64::INFINITY, f64::min), along().fold(f64::NEG_INFINITY, f64::max)]

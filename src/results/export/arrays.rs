@@ -40,7 +40,7 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
                     .map(|atom| f64::from(design.loads.open().binary_search(&atom).is_ok())),
             ),
         ),
-        ("W", complex(design.precoder.clone())),
+        ("W", complex(design.precoder().clone())),
         ("G", complex(multiport.channel)),
         ("G_eff", complex(response.channel)),
         ("Z_in", complex(response.input_impedance)),
@@ -80,7 +80,7 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
             .map(|own| [own.row.into(), own.column.into(), own.impedance.re, own.impedance.im]);
         own.push(("M_entries", Array::Real(Array2::from(Vec::from_iter(entries)).into_dyn())));
     }
-    if !design.precoders.is_empty() {
+    if job.samples.count() > 1 {
         let precoders = ndarray::stack(
             ndarray::Axis(0),
             &Vec::from_iter(design.precoders.iter().map(|precoder| precoder.view())),

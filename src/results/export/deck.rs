@@ -161,9 +161,9 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
         .multiport(&design.sites, Model::Exact)
         .terminate(&design.loads)
         .ok_or("the design is singular")?;
-    let voltages = product(&response.input_impedance, &design.precoder);
+    let voltages = product(&response.input_impedance, design.precoder());
     let (volts, whole) =
-        ((2.0 * ohms / inner(&design.precoder, &voltages)).sqrt(), energy(&voltages));
+        ((2.0 * ohms / inner(design.precoder(), &voltages)).sqrt(), energy(&voltages));
     for stream in voltages.columns().into_iter().filter(|stream| energy(stream) > 1e-12 * whole) {
         // NEC reads a source of 0 V as one of 1 V, and a port with none is shorted anyway.
         let driven = (1..).zip(stream).filter(|(_, voltage)| voltage.norm_sqr() > 1e-24 * whole);

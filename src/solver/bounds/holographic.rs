@@ -31,7 +31,7 @@ pub(crate) fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, Desi
     let downlink = Downlink::new(&modal.channel, &(&modal.power / power), &receivers)
         .ok_or(DesignError::Singular)?;
 
-    let image = product(&modal.codewords(&scene.stack.planes[0].ports), &design.precoder);
+    let image = product(&modal.codewords(&scene.stack.planes[0].ports), design.precoder());
     let (rate, precoder) = downlink.precode(Some(&image), Effort::Thorough);
     let user_rates = user_rates(&product(&modal.channel, &precoder), 1.0, &receivers);
     let capacity = sum_capacity(&downlink.gram(), &receivers).ok_or(DesignError::Singular)?;

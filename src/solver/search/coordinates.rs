@@ -86,7 +86,7 @@ impl Knob {
 pub(super) struct Coordinates<'t, 'a> {
     pub evaluator: &'t mut Evaluator<'a>,
     knobs: Vec<Knob>,
-    /// For each subcarrier, takes its precoder's coordinates to W.
+    /// For each sample, takes its precoder's coordinates to W.
     colourings: Vec<Array2<C64>>,
     /// The planes that move, and the length of one unit of their coordinates.
     planes: Vec<(usize, f64)>,
@@ -112,11 +112,11 @@ impl<'t, 'a> Coordinates<'t, 'a> {
 
         let mut x: Vec<f64> =
             knobs.iter().zip(&point.values).map(|(knob, &value)| knob.coordinate(value)).collect();
-        // A subcarrier has only its share in the score, and so takes longer steps.
+        // A sample has only its share in the score, and so takes longer steps.
         let norm = if evaluator.wiring.is_periodic { MASK_PRECODER_NORM } else { PRECODER_NORM };
         let (norm, mut colourings) = (norm / (point.precoders.len() as f64).sqrt(), Vec::new());
-        for (own, precoder) in evaluator.subcarriers.iter().zip(&point.precoders) {
-            let power_matrix = Cholesky::new(&evaluator.objective.power_matrix(&own.circuit))?;
+        for (own, precoder) in evaluator.samples.iter().zip(&point.precoders) {
+            let power_matrix = Cholesky::new(&evaluator.scorer.power_matrix(&own.circuit))?;
             let whitened = product(&power_matrix.root(), precoder);
             x.extend(
                 (&whitened * (norm / energy(&whitened).sqrt())).iter().flat_map(|w| [w.re, w.im]),
@@ -158,7 +158,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
             let whitened = ArrayView2::from_shape(precoder.dim(), bytemuck::cast_slice(own));
             *precoder = self
                 .evaluator
-                .objective
+                .scorer
                 .restricted(product(colouring, &whitened.expect("the precoder has this shape")));
         }
         for &(plane, unit) in &self.planes {
@@ -179,7 +179,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
             on_plane.placement.push_out(&mut point.sites[on_plane.ports.clone()]).then_some(())?;
         }
         point.score = self.evaluator.score(&point.sites, &point.values, &point.precoders);
-        if self.evaluator.objective.goal.has_corners() {
+        if self.evaluator.scorer.utility.has_corners() {
             // The climb saw a rounded corner, and left the users a little unequal.
             self.evaluator.refresh(&mut point, Effort::Block);
         }

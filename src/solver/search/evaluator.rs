@@ -1,10 +1,10 @@
 //! Evaluates one job at trial points: set ports and loads, read the score and its gradient.
 
-use super::subcarrier::Subcarrier;
-pub(crate) use super::subcarrier::Wanted;
+use super::sample::Sample;
+pub(crate) use super::sample::Wanted;
 use crate::C64;
 use crate::model::geometry::Placement;
-use crate::solver::objective::Objective;
+use crate::solver::criterion::{ByObserved, Scorer};
 use crate::solver::precoder::precode;
 use crate::solver::wiring::{Wiring, fixed_loads, loads_at};
 use crate::solver::wmmse::Effort;
@@ -22,7 +22,7 @@ pub(crate) struct Point {
     pub sites: Vec<Site>,
     /// One for each place of the wiring.
     pub values: Vec<f64>,
-    /// One for each subcarrier, of any scale.
+    /// One for each sample, of any scale.
     pub precoders: Vec<Array2<C64>>,
     pub score: f64,
 }
@@ -44,11 +44,11 @@ pub(crate) struct Gradient {
 
 pub(crate) struct Evaluator<'a> {
     pub job: &'a Job,
-    pub objective: Objective,
+    pub scorer: Scorer,
     /// At the centre frequency.
     pub wiring: Arc<Wiring>,
     pub planes: Vec<PlanePorts>,
-    pub subcarriers: Vec<Subcarrier>,
+    pub samples: Vec<Sample>,
     /// The self-reactance of each atom.
     pub resonances: Vec<f64>,
     /// How many times the circuit has been solved.
@@ -76,18 +76,18 @@ impl<'a> Evaluator<'a> {
             ))
         };
         let wiring = wiring_at(1.0);
-        let subcarrier = |&ratio: &f64| match ratio {
-            1.0 => Subcarrier::new(job, wiring.clone(), &fixed),
+        let sample = |&ratio: &f64| match ratio {
+            1.0 => Sample::new(job, wiring.clone(), &fixed),
             // Beside tuned loads there is only R_M. Components that are singular here show in the score.
             _ => {
                 let loads = tuned
                     .is_none()
                     .then(|| loads_at(job, &fixed, &fixed_components, ratio))
                     .flatten();
-                Subcarrier::new(&job.at(ratio), wiring_at(ratio), loads.as_ref().unwrap_or(&fixed))
+                Sample::new(&job.at(ratio), wiring_at(ratio), loads.as_ref().unwrap_or(&fixed))
             }
         };
-        let subcarriers = job.samples.ratios().par_iter().map(subcarrier).collect();
+        let samples = job.samples.ratios().par_iter().map(sample).collect();
         let on_plane = |(plane, ports)| {
             let atoms = if job.network.termination == Termination::Open {
                 Mobility::Fixed
@@ -101,7 +101,7 @@ impl<'a> Evaluator<'a> {
             }
         };
         Self {
-            objective: Objective::of(job),
+            scorer: Scorer::of(job),
             planes: stack.spans().into_iter().enumerate().map(on_plane).collect(),
             values: Vec::new(),
             resonances: job.self_reactances(),
@@ -110,7 +110,7 @@ impl<'a> Evaluator<'a> {
             solved: None,
             job,
             wiring,
-            subcarriers,
+            samples,
             fixed,
             fixed_components,
             sites: stack.sites(),
@@ -149,7 +149,7 @@ impl<'a> Evaluator<'a> {
         self.sites.copy_from_slice(sites);
         values.clone_into(&mut self.values);
         self.evaluations += 1;
-        let solved = !each(&mut self.subcarriers, |_, own| own.visit(sites, &moved, values))
+        let solved = !each(&mut self.samples, |_, sample| sample.visit(sites, &moved, values))
             .contains(&false);
         self.solved = Some(solved);
         solved
@@ -165,16 +165,23 @@ impl<'a> Evaluator<'a> {
         if !self.visit(sites, values) {
             return f64::NEG_INFINITY;
         }
-        let objective = &self.objective;
-        let value = |(own, precoder): (&Subcarrier, &Array2<C64>)| {
-            let applied = objective.applied(&own.circuit, precoder)?;
-            Some(objective.value(&own.circuit, &applied))
+        let scorer = &self.scorer;
+        let observe = |(sample, precoder): (&Sample, &Array2<C64>)| {
+            Some(scorer.observe(&sample.circuit, &*scorer.applied(&sample.circuit, precoder)?))
         };
-        let values: Option<Vec<f64>> = self.subcarriers.iter().zip(precoders).map(value).collect();
-        values
-            .map(|values| objective.over_band(&values).0)
-            .filter(|score| score.is_finite())
-            .unwrap_or(f64::NEG_INFINITY)
+        let observed: Option<Vec<_>> = self.samples.iter().zip(precoders).map(observe).collect();
+        let score = observed.map(|observed| scorer.utility.value(&observed));
+        score.filter(|score| score.is_finite()).unwrap_or(f64::NEG_INFINITY)
+    }
+
+    /// The score where the evaluator stands, with these very `precoders`, even if a formula would make others.
+    pub(super) fn score_with(&self, precoders: &[Array2<C64>]) -> f64 {
+        let observed = self
+            .samples
+            .iter()
+            .zip(precoders)
+            .map(|(sample, precoder)| self.scorer.observe(&sample.circuit, precoder));
+        self.scorer.utility.value(&Vec::from_iter(observed))
     }
 
     pub(super) fn has_movable_ports(&self) -> bool {
@@ -183,7 +190,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether a round that gained `gain` and ended at `score` is the last.
     pub(crate) fn is_settled(&self, gain: f64, score: f64) -> bool {
-        gain <= self.job.solver.tolerance * self.objective.goal.scale(score)
+        gain <= self.job.solver.tolerance * self.scorer.utility.scale(score)
     }
 
     /// The point with these ports and loads and the best precoder found; `None` if it is singular.
@@ -195,12 +202,12 @@ impl<'a> Evaluator<'a> {
         effort: Effort,
     ) -> Option<Point> {
         self.visit(&sites, &values).then_some(())?;
-        let objective = &self.objective;
-        let found = each(&mut self.subcarriers, |index, own| {
-            precode(objective, &own.circuit, warm.map(|warm| &warm[index]), effort)
+        let scorer = &self.scorer;
+        let found = each(&mut self.samples, |index, sample| {
+            precode(scorer, &sample.circuit, warm.map(|warm| &warm[index]), effort)
         });
-        let (scores, precoders): (Vec<f64>, _) = found.into_iter().collect::<Option<_>>()?;
-        let score = objective.over_band(&scores).0;
+        let (scores, precoders): (Vec<f64>, Vec<_>) = found.into_iter().collect::<Option<_>>()?;
+        let score = if let [only] = scores[..] { only } else { self.score_with(&precoders) };
         score.is_finite().then_some(Point { sites, values, precoders, score })
     }
 
@@ -228,7 +235,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Fills `gradient` where the evaluator stands, and returns the score with C1 to C3 smoothed to `sharpness`.
+    /// Fills `gradient` where the evaluator stands, and returns the score with its corners smoothed to `sharpness`.
     pub(crate) fn differentiate(
         &mut self,
         precoders: &[Array2<C64>],
@@ -238,33 +245,43 @@ impl<'a> Evaluator<'a> {
     ) -> f64 {
         let moving =
             Vec::from_iter(self.planes.iter().map(|on_plane| on_plane.mobility != Mobility::Fixed));
-        let (objective, values, place) =
-            (&self.objective, &self.values, (&self.sites[..], &moving[..]));
-        let scores = each(&mut self.subcarriers, |index, own| {
-            own.differentiate(objective, &precoders[index], sharpness, wanted, values, place)
+        let (scorer, values, place) = (&self.scorer, &self.values, (&self.sites[..], &moving[..]));
+        let smoothed = each(&mut self.samples, |index, sample| {
+            scorer.observe_smoothly(&sample.circuit, &precoders[index], sharpness)
         });
-        let scores: Option<Vec<f64>> = scores.into_iter().collect();
         gradient.values.clear();
         gradient.values.resize(values.len(), 0.0);
         gradient.sites = vec![[0.0; 2]; self.sites.len()];
-        gradient.precoders = precoders.iter().map(|own| Array2::zeros(own.dim())).collect();
-        let Some((score, weights)) = scores.map(|scores| objective.over_band(&scores)) else {
+        gradient.precoders =
+            precoders.iter().map(|precoder| Array2::zeros(precoder.dim())).collect();
+        let Some((observed, smoothed)): Option<(Vec<_>, Vec<_>)> = smoothed.into_iter().collect()
+        else {
             return f64::NAN;
         };
-        for ((own, weight), by_precoder) in
-            self.subcarriers.iter().zip(weights).zip(&mut gradient.precoders)
+        let (score, by_observed) = scorer.utility.gradient(&observed, sharpness);
+        each(&mut self.samples, |index, sample| {
+            sample.differentiate(
+                scorer,
+                (&smoothed[index], &by_observed[index]),
+                wanted,
+                values,
+                place,
+            )
+        });
+        for ((sample, &ByObserved { factor, .. }), by_precoder) in
+            self.samples.iter().zip(&by_observed).zip(&mut gradient.precoders)
         {
             let add = |sums: &mut [f64], terms: &[f64]| {
-                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term)
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term)
             };
             if wanted.values {
-                add(&mut gradient.values, &own.by_values);
+                add(&mut gradient.values, &sample.by_values);
             }
-            if wanted.precoder {
-                *by_precoder = &own.by_precoder * weight;
+            if let Some(of_sample) = sample.by_precoder.as_ref().filter(|_| wanted.precoder) {
+                *by_precoder = of_sample * factor;
             }
             if wanted.sites {
-                add(gradient.sites.as_flattened_mut(), own.by_sites.as_flattened());
+                add(gradient.sites.as_flattened_mut(), sample.by_sites.as_flattened());
             }
         }
         score
@@ -278,18 +295,15 @@ impl<'a> Evaluator<'a> {
             sites: point.sites.clone(),
             loads: self.fixed.plus(&tuned),
             components,
-            precoder: point.precoders[point.precoders.len() / 2].clone(),
-            precoders: if point.precoders.len() > 1 { point.precoders.clone() } else { Vec::new() },
+            precoders: point.precoders.clone(),
+            centre: None,
         })
     }
 }
 
-/// What `work` makes of each subcarrier and its index. Several share the threads.
-fn each<T: Send>(
-    subcarriers: &mut [Subcarrier],
-    work: impl Fn(usize, &mut Subcarrier) -> T + Sync,
-) -> Vec<T> {
-    match subcarriers {
+/// What `work` makes of each sample and its index. Several share the threads.
+fn each<T: Send>(samples: &mut [Sample], work: impl Fn(usize, &mut Sample) -> T + Sync) -> Vec<T> {
+    match samples {
         [only] => vec![work(0, only)],
         all => all.par_iter_mut().enumerate().map(|(index, own)| work(index, own)).collect(),
     }

@@ -142,7 +142,7 @@ pub(super) fn polish(
 
 /// Quasi-Newton steps on the precoder alone, which solve no circuit and so need a limit of their own.
 pub(super) fn polish_precoder(evaluator: &mut Evaluator, point: &mut Point) {
-    let first = if evaluator.objective.goal.has_corners() { 0 } else { SHARPNESS.len() - 1 };
+    let first = if evaluator.scorer.utility.has_corners() { 0 } else { SHARPNESS.len() - 1 };
     for &sharpness in &SHARPNESS[first..] {
         let Some((mut coordinates, x)) = Coordinates::around(evaluator, point, STILL, sharpness)
         else {
@@ -165,11 +165,12 @@ pub(super) fn polish_precoder(evaluator: &mut Evaluator, point: &mut Point) {
 /// Climbs until a round gains less than the tolerance, or the evaluator has made `limit` evaluations.
 /// `search.point` is always the best feasible point so far.
 fn climb(evaluator: &mut Evaluator, search: &mut Search, freedom: Freedom, limit: usize) {
-    let stages = if evaluator.objective.is_limited() || evaluator.objective.goal.has_corners() {
-        &SHARPNESS[..]
-    } else {
-        &SHARPNESS[..1]
-    };
+    let stages =
+        if evaluator.scorer.budget.has_peak_limits() || evaluator.scorer.utility.has_corners() {
+            &SHARPNESS[..]
+        } else {
+            &SHARPNESS[..1]
+        };
     let begun = evaluator.evaluations;
     search.converged = false;
     for (stage, &sharpness) in stages.iter().enumerate() {

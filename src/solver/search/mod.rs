@@ -8,16 +8,15 @@ mod hops;
 mod joint;
 mod lbfgs;
 mod levels;
+mod sample;
 mod start;
-mod subcarrier;
+
 mod switching;
 mod synthesis;
 
-use super::objective::Objective;
-use super::precoder::precode;
 use super::wmmse::Effort;
-use super::{Aim, Design, DesignError, Job, Method, Metric, Mobility, Termination, band};
-use crate::model::circuit::Circuit;
+use super::{Aim, Design, DesignError, Job, Method, Metric, Mobility, Termination, samples};
+
 use crate::model::{Loads, Site};
 use evaluator::{Evaluator, Point};
 
@@ -79,7 +78,7 @@ pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError
     [Some(&mut found.design), found.rounded.as_mut()]
         .into_iter()
         .flatten()
-        .try_for_each(|design| band::complete(job, design))?;
+        .try_for_each(|design| samples::complete(job, design))?;
     Ok(found)
 }
 
@@ -173,7 +172,7 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
         trace: search
             .trace
             .into_iter()
-            .map(|value| evaluator.objective.goal.report(value))
+            .map(|value| evaluator.scorer.utility.report(value))
             .collect(),
         metrics,
         evaluations: evaluator.evaluations,
@@ -185,17 +184,8 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
 /// The design at `point`, with the precoder that goes with its loads if the search carried none.
 fn finish(evaluator: &Evaluator, point: &Point) -> Option<Design> {
     let (job, mut design) = (evaluator.job, evaluator.design(point)?);
-    if !evaluator.objective.frees_precoder() && job.given_precoders().is_none() {
-        design.precoders.clear();
-        let circuit =
-            Circuit::terminated(&job.multiport(&design.sites, job.belief.model), &design.loads)?;
-        design.precoder = precode(
-            &Objective::of_precoder(job, job.belief.power),
-            &circuit,
-            None,
-            Effort::Thorough,
-        )?
-        .1;
+    if !evaluator.scorer.frees_precoder() && job.given_precoders().is_none() {
+        design.precoders = vec![samples::precoder(job, &design, None, Effort::Thorough).ok()?];
     }
     Some(design)
 }
@@ -209,21 +199,15 @@ fn only_precode(evaluator: &mut Evaluator, point: Point) -> Search {
         Some(given) => {
             point.precoders = given.to_vec();
             point.score = evaluator.score(&point.sites, &point.values, given);
-            if job.criterion.objective.target().is_none() && point.score.is_finite() {
-                // A formula would have made another precoder.
-                let values = evaluator
-                    .subcarriers
-                    .iter()
-                    .zip(given)
-                    .map(|(own, given)| evaluator.objective.value(&own.circuit, given));
-                point.score = evaluator.objective.over_band(&Vec::from_iter(values)).0;
+            if point.score.is_finite() {
+                point.score = evaluator.score_with(given);
             }
             search.trace.clear();
         }
         None => {
             evaluator.refresh(point, Effort::Thorough);
-            if evaluator.objective.frees_precoder()
-                && (job.solver.method == Method::Joint || evaluator.objective.goal.has_corners())
+            if evaluator.scorer.frees_precoder()
+                && (job.solver.method == Method::Joint || evaluator.scorer.utility.has_corners())
             {
                 // WMMSE crawls at a high SNR, where quasi-Newton steps do not.
                 joint::polish_precoder(evaluator, point);

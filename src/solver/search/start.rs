@@ -126,13 +126,13 @@ pub(super) fn with_every_stream(
     mut point: Point,
     keep_precoder: bool,
 ) -> Option<Point> {
-    if evaluator.objective.aim != Aim::SumRate || !evaluator.objective.frees_precoder() {
+    if evaluator.scorer.aim != Aim::SumRate || !evaluator.scorer.frees_precoder() {
         return evaluator.precoded(point.sites, point.values, None, Effort::Block);
     }
     evaluator.visit(&point.sites, &point.values).then_some(())?;
-    for (own, precoder) in evaluator.subcarriers.iter().zip(&mut point.precoders) {
-        let power_matrix = evaluator.objective.power_matrix(&own.circuit);
-        let even = evaluator.objective.even_precoder(&own.circuit.channel, &power_matrix)?;
+    for (sample, precoder) in evaluator.samples.iter().zip(&mut point.precoders) {
+        let power_matrix = evaluator.scorer.power_matrix(&sample.circuit);
+        let even = evaluator.scorer.even_precoder(&sample.circuit.channel, &power_matrix)?;
         let kept = if keep_precoder {
             3.0 / inner(precoder, &product(&power_matrix, precoder)).sqrt()
         } else {

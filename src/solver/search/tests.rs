@@ -158,7 +158,7 @@ fn gradients_meet_the_golden_values() {
 #[test]
 fn gradients_hold_for_every_objective_and_precoder() {
     let target = Array2::from_shape_fn((2, 2), |(a, b)| C64::new(1.0 + a as f64, 2.0 * b as f64));
-    for objective in [
+    for scorer in [
         Aim::SumRate,
         Aim::MinRate,
         Aim::LeastPower(0.3),
@@ -171,13 +171,13 @@ fn gradients_hold_for_every_objective_and_precoder() {
         {
             let mut job = small_job(GAUSSIAN);
             (job.criterion.objective, job.criterion.precoding, job.belief.power) =
-                (objective.clone(), precoding, power);
+                (scorer.clone(), precoding, power);
 
-            if power == PowerModel::Exact && !matches!(objective, Aim::LeastPower(_)) {
+            if power == PowerModel::Exact && !matches!(scorer, Aim::LeastPower(_)) {
                 (job.criterion.budget.max_voltage, job.criterion.budget.max_current) =
                     (Some(2.0), Some(0.4));
             }
-            println!("{objective:?} {precoding:?} {power:?}");
+            println!("{scorer:?} {precoding:?} {power:?}");
             assert_gradient(&job);
         }
     }
@@ -203,11 +203,11 @@ fn gradients_hold_over_a_band_and_through_lines() {
         quality: Some(4.0),
     };
     let wire = Profile::Dipole { length: 0.47, radius: 0.002 };
-    for (profile, objective) in
+    for (profile, scorer) in
         [(GAUSSIAN, Aim::SumRate), (Profile::Point, Aim::LeastPower(0.3)), (wire, Aim::MinRate)]
     {
         let mut job = small_job(profile);
-        (job.samples.band, job.criterion.objective) = (Some(band), objective);
+        (job.samples.band, job.criterion.objective) = (Some(band), scorer);
         assert_gradient(&job);
 
         let atoms = job.scene.stack.positions()[2..].into();

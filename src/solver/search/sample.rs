@@ -1,11 +1,11 @@
-//! One frequency of a job under search: its multiport, its loads and its circuit.
+//! One sample of a problem under search: its multiport, its loads and its circuit.
 
 use crate::C64;
 use crate::model::assembly::Assembler;
 use crate::model::circuit::Circuit;
 use crate::model::{Loads, Multiport, Site};
 use crate::solver::Job;
-use crate::solver::objective::Objective;
+use crate::solver::criterion::{ByObserved, Scorer, Smoothed};
 use crate::solver::wiring::{LoadWeights, Wiring};
 use ndarray::Array2;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ pub(crate) struct Wanted {
     pub sites: bool,
 }
 
-pub(crate) struct Subcarrier {
+pub(crate) struct Sample {
     /// Of the ports that are not open.
     pub multiport: Multiport,
     pub circuit: Circuit,
@@ -30,11 +30,11 @@ pub(crate) struct Subcarrier {
     by_entry: Vec<C64>,
     /// What [`differentiate`](Self::differentiate) found.
     pub(super) by_values: Vec<f64>,
-    pub(super) by_precoder: Array2<C64>,
+    pub(super) by_precoder: Option<Array2<C64>>,
     pub(super) by_sites: Vec<Site>,
 }
 
-impl Subcarrier {
+impl Sample {
     /// All three are at its frequency.
     pub(super) fn new(job: &Job, wiring: Arc<Wiring>, fixed: &Loads) -> Self {
         let assembler = job.scene.assembler(job.belief.model, fixed.open());
@@ -45,7 +45,7 @@ impl Subcarrier {
             tuned: wiring.blank(),
             by_entry: Vec::new(),
             by_values: Vec::new(),
-            by_precoder: Array2::zeros((0, 0)),
+            by_precoder: None,
             by_sites: Vec::new(),
             multiport,
             assembler,
@@ -62,31 +62,30 @@ impl Subcarrier {
             && self.circuit.solve(&self.multiport, &[&self.fixed, &self.tuned])
     }
 
-    /// The smoothed value where it stands, with `values` and with the `moving` planes at `sites`.
+    /// Carries the utility's gradient back to where it stands, with `values` and with the `moving` planes at `sites`.
     pub(super) fn differentiate(
         &mut self,
-        objective: &Objective,
-        precoder: &Array2<C64>,
-        sharpness: i32,
+        scorer: &Scorer,
+        (smoothed, by_observed): (&Smoothed, &ByObserved),
         wanted: Wanted,
         values: &[f64],
         (sites, moving): (&[Site], &[bool]),
-    ) -> Option<f64> {
-        let (value, slopes) = objective.slopes(&self.circuit, precoder, sharpness)?;
+    ) {
+        let by_response = scorer.pull_back(&self.circuit, smoothed, by_observed);
         if wanted.values {
-            self.circuit.by_loads(&slopes.sensitivity, &self.tuned, &mut self.by_entry);
-            let weights =
-                LoadWeights { by_entry: &self.by_entry, factors: slopes.sensitivity.on_atoms() };
+            self.circuit.by_loads(&by_response.sensitivity, &self.tuned, &mut self.by_entry);
+            let weights = LoadWeights {
+                by_entry: &self.by_entry,
+                factors: by_response.sensitivity.on_atoms(),
+            };
             self.wiring.pull_back(values, &self.tuned, &weights, &mut self.by_values);
         }
         if wanted.precoder {
-            self.by_precoder = objective
-                .by_precoder(&slopes, &self.multiport)
-                .unwrap_or_else(|| Array2::zeros(precoder.dim()));
+            self.by_precoder = scorer
+                .by_precoder(&by_response, |sensitivity| sensitivity.by_precoder(&self.multiport));
         }
         if wanted.sites {
-            self.by_sites = self.assembler.pull_back(sites, moving, &slopes.sensitivity);
+            self.by_sites = self.assembler.pull_back(sites, moving, &by_response.sensitivity);
         }
-        Some(value)
     }
 }

@@ -62,7 +62,7 @@ impl Formula {
                     .zip(loadings)
                     .for_each(|(entry, loading)| *entry += loading);
                 let least =
-                    Array2::from_diag(&gram.diag().mapv(|own| own * LEAST_LOADING + 1e-100));
+                    Array2::from_diag(&gram.diag().mapv(|entry| entry * LEAST_LOADING + 1e-100));
                 if Cholesky::new(&(&gram - &least)).is_none() {
                     (gram, floor) = (gram + least, LEAST_LOADING);
                 }
@@ -110,13 +110,13 @@ impl Formula {
         [by_channel + adjoint(&solved), by_power]
     }
 
-    /// The sensitivity of a function with these `seeds` and `by_own_power` at this precoder, which follows the
+    /// The sensitivity of a function with these `seeds` and `by_precoder` at this precoder, which follows the
     /// circuit. C is `by_resistance` times Re Z_in, or else constant.
     pub(super) fn sensitivity(
         &self,
         circuit: &Circuit,
         seeds: Seeds,
-        by_own_power: Array2<C64>,
+        by_precoder: Array2<C64>,
         by_resistance: f64,
     ) -> Sensitivity {
         let Seeds { by_signal, by_voltage, by_current } = seeds;
@@ -125,7 +125,7 @@ impl Formula {
         let induced = circuit.induced(&ports);
         let mut weights = product(&circuit.channel.t(), &by_signal)
             + product(&circuit.input_impedance.t(), &by_voltage)
-            + by_own_power;
+            + by_precoder;
         if let Some(by_current) = &by_current {
             weights += &product(&induced, &by_current.t());
         }

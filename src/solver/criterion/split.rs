@@ -1,6 +1,6 @@
 //! The split of the power among fixed beams.
 
-use super::{Goal, balance};
+use super::{ByObserved, Observed, Utility, balance};
 use crate::C64;
 use crate::linalg::{energy, product};
 use crate::solver::wmmse::Effort;
@@ -8,9 +8,9 @@ use ndarray::{Array1, Array2, ArrayRef2, Axis};
 
 const SHARPNESS: i32 = 64;
 
-/// [`Goal::precode`] on the diagonal `beams` of unit power.
+/// [`Utility::precode`] on the diagonal `beams` of unit power.
 pub(super) fn best(
-    goal: &dyn Goal,
+    utility: &dyn Utility,
     beams: &Array2<C64>,
     channel: &ArrayRef2<C64>,
     warm: Option<&Array2<C64>>,
@@ -18,7 +18,7 @@ pub(super) fn best(
 ) -> Option<(f64, Array2<C64>)> {
     let (signals, streams) = (product(channel, beams), beams.ncols());
     let mut starts = Vec::from_iter(warm.map(|warm| &warm.diag() / &beams.diag()));
-    let steps = match (goal.powers(&signals.mapv(|signal| signal.norm_sqr())), effort) {
+    let steps = match (utility.powers(&signals.mapv(|signal| signal.norm_sqr())), effort) {
         (Some(powers), _) => {
             starts.push(balance::amplitudes(&powers));
             0
@@ -34,7 +34,7 @@ pub(super) fn best(
             if effort == Effort::Thorough { 300 } else { 50 }
         }
     };
-    let ends = starts.into_iter().map(|start| climb(goal, &signals, start, steps));
+    let ends = starts.into_iter().map(|start| climb(utility, &signals, start, steps));
     let (value, amplitudes) = ends
         .reduce(|best, next| if next.0 > best.0 + 1e-9 || best.0.is_nan() { next } else { best })?;
     Some((value, beams * &amplitudes))
@@ -42,18 +42,20 @@ pub(super) fn best(
 
 /// Steepest ascent of the amplitudes on the unit sphere.
 fn climb(
-    goal: &dyn Goal,
+    utility: &dyn Utility,
     signals: &Array2<C64>,
     start: Array1<C64>,
     steps: usize,
 ) -> (f64, Array1<C64>) {
     let scored = |amplitudes: Array1<C64>| {
         let unit = &amplitudes / energy(&amplitudes).sqrt();
-        (goal.value(&(signals * &unit), 1.0), unit)
+        (utility.value_alone(signals * &unit, 1.0), unit)
     };
     let (mut best, mut length) = (scored(start), 0.25);
     for _ in 0..steps {
-        let (_, by_signal, by_noise) = goal.slopes(&(signals * &best.1), 1.0, SHARPNESS);
+        let observed = [Observed { signals: signals * &best.1, noise: 1.0 }];
+        let ByObserved { by_signal, by_noise, .. } =
+            utility.gradient(&observed, SHARPNESS).1.remove(0);
         let slope = (by_signal * signals).sum_axis(Axis(0)).mapv_into(|g| g.conj())
             + &best.1 * (2.0 * by_noise);
         let trial = scored(&best.1 + &slope * (length / energy(&slope).sqrt()));

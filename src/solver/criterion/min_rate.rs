@@ -1,15 +1,18 @@
 //! Max-min fairness: the rate of the user who gets least.
+//!
+//! A user's rate is its mean over the samples. So over a band, a user may be served on some subcarriers only.
 
-use super::{Goal, balance};
+use super::sum_rate::mean_rate_gradient;
+use super::{ByObserved, Observed, Utility, balance, mean};
 use crate::C64;
 use crate::linalg::{inner, product};
-use crate::solver::rate::{sum_rate_slopes, user_rates};
+use crate::solver::rate::user_rates;
 use crate::solver::receivers::Receivers;
 use crate::solver::wmmse::{Downlink, Effort};
 use ndarray::{Array2, ArrayRef2};
 
 pub(super) struct MinRate {
-    /// With weights of 1.
+    /// Each user has a weight of 1.
     receivers: Receivers,
 }
 
@@ -18,36 +21,37 @@ impl MinRate {
         receivers.weights.fill(1.0);
         Self { receivers }
     }
+
+    fn rates(&self, samples: &[Observed]) -> Vec<f64> {
+        let each = Vec::from_iter(
+            samples.iter().map(|sample| user_rates(&sample.signals, sample.noise, &self.receivers)),
+        );
+        (0..self.receivers.weights.len())
+            .map(|user| mean(each.iter().map(|rates| rates[user])))
+            .collect()
+    }
 }
 
 fn least(rates: &[f64]) -> f64 {
     rates.iter().copied().reduce(|a, b| if b < a || b.is_nan() { b } else { a }).unwrap_or(0.0)
 }
 
-impl Goal for MinRate {
-    fn value(&self, signals: &ArrayRef2<C64>, noise: f64) -> f64 {
-        least(&user_rates(signals, noise, &self.receivers))
+impl Utility for MinRate {
+    fn value(&self, samples: &[Observed]) -> f64 {
+        least(&self.rates(samples))
     }
 
     /// The least rate is rounded to (Σ R_k⁻ᵖ)^(−1/p), which keeps its shape at any SNR.
-    fn slopes(
-        &self,
-        signals: &ArrayRef2<C64>,
-        noise: f64,
-        sharpness: i32,
-    ) -> (f64, Array2<C64>, f64) {
-        let rates = user_rates(signals, noise, &self.receivers);
-        let rates = Vec::from_iter(rates.iter().map(|rate| rate + f64::MIN_POSITIVE));
+    fn gradient(&self, samples: &[Observed], sharpness: i32) -> (f64, Vec<ByObserved>) {
+        let rates = Vec::from_iter(self.rates(samples).iter().map(|rate| rate + f64::MIN_POSITIVE));
         let least = least(&rates);
         let sum: f64 = rates.iter().map(|rate| (least / rate).powi(sharpness)).sum();
         let value = least * sum.powf(-1.0 / f64::from(sharpness));
         let weights = rates.iter().map(|rate| (value / rate).powi(sharpness + 1)).collect();
-        let (by_signal, by_noise) =
-            sum_rate_slopes(signals, noise, &Receivers { weights, ..self.receivers.clone() });
-        (value, by_signal, by_noise)
+        (value, mean_rate_gradient(samples, &Receivers { weights, ..self.receivers.clone() }))
     }
 
-    /// Exact for users with one antenna. For others it is a start, which the joint search improves.
+    /// Exact for one sample and users with one antenna. Otherwise it is a start, which the joint search improves.
     fn precode(
         &self,
         channel: &ArrayRef2<C64>,
@@ -63,7 +67,7 @@ impl Goal for MinRate {
         };
         let scored = |precoder: &Array2<C64>| {
             let unit = precoder / inner(precoder, &product(power_matrix, precoder)).sqrt();
-            (self.value(&product(channel, &unit), 1.0), unit)
+            (self.value_alone(product(channel, &unit), 1.0), unit)
         };
         Some(
             warm.map(scored)

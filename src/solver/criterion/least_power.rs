@@ -3,7 +3,8 @@
 //! A user with the signal S and the interference I reaches γ under any noise up to S/γ − I. So the value is the
 //! least of these margins over the noise that there is, in dB: by so much could the power be lowered.
 
-use super::{Goal, balance};
+use super::utility::{mean_level, mean_level_gradient};
+use super::{ByObserved, Observed, Utility, balance};
 use crate::C64;
 use crate::linalg::product;
 use crate::solver::Budget;
@@ -21,7 +22,7 @@ const REACH: f64 = 1e9;
 
 pub(super) struct LeastPower {
     sinr: f64,
-    /// In the unit of the metric.
+    /// The power of the budget, in the unit of the metric.
     budget: f64,
 }
 
@@ -49,10 +50,9 @@ impl LeastPower {
             .filter(|powers| powers.iter().sum::<f64>() < most);
         powers.unwrap_or_else(|| balance::equal_sinrs(gains, most))
     }
-}
 
-impl Goal for LeastPower {
-    fn value(&self, signals: &ArrayRef2<C64>, noise: f64) -> f64 {
+    /// The margin of one sample, in dB.
+    fn margin(&self, &Observed { ref signals, noise }: &Observed) -> f64 {
         let parts = self.parts(signals);
         let least = |of: fn(&[f64; 2]) -> f64| parts.iter().map(of).fold(f64::INFINITY, f64::min);
         match least(|[wanted, rest]| wanted / rest) {
@@ -64,11 +64,10 @@ impl Goal for LeastPower {
     }
 
     /// The greatest ln(n/noise) − PENALTY · softmax(0, ln(γ/SINR_k at the noise n)) over n. That is smooth, and leads
-    /// towards the target from where it is not met. At the best n, the slopes are those at a fixed n.
-    fn slopes(
+    /// towards the target from where it is not met. At the best n, the gradient is that at a fixed n.
+    fn smooth_margin(
         &self,
-        signals: &ArrayRef2<C64>,
-        noise: f64,
+        &Observed { ref signals, noise }: &Observed,
         sharpness: i32,
     ) -> (f64, Array2<C64>, f64) {
         let (parts, sharpness) = (self.parts(signals), f64::from(sharpness));
@@ -103,6 +102,16 @@ impl Goal for LeastPower {
         });
         (decibels * ((low / noise).ln() - cost), by_signal, -decibels / noise)
     }
+}
+
+impl Utility for LeastPower {
+    fn value(&self, samples: &[Observed]) -> f64 {
+        mean_level(&Vec::from_iter(samples.iter().map(|sample| self.margin(sample)))).0
+    }
+
+    fn gradient(&self, samples: &[Observed], sharpness: i32) -> (f64, Vec<ByObserved>) {
+        mean_level_gradient(samples.iter().map(|sample| self.smooth_margin(sample, sharpness)))
+    }
 
     fn precode(
         &self,
@@ -112,7 +121,7 @@ impl Goal for LeastPower {
         _: Effort,
     ) -> Option<(f64, Array2<C64>)> {
         let precoder = balance::precoder(channel, power_matrix, |gains| self.least_powers(gains))?;
-        Some((self.value(&product(channel, &precoder), 1.0), precoder))
+        Some((self.value_alone(product(channel, &precoder), 1.0), precoder))
     }
 
     fn powers(&self, gains: &Array2<f64>) -> Option<Vec<f64>> {
@@ -120,10 +129,6 @@ impl Goal for LeastPower {
     }
 
     fn has_corners(&self) -> bool {
-        true
-    }
-
-    fn is_level(&self) -> bool {
         true
     }
 

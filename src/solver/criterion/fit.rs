@@ -1,7 +1,8 @@
 //! The fit of the effective channel H to a target T: the least ‖cH − T‖²/‖T‖² over c, as a loss in dB.
 //! Its precoder is the identity, so that the signals are H.
 
-use super::Goal;
+use super::utility::{mean_level, mean_level_gradient};
+use super::{ByObserved, Observed, Utility};
 use crate::C64;
 use crate::linalg::{conjugate, energy};
 use crate::solver::wmmse::Effort;
@@ -30,15 +31,21 @@ fn loss(error: f64) -> f64 {
     -10.0 * (error + FLOOR).log10()
 }
 
-impl Goal for Fit {
-    fn value(&self, signals: &ArrayRef2<C64>, _: f64) -> f64 {
-        loss(self.residual(signals).2)
+impl Utility for Fit {
+    fn value(&self, samples: &[Observed]) -> f64 {
+        mean_level(&Vec::from_iter(
+            samples.iter().map(|sample| loss(self.residual(&sample.signals).2)),
+        ))
+        .0
     }
 
-    fn slopes(&self, signals: &ArrayRef2<C64>, _: f64, _: i32) -> (f64, Array2<C64>, f64) {
-        let (factor, residual, error) = self.residual(signals);
-        let by_square = -10.0 / std::f64::consts::LN_10 / (error + FLOOR) / energy(&*self.target);
-        (loss(error), conjugate(&residual) * (factor * 2.0 * by_square), 0.0)
+    fn gradient(&self, samples: &[Observed], _: i32) -> (f64, Vec<ByObserved>) {
+        mean_level_gradient(samples.iter().map(|sample| {
+            let (factor, residual, error) = self.residual(&sample.signals);
+            let by_square =
+                -10.0 / std::f64::consts::LN_10 / (error + FLOOR) / energy(&*self.target);
+            (loss(error), conjugate(&residual) * (factor * 2.0 * by_square), 0.0)
+        }))
     }
 
     fn precode(
@@ -48,11 +55,7 @@ impl Goal for Fit {
         _: Option<&Array2<C64>>,
         _: Effort,
     ) -> Option<(f64, Array2<C64>)> {
-        Some((self.value(channel, 1.0), Array2::eye(channel.ncols())))
-    }
-
-    fn is_level(&self) -> bool {
-        true
+        Some((self.value_alone(channel.to_owned(), 1.0), Array2::eye(channel.ncols())))
     }
 
     fn report(&self, value: f64) -> f64 {

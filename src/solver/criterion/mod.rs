@@ -1,0 +1,224 @@
+//! The one function that the search climbs and that the score reports: a utility, with each precoder scaled to
+//! the tightest limit of the budget.
+//!
+//! Scaling W down by √ν is the same as raising the noise to ν, where ν is the greatest share of a
+//! limit that W uses. So every point is feasible, and the searches need no multipliers.
+
+mod balance;
+mod fit;
+mod formula;
+mod gradient;
+mod least_power;
+mod min_rate;
+mod split;
+mod sum_rate;
+mod utility;
+
+pub(crate) use gradient::Smoothed;
+pub(crate) use utility::{ByObserved, Observed, Utility, mean};
+
+use super::receivers::Receivers;
+use super::wmmse::{Downlink, Effort};
+use super::{Aim, Budget, Job, PowerModel, Precoding};
+use crate::C64;
+use crate::linalg::{energy, inner, product};
+use crate::model::circuit::Circuit;
+use formula::Formula;
+use ndarray::{Array2, ArrayRef2};
+use std::borrow::Cow;
+
+/// A problem's criterion, ready to be evaluated.
+pub(crate) struct Scorer {
+    pub utility: Box<dyn Utility>,
+    /// With the voltage and the current in units of the noise.
+    pub budget: Budget,
+    pub power: PowerModel,
+    pub aim: Aim,
+    precoding: Precoding,
+    receivers: Receivers,
+}
+
+impl Scorer {
+    /// The problem's criterion, as its search sees it.
+    pub(crate) fn of(job: &Job) -> Self {
+        Self::new(job, job.criterion.objective.clone(), job.criterion.precoding, job.belief.power)
+    }
+
+    pub(crate) fn new(job: &Job, aim: Aim, precoding: Precoding, power: PowerModel) -> Self {
+        let (budget, receivers) = (job.criterion.budget, job.receivers());
+        let utility: Box<dyn Utility> = match &aim {
+            Aim::SumRate => Box::new(sum_rate::SumRate { receivers: receivers.clone() }),
+            Aim::MinRate => Box::new(min_rate::MinRate::new(receivers.clone())),
+            Aim::LeastPower(sinr) => Box::new(least_power::LeastPower::new(*sinr, budget)),
+            Aim::Fit(target) => Box::new(fit::Fit { target: target.clone() }),
+        };
+        let [max_voltage, max_current] = [budget.max_voltage, budget.max_current]
+            .map(|limit| limit.map(|limit| limit / budget.amplitude()));
+        Self {
+            utility,
+            budget: Budget { max_voltage, max_current, ..budget },
+            power,
+            // A fit sees the channel itself.
+            precoding: if aim.target().is_some() { Precoding::Optimized } else { precoding },
+            aim,
+            receivers,
+        }
+    }
+
+    /// What a problem's precoder is made for: its objective, or after a fit the sum rate.
+    pub(crate) fn of_precoder(job: &Job, power: PowerModel) -> Self {
+        let aim = Some(&job.criterion.objective).filter(|aim| aim.target().is_none());
+        Self::new(job, aim.cloned().unwrap_or_default(), job.criterion.precoding, power)
+    }
+
+    /// Whether a search has a say in the precoder.
+    pub(crate) fn frees_precoder(&self) -> bool {
+        self.aim.target().is_none() && !self.precoding.is_formula()
+    }
+
+    /// The precoder in effect: `precoder` if that is free, and otherwise what follows from the circuit.
+    pub(crate) fn applied<'w>(
+        &self,
+        circuit: &Circuit,
+        precoder: &'w Array2<C64>,
+    ) -> Option<Cow<'w, Array2<C64>>> {
+        match self.frees_precoder() {
+            true => Some(Cow::Borrowed(precoder)),
+            false => Some(Cow::Owned(
+                self.precode(&circuit.channel, &self.power_matrix(circuit), None, Effort::Block)?.1,
+            )),
+        }
+    }
+
+    /// [`Utility::precode`], among the precoders that the scheme may use.
+    pub(crate) fn precode(
+        &self,
+        channel: &ArrayRef2<C64>,
+        power_matrix: &ArrayRef2<C64>,
+        warm: Option<&Array2<C64>>,
+        effort: Effort,
+    ) -> Option<(f64, Array2<C64>)> {
+        match self.precoding {
+            Precoding::Optimized => self.utility.precode(channel, power_matrix, warm, effort),
+            Precoding::PowerOnly => {
+                split::best(&*self.utility, &self.ports_alone(power_matrix)?, channel, warm, effort)
+            }
+            formula => {
+                let precoder = Formula::named(formula, channel, power_matrix)?.precoder;
+                Some((self.utility.value_alone(product(channel, &precoder), 1.0), precoder))
+            }
+        }
+    }
+
+    /// Each stream on its own port, at unit power.
+    fn ports_alone(&self, power_matrix: &ArrayRef2<C64>) -> Option<Array2<C64>> {
+        let mut beams = Array2::zeros((power_matrix.nrows(), self.receivers.of_streams().len()));
+        for (beam, power) in beams.diag_mut().into_iter().zip(power_matrix.diag()) {
+            *beam = (power.re > 0.0).then(|| power.re.sqrt().recip())?.into();
+        }
+        Some(beams)
+    }
+
+    /// A free precoder of unit power in which no stream that counts is silent.
+    pub(crate) fn even_precoder(
+        &self,
+        channel: &ArrayRef2<C64>,
+        power_matrix: &ArrayRef2<C64>,
+    ) -> Option<Array2<C64>> {
+        match self.precoding {
+            Precoding::PowerOnly => {
+                self.ports_alone(power_matrix).map(|beams| &beams / (beams.ncols() as f64).sqrt())
+            }
+            _ => Some(Downlink::new(channel, power_matrix, &self.receivers)?.even_precoder()),
+        }
+    }
+
+    /// The sum rate under the exact power, which every design reports whatever it was made for.
+    pub(crate) fn exact_rate(job: &Job) -> Self {
+        Self::new(job, Aim::SumRate, Precoding::Optimized, PowerModel::Exact)
+    }
+
+    /// The share of each limit that `precoder` uses: the power, then the voltage at each feed port, then the current in each atom.
+    fn shares(
+        &self,
+        precoder: &ArrayRef2<C64>,
+        voltages: &ArrayRef2<C64>,
+        induced: Option<&Array2<C64>>,
+    ) -> Vec<f64> {
+        let drawn = match self.power {
+            PowerModel::Exact => inner(precoder, voltages),
+            PowerModel::Norm => energy(precoder),
+        };
+        let mut shares = vec![drawn / self.budget.power];
+        if let Some(limit) = self.budget.max_voltage {
+            shares.extend(voltages.rows().into_iter().map(|port| energy(port) / (limit * limit)));
+        }
+        if let (Some(limit), Some(induced)) = (self.budget.max_current, induced) {
+            shares.extend(induced.columns().into_iter().map(|atom| energy(atom) / (limit * limit)));
+        }
+        shares
+    }
+
+    /// ν: the greatest share of a limit that `precoder` uses. NaN if it draws no power.
+    pub(crate) fn usage(&self, circuit: &Circuit, precoder: &ArrayRef2<C64>) -> f64 {
+        let induced = self.budget.max_current.map(|_| circuit.induced(precoder));
+        greatest(&self.shares(
+            precoder,
+            &product(&circuit.input_impedance, precoder),
+            induced.as_ref(),
+        ))
+    }
+
+    /// What the users hear of this very `precoder`, once it is scaled to its tightest limit. A fit sees the channel itself.
+    pub(crate) fn observe(&self, circuit: &Circuit, precoder: &ArrayRef2<C64>) -> Observed {
+        let signals = if self.aim.target().is_some() {
+            circuit.channel.clone()
+        } else {
+            product(&circuit.channel, precoder)
+        };
+        Observed { signals, noise: self.usage(circuit, precoder) }
+    }
+
+    /// The value of one sample by itself, with this very `precoder`.
+    pub(crate) fn value_alone(&self, circuit: &Circuit, precoder: &ArrayRef2<C64>) -> f64 {
+        self.utility.value(&[self.observe(circuit, precoder)])
+    }
+
+    /// `matrix` without the entries that `power_only` holds at 0.
+    pub(crate) fn restricted(&self, mut matrix: Array2<C64>) -> Array2<C64> {
+        if self.precoding == Precoding::PowerOnly {
+            matrix
+                .indexed_iter_mut()
+                .filter(|((a, b), _)| a != b)
+                .for_each(|(_, entry)| *entry = C64::ZERO);
+        }
+        matrix
+    }
+
+    /// The matrix C that makes tr(Wᴴ C W) the share of the power limit that W uses.
+    pub(crate) fn power_matrix(&self, circuit: &Circuit) -> Array2<C64> {
+        match self.power {
+            PowerModel::Exact => self
+                .restricted(circuit.input_impedance.mapv(|z| C64::from(z.re / self.budget.power))),
+            PowerModel::Norm => {
+                Array2::from_diag_elem(circuit.channel.ncols(), self.budget.power.recip().into())
+            }
+        }
+    }
+
+    /// The rows a of the voltage and current limits, each scaled so that its limit reads ‖a W‖ ≤ 1.
+    pub(crate) fn limits(&self, circuit: &Circuit) -> Array2<C64> {
+        let mut rows = Array2::zeros((0, circuit.channel.ncols()));
+        let voltage = self.budget.max_voltage.map(|limit| &circuit.input_impedance / limit);
+        let current = self.budget.max_current.map(|limit| circuit.induction() / limit);
+        for block in voltage.iter().chain(&current) {
+            rows.append(ndarray::Axis(0), block.view())
+                .expect("every limit has a column for each feed port");
+        }
+        rows
+    }
+}
+
+fn greatest(shares: &[f64]) -> f64 {
+    if shares[0] > 0.0 { shares.iter().copied().fold(0.0, f64::max) } else { f64::NAN }
+}
