@@ -3,6 +3,7 @@
 //! Lengths are in wavelengths, impedances in units of the radiation resistance R_r, and time
 //! runs as e^{-iωt}, so a positive reactance is capacitive.
 
+use super::mask;
 use crate::C64;
 use crate::model::emitters::Emitters;
 use crate::model::sources::Channel;
@@ -113,27 +114,29 @@ pub struct Multiport {
     pub feed_ports: usize,
     /// The model whose couplings Z holds.
     pub model: Model,
-    planes: Vec<std::ops::Range<usize>>,
 }
 
 impl Multiport {
     /// Samples the kernel at the ports of `stack`, which has at least its feed.
     pub fn new(stack: &Stack, users: &[User], model: Model) -> Self {
         let scene = stack.scene(users);
+        if model.is_textbook() {
+            return Self::released(mask::multiport(&scene));
+        }
         Self::released(scene.multiport(&scene.stack.sites(), model))
     }
 
     pub(crate) fn released(multiport: model::Multiport) -> Self {
-        let model::Multiport { impedance, channel, feed_ports, model, planes, .. } = multiport;
-        Self { impedance, channel, feed_ports, model, planes }
+        let model::Multiport { impedance, channel, feed_ports, model, .. } = multiport;
+        Self { impedance, channel, feed_ports, model }
     }
 
     /// Solves for the induced currents. `None` if `loads` has another size, or Z_ss + M is singular,
     /// which takes lossless elements.
     pub fn terminate(&self, loads: &Loads) -> Option<Response> {
-        let Self { impedance, channel, feed_ports, model, planes } = self.clone();
-        model::Multiport { impedance, channel, feed_ports, model, planes, lattice: None }
-            .terminate(loads)
+        let Self { impedance, channel, feed_ports, model } = self.clone();
+        model::Multiport { impedance, channel, feed_ports, model, lattice: None }
+            .terminate(&if model.is_textbook() { mask::unlinked(loads) } else { loads.clone() })
     }
 }
 

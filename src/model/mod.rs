@@ -18,7 +18,7 @@ mod kernel;
 pub(crate) mod lattice;
 pub(crate) mod layers;
 pub(crate) mod loads;
-pub(crate) mod mask;
+
 mod multiport;
 pub(crate) mod near_field;
 pub(crate) mod path_loss;
@@ -27,9 +27,12 @@ pub(crate) mod quadrature;
 mod response;
 mod rotation;
 mod scene;
+mod sensitivity;
 pub(crate) mod slab_losses;
 pub(crate) mod sources;
 mod store;
+pub(crate) mod textbook;
+mod transfer;
 mod user;
 pub mod wavenumber;
 
@@ -45,6 +48,8 @@ pub(crate) use multiport::Multiport;
 pub use pattern::Pattern;
 pub use response::{PowerBalance, Response};
 pub(crate) use scene::Scene;
+pub(crate) use sensitivity::Sensitivity;
+pub(crate) use transfer::{Seeds, Transfer};
 pub(crate) use user::{Antenna, User};
 
 /// The wavenumber κ, with lengths in wavelengths.

@@ -4,7 +4,6 @@ use super::Model;
 use super::lattice::Lattice;
 use crate::C64;
 use ndarray::{Array2, Axis};
-use std::ops::Range;
 
 /// The impedance matrix of all ports, the feed's first, and their channels to the users.
 #[derive(Clone, Debug)]
@@ -17,8 +16,7 @@ pub(crate) struct Multiport {
     pub feed_ports: usize,
     /// The model whose couplings Z holds.
     pub model: Model,
-    /// The ports of each plane.
-    pub(crate) planes: Vec<Range<usize>>,
+
     /// Z_ss of a large stack, whose `impedance` then has only the feed's columns.
     pub(crate) lattice: Option<Lattice>,
 }
@@ -29,9 +27,7 @@ impl Multiport {
         let ports: Vec<usize> =
             (0..self.feed_ports).chain(atoms.iter().map(|atom| atom + self.feed_ports)).collect();
         let count = ports.len();
-        let kept = |port: usize| ports.partition_point(|&other| other < port);
         Self {
-            planes: self.planes.iter().map(|plane| kept(plane.start)..kept(plane.end)).collect(),
             impedance: Array2::from_shape_fn(
                 (count, if self.lattice.is_some() { self.feed_ports } else { count }),
                 |(a, b)| self.impedance[[ports[a], ports[b]]],

@@ -2,7 +2,8 @@
 //! which has a row for every port.
 
 use super::emitters::Emitters;
-use super::{Plane, Site, Stack, mask};
+use super::textbook::diffraction;
+use super::{Plane, Site, Stack};
 use crate::C64;
 use ndarray::{Array1, ArrayRef2};
 
@@ -45,7 +46,7 @@ pub(crate) fn of_mask(
     };
     let from = &stack.planes[below];
     let to = stack.planes.get(below + 1).unwrap_or(from);
-    let coupling = mask::hop(&Plane { z: z.max(from.z + NEAREST), ..to.clone() }, from);
+    let coupling = diffraction::across(&Plane { z: z.max(from.z + NEAREST), ..to.clone() }, from);
     let currents = currents.slice(ndarray::s![stack.spans()[below].clone(), ..]);
     let at = |&[x, y]: &Site| {
         let field = |port: &Site| coupling.at::<false>([x - port[0], y - port[1]])[0];
@@ -63,7 +64,8 @@ fn intensity(fields: impl Iterator<Item = C64>, currents: &ArrayRef2<C64>) -> f6
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Aperture, Element, KAPPA, Loads, Model, Profile, Scene, grid};
+    use crate::model::textbook::Cascade;
+    use crate::model::{Aperture, Element, KAPPA, Profile, Scene, Transfer, grid};
     use ndarray::Array2;
 
     fn stack() -> Stack {
@@ -117,12 +119,11 @@ mod tests {
     #[test]
     fn the_field_that_reaches_a_masks_atom_is_as_strong_as_that_which_leaves_it() {
         let stack = stack();
-        let loads = Loads::of_phases(&Vec::from_iter((0..25).map(|n| f64::from(n * n))));
-        let response = Scene::new(stack.clone(), Vec::new())
-            .multiport(&stack.sites(), Model::IdealMask)
-            .terminate(&loads)
-            .unwrap();
-        let currents = response.currents(&scattered((4, 2)));
+        let mut cascade = Cascade::new(&Scene::new(stack.clone(), Vec::new()), &stack.sites());
+        cascade.set_phases(&Vec::from_iter((0..25).map(|n| f64::from(n * n))));
+        let precoder = scattered((4, 2));
+        let currents =
+            ndarray::concatenate![ndarray::Axis(0), precoder, cascade.induced(&precoder).t()];
         for (plane, span) in stack.planes.iter().zip(stack.spans()).skip(1) {
             for (found, port) in
                 of_mask(&stack, &currents, plane.z, &plane.ports).into_iter().zip(span)

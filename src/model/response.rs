@@ -1,22 +1,24 @@
 //! What a multiport does once its stack is terminated.
 
 use super::circuit::Circuit;
-use super::{Loads, Multiport};
+use super::{Loads, Multiport, Transfer};
 use crate::C64;
 use crate::linalg::{energy, inner, product};
 use ndarray::{Array2, ArrayRef2, Axis, s};
 
-impl Circuit {
-    /// The response of a circuit [`terminated`](Self::terminated) on `loads`.
-    pub(crate) fn response(&self, loads: &Loads) -> Response {
-        let mut induction = Array2::zeros((loads.size(), self.channel.ncols()));
-        for (atom, row) in loads.live().into_iter().zip(self.induction().rows()) {
+impl Response {
+    /// The response of `transfer`, with a row of zeros for each of the `open` atoms that it leaves out.
+    pub(crate) fn new(transfer: &dyn Transfer, open: &[usize]) -> Self {
+        let of_live = transfer.induction();
+        let mut induction = Array2::zeros((of_live.nrows() + open.len(), of_live.ncols()));
+        let live = (0..induction.nrows()).filter(|atom| open.binary_search(atom).is_err());
+        for (atom, row) in live.zip(of_live.rows()) {
             induction.row_mut(atom).assign(&row);
         }
-        Response {
+        Self {
             induction,
-            input_impedance: self.input_impedance.clone(),
-            channel: self.channel.clone(),
+            input_impedance: transfer.input_impedance().clone(),
+            channel: transfer.channel().clone(),
         }
     }
 }
@@ -24,11 +26,11 @@ impl Circuit {
 impl Multiport {
     /// Solves for the induced currents. `None` if `loads` has another size, or Z_ss + M is singular,
     /// which takes lossless elements.
-    pub fn terminate(&self, loads: &Loads) -> Option<Response> {
+    pub(crate) fn terminate(&self, loads: &Loads) -> Option<Response> {
         if loads.size() + self.feed_ports != self.impedance.nrows() {
             return None;
         }
-        Some(Circuit::terminated(self, loads)?.response(loads))
+        Some(Response::new(&Circuit::terminated(self, loads)?, loads.open()))
     }
 }
 

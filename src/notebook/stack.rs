@@ -3,8 +3,9 @@
 use super::Study;
 use crate::C64;
 use crate::linalg::{conjugate, product};
+use crate::model::Sensitivity;
 use crate::model::assembly::Assembler;
-use crate::model::circuit::{Circuit, Sensitivity};
+use crate::model::circuit::Circuit;
 use crate::model::loads::Entry;
 use crate::model::sources::Channel;
 use crate::model::{Antenna, Loads, Model, Multiport, Site, User};

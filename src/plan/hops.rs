@@ -2,7 +2,8 @@
 
 use super::{Lowering, Sweep};
 use crate::lang::Diagnostic;
-use crate::model::{Plane, mask};
+use crate::model::Plane;
+use crate::model::textbook::diffraction;
 use crate::number::significant;
 
 fn are_alike(a: &[Plane], b: &[Plane]) -> bool {
@@ -24,7 +25,8 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep) {
             }
         }
     }
-    let gains = hops.into_iter().map(|(hop, cell)| (mask::hop_gain(&hop[1], &hop[0]), cell));
+    let gains =
+        hops.into_iter().map(|(hop, cell)| (diffraction::greatest_gain(&hop[1], &hop[0]), cell));
     let Some((gain, cell)) =
         gains.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(gain, _)| *gain > 1.005)
     else {

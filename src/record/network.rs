@@ -8,12 +8,12 @@ use crate::linalg::portable;
 use crate::model::loads::Entry;
 use crate::model::{Loads, Stack};
 use crate::solver::wiring::{Lines, State, States, built, given_loads};
-use crate::solver::{Design, Domain, Job, Network, SavedLoads};
+use crate::solver::{Design, Domain, Job, Network, SavedLoads, Tuning};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// The matrices are the design. The rest is believed only if it makes them.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct LoadsRecord {
     open: Vec<usize>,
     /// Empty for an ideal mask, which has `phases` in radians.
@@ -108,31 +108,26 @@ impl LinesRecord {
 
 impl LoadsRecord {
     pub(super) fn new(job: &Job, design: &Design) -> Self {
-        if job.belief.is_textbook() {
-            let (open, reactance, components) = Default::default();
-            return Self {
-                phases: Some(design.loads.phases()),
-                resistance: None,
-                network: None,
-                open,
-                reactance,
-                components,
-            };
-        }
+        let (loads, components) = match &design.tuning {
+            Tuning::Network { loads, components } => (loads, components),
+            Tuning::Phases(phases) => {
+                return Self { phases: Some(phases.clone()), ..Self::default() };
+            }
+        };
         let (network, is_sparse) = (&job.network, job.is_beyond_dense());
         let (fixed, losses) =
             (network.resistance.as_deref(), |loads| Matrix::new(loads, |m| m.re, is_sparse));
         let is_zero = |entry: &&Entry| {
-            design.components.is_empty()
+            components.is_empty()
                 && entry.impedance.im == 0.0
                 && fixed.is_none_or(|fixed| fixed.at(entry.place()).re == 0.0)
         };
         Self {
             phases: None,
-            open: design.loads.open().to_vec(),
-            reactance: Matrix::new(&design.loads, |m| m.im, is_sparse),
-            resistance: Some(losses(&design.loads)).filter(|own| !own.is_zero()),
-            components: converted(&design.components),
+            open: loads.open().to_vec(),
+            reactance: Matrix::new(loads, |m| m.im, is_sparse),
+            resistance: Some(losses(loads)).filter(|own| !own.is_zero()),
+            components: converted(components),
             network: Some(NetworkRecord {
                 pattern: network.pattern.to_string(),
                 freedoms: job.freedoms(),
@@ -140,7 +135,7 @@ impl LoadsRecord {
                 quality: network.quality,
                 states: network.states.as_deref().map(Into::into),
                 lines: network.lines.as_ref().map(LinesRecord::new),
-                zeros: design.loads.entries.iter().filter(is_zero).map(Entry::place).collect(),
+                zeros: loads.entries.iter().filter(is_zero).map(Entry::place).collect(),
                 resistance: fixed.map(losses),
             }),
         }
@@ -222,19 +217,15 @@ impl LoadsRecord {
         stated: Option<&Loads>,
         freedoms: Option<usize>,
     ) -> Network {
-        if let Some(phases) = &self.phases {
+        if self.phases.is_some() {
             let saved = SavedLoads {
                 components: Vec::new(),
                 domain: Domain::Reactance,
                 freedoms,
                 is_whole: true,
-                is_mask: true,
+                phases: self.phases.clone(),
             };
-            return Network {
-                given: Some(Arc::new(Loads::of_phases(phases))),
-                saved: Some(Arc::new(saved)),
-                ..Network::default()
-            };
+            return Network { saved: Some(Arc::new(saved)), ..Network::default() };
         }
         let (given, whole) = (Arc::new(self.reactive()), self.whole());
         let freedoms = self.network.as_ref().map(|network| network.freedoms).or(freedoms);
@@ -249,7 +240,7 @@ impl LoadsRecord {
                     domain,
                     freedoms,
                     is_whole,
-                    is_mask: false,
+                    phases: None,
                 })),
                 ..Network::default()
             }

@@ -47,7 +47,7 @@ const IDEAL: Feature =
 const NOT_IDEAL: Feature =
     feature("any other model", Subject::Model, |case| !case.job.belief.is_textbook());
 const PHASES: Feature = feature("the saved phases of an ideal mask", Subject::Model, |case| {
-    case.job.saved_loads().is_some_and(|saved| saved.is_mask)
+    case.job.saved_loads().is_some_and(|saved| saved.phases.is_some())
 });
 const REAL_LOADS: Feature = feature("open, resonant or given loads", Subject::Loads, |case| {
     !matches!(case.job.network.termination, Termination::Optimized | Termination::Random)

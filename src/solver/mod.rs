@@ -6,6 +6,7 @@ pub(crate) mod check;
 pub(crate) mod compatibility;
 pub(crate) mod criterion;
 pub(crate) mod fault;
+pub(crate) mod forward;
 pub(crate) mod interrupt;
 
 pub(crate) mod layer_faults;
@@ -15,6 +16,7 @@ pub(crate) mod noise;
 
 mod outcome;
 pub(crate) mod pilots;
+mod power;
 mod precoder;
 mod problem;
 pub(crate) mod rate;
@@ -32,14 +34,14 @@ pub(crate) use bounds::holographic::holographic_bound;
 
 pub use metric::Metric;
 pub use outcome::{Component, DesignError};
-pub(crate) use outcome::{Design, Outcome, Withheld};
+pub(crate) use outcome::{Design, Outcome, Tuning, Withheld};
 pub(crate) use problem::{
     Aim, Analyses, Belief, Budget, Criterion, Job, Motion, Network, PROJECTION_PITCH, Pilots,
     Precoding, Regions, Samples, SavedLoads,
 };
 pub use problem::{Domain, Method, Mobility, PowerModel, Solver, Start, Termination, Tolerance};
 
-use crate::model::{Loads, Pattern};
+use crate::model::Pattern;
 
 /// Finds the job's design and scores it. The same job gives the same bits on one machine.
 pub(crate) fn solve(job: &Job) -> Result<Outcome, DesignError> {
@@ -121,7 +123,7 @@ fn frozen_at(job: &Job, design: &Design, loads: Termination) -> Job {
 fn inert_design(job: &Job, design: &Design) -> Result<(Design, f64), DesignError> {
     let found = search::find(&frozen_at(job, design, Termination::Open), None)?;
     let value = found.trace[found.trace.len() - 1];
-    Ok((Design { loads: Loads::open_circuit(design.loads.size()), ..found.design }, value))
+    Ok((found.design, value))
 }
 
 /// The search again, from `design`, with an ideal network that joins every atom.
@@ -132,6 +134,6 @@ fn anchor_rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
         resistance: job.network.resistance.clone(),
         ..Network::default()
     };
-    let trace = search::find(&anchor, Some(&design.loads))?.trace;
+    let trace = search::find(&anchor, design.tuning.loads())?.trace;
     Ok(trace[trace.len() - 1])
 }

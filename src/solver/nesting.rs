@@ -1,6 +1,6 @@
 //! The paper's nested fallbacks: a job may keep the design of a smaller job that scores higher.
 
-use super::{Design, DesignError, Job, Metric, Mobility, Outcome, Termination};
+use super::{Design, DesignError, Job, Metric, Mobility, Outcome, Termination, Tuning};
 use crate::model::geometry::SLACK;
 use crate::model::{Loads, Plane};
 
@@ -152,7 +152,9 @@ pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcom
     let stack = &job.scene.stack;
     let mut sites = stack.sites();
     sites[..taken.sites.len()].copy_from_slice(&taken.sites);
-    let design = Design { sites, loads: taken.loads.extended(stack.atoms()), ..taken.clone() };
+    let (loads, components) = (taken.loads()?, taken.tuning.components().to_vec());
+    let tuning = Tuning::Network { loads: loads.extended(stack.atoms()), components };
+    let design = Design { sites, tuning, ..taken.clone() };
     let mut outcome = super::assess(job, design, own.trace.clone())?;
     let searched = [
         Metric::OwnRate,
@@ -166,7 +168,7 @@ pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcom
     let inherited = [job.ranking_metric(), Metric::FeedTravel, Metric::AtomTravel];
     outcome.metrics.extend(better.metrics.iter().filter(|(metric, _)| inherited.contains(metric)));
     // The further atoms of a deeper stack stay where they are.
-    let moved = taken.loads.size() as f64 / stack.atoms().max(1) as f64;
+    let moved = loads.size() as f64 / stack.atoms().max(1) as f64;
     outcome.metrics.entry(Metric::AtomTravel).and_modify(|travel| *travel *= moved);
     Ok(super::bounds::settle(outcome))
 }

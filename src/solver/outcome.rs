@@ -12,10 +12,7 @@ use std::collections::BTreeMap;
 pub(crate) struct Design {
     /// The (x, y) of every port, the feed's first.
     pub sites: Vec<Site>,
-    /// The whole network, losses included.
-    pub loads: Loads,
-    /// Its parts, if the network is built of components.
-    pub components: Vec<Component>,
+    pub tuning: Tuning,
     /// For each sample W, N₀ × K, scaled to the tightest limit of the budget under the exact model.
     pub precoders: Vec<Array2<C64>>,
     /// The precoder at the centre of a band, if no sample lies there.
@@ -23,9 +20,64 @@ pub(crate) struct Design {
 }
 
 impl Design {
+    /// For work that only a real network can have.
+    pub(crate) fn loads(&self) -> Result<&Loads, DesignError> {
+        self.tuning
+            .loads()
+            .ok_or_else(|| DesignError::Invalid("a textbook model has no loads".into()))
+    }
+
     /// The precoder at the centre frequency, where its loads are given too.
     pub(crate) fn precoder(&self) -> &Array2<C64> {
         self.centre.as_ref().unwrap_or(&self.precoders[self.precoders.len() / 2])
+    }
+}
+
+/// What a design sets at its atoms.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Tuning {
+    Network {
+        /// The whole network, losses included.
+        loads: Loads,
+        /// Its parts, if the network is built of components.
+        components: Vec<Component>,
+    },
+    /// In a textbook model, the phase that each atom adds, from −π to π.
+    Phases(Vec<f64>),
+}
+
+impl From<Loads> for Tuning {
+    fn from(loads: Loads) -> Self {
+        Self::Network { loads, components: Vec::new() }
+    }
+}
+
+impl Tuning {
+    pub(crate) fn loads(&self) -> Option<&Loads> {
+        if let Self::Network { loads, .. } = self { Some(loads) } else { None }
+    }
+
+    pub(crate) fn components(&self) -> &[Component] {
+        if let Self::Network { components, .. } = self { components } else { &[] }
+    }
+
+    pub(crate) fn phases(&self) -> Option<&[f64]> {
+        if let Self::Phases(phases) = self { Some(phases) } else { None }
+    }
+
+    /// The whole tuning of which this is the fixed part, and `tuned` the rest. Networks add up in series.
+    pub(crate) fn with(&self, tuned: Self) -> Self {
+        match (self, tuned) {
+            (
+                Self::Network { loads, components },
+                Self::Network { loads: more, components: first },
+            ) => Self::Network {
+                loads: loads.plus(&more),
+                components: [&first[..], components].concat(),
+            },
+            (_, Self::Phases(phases)) => Self::Phases(phases),
+            (fixed, _) => fixed.clone(),
+        }
     }
 }
 

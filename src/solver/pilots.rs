@@ -3,8 +3,8 @@
 //! In one setting the feed hears A g = g₀ − Bᵀg_s and noise of variance σ². With the channel's covariance C, the
 //! LMMSE estimate over all settings is C (Σ AᴴA C + σ² I)⁻¹ Σ Aᴴy (Kay, Estimation Theory, 1993, ch. 12).
 
-use super::score::solved;
-use super::wiring::{fixed_loads, random_loads};
+use super::forward::Bare;
+use super::wiring::{fixed_tuning, random_tuning};
 use super::{DesignError, Job, Pilots, Termination};
 use crate::C64;
 use crate::linalg::{adjoint, conjugate, energy, product, solve};
@@ -37,15 +37,17 @@ fn covariance(job: &Job, model: Model, k: usize, antenna: &Antenna) -> Array2<C6
     let antennas = sights.chain(covariance::parts(channel, scene).into_iter().map(with)).collect();
     let ensemble =
         Scene { users: vec![User { antennas, streams: 1, weight: 1.0 }], ..scene.clone() };
-    let rows = ensemble.multiport(&scene.stack.sites(), model).channel;
+    let rows = Bare::dense(&ensemble, &scene.stack.sites(), model).channel();
     product(&rows.t(), &conjugate(&rows))
 }
 
 pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignError> {
     let (sites, feed) = (job.scene.stack.sites(), job.scene.stack.feed_ports());
-    let truth = job.scene.multiport(&sites, job.belief.scored_model());
-    let believed = (job.belief.model != job.belief.scored_model())
-        .then(|| job.scene.multiport(&sites, job.belief.model));
+    let bare = |model| Bare::dense(&job.scene, &sites, model);
+    let mut truth = bare(job.belief.scored_model());
+    let mut believed =
+        (job.belief.model != job.belief.scored_model()).then(|| bare(job.belief.model));
+    let true_channel = truth.channel();
 
     // Σ AᴴA, and Σ Aᴴ times the pilots and times unit noise, with a column for each antenna.
     let mut gram = Array2::<C64>::zeros((sites.len(), sites.len()));
@@ -55,18 +57,17 @@ pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignErr
         .map(|purpose| Random::new(job.seed, job.drop, purpose));
     for _ in 0..pilots.count {
         // Loads that cannot be tuned stay as they are.
-        let mut loads = fixed_loads(job).0;
+        let mut tuning = fixed_tuning(job);
         if job.network.termination == Termination::Optimized {
-            loads = loads.plus(&random_loads(job, &mut settings).0);
+            tuning = tuning.with(random_tuning(job, &mut settings));
         }
-        let circuit = solved(&truth, &loads)?;
-        let response = believed.as_ref().map_or_else(
-            || Ok(circuit.response(&loads)),
-            |own| Ok(solved(own, &loads)?.response(&loads)),
-        )?;
+        let actual = truth.response(&tuning)?;
+        let response = believed
+            .as_mut()
+            .map_or_else(|| Ok(actual.clone()), |believed| believed.response(&tuning))?;
         let back = concatenate![Axis(0), Array2::eye(feed), -conjugate(&response.induction)];
         gram += &product(&back, &adjoint(&back));
-        heard += &product(&back, &circuit.channel.t());
+        heard += &product(&back, &actual.channel.t());
         noise += &product(
             &back,
             &Array2::from_shape_simple_fn((feed, job.scene.antenna_count()), || {
@@ -81,7 +82,7 @@ pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignErr
         // Under a link budget the channels are not normalized, so a stated SNR is that which a port receives.
         let received = || {
             let powers = Vec::from_iter(
-                covariance.diag().iter().map(|own| own.re).filter(|power| *power > 0.0),
+                covariance.diag().iter().map(|entry| entry.re).filter(|power| *power > 0.0),
             );
             powers.iter().sum::<f64>() / powers.len().max(1) as f64
         };
@@ -92,8 +93,8 @@ pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignErr
             + Array2::from_diag_elem(sites.len(), C64::from(variance.max(f64::MIN_POSITIVE)));
         let seen = &heard.slice(s![.., k..=k]) + &noise.slice(s![.., k..=k]) * variance.sqrt();
         let channel = product(&covariance, &solve(&system, &seen).ok_or(DesignError::Singular)?);
-        error += energy(&(&channel.column(0) - &truth.channel.row(k)));
+        error += energy(&(&channel.column(0) - &true_channel.row(k)));
         (antenna.channel, antenna.gain) = (Channel::Listed(channel.column(0).to_vec()), 1.0);
     }
-    Ok(Estimate { job: estimated, error: error / energy(&truth.channel).max(f64::MIN_POSITIVE) })
+    Ok(Estimate { job: estimated, error: error / energy(&true_channel).max(f64::MIN_POSITIVE) })
 }

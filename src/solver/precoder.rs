@@ -4,7 +4,7 @@ use super::criterion::Scorer;
 use super::wmmse::Effort;
 use crate::C64;
 use crate::linalg::{adjoint, energy, inner, product};
-use crate::model::circuit::Circuit;
+use crate::model::Transfer;
 use ndarray::Array2;
 
 const MULTIPLIER_UPDATES: usize = 80;
@@ -13,20 +13,20 @@ const MULTIPLIER_UPDATES: usize = 80;
 /// `None` if some feed currents draw no power.
 pub(crate) fn precode(
     scorer: &Scorer,
-    circuit: &Circuit,
+    transfer: &dyn Transfer,
     warm: Option<&Array2<C64>>,
     effort: Effort,
 ) -> Option<(f64, Array2<C64>)> {
     let (channel, power_matrix, utility) =
-        (&circuit.channel, scorer.power_matrix(circuit), &scorer.utility);
+        (transfer.channel(), scorer.power_matrix(transfer), &scorer.utility);
     let (value, mut precoder) = scorer.precode(channel, &power_matrix, warm, effort)?;
     if !scorer.budget.has_peak_limits() {
         return Some((value, precoder));
     }
     if !scorer.frees_precoder() {
-        return Some((scorer.value_alone(circuit, &precoder), precoder));
+        return Some((scorer.value_alone(transfer, &precoder), precoder));
     }
-    let limits = scorer.limits(circuit);
+    let limits = scorer.limits(transfer);
     let shares = |precoder: &Array2<C64>| -> Vec<f64> {
         let on_limits = product(&limits, precoder);
         std::iter::once(inner(precoder, &product(&power_matrix, precoder)))

@@ -1,12 +1,13 @@
 //! A design at each of its samples: one set of loads and ports, and a narrowband design for each.
 
 use super::criterion::Scorer;
+use super::forward::Bare;
 use super::precoder::precode;
-use super::wiring::loads_at;
+use super::wiring::tuning_at;
 use super::wmmse::Effort;
 use super::{Design, DesignError, Job};
 use crate::C64;
-use crate::model::circuit::Circuit;
+
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -17,10 +18,9 @@ pub(super) fn at(
     ratio: f64,
     precoder: &Array2<C64>,
 ) -> Result<(Job, Design), DesignError> {
-    let loads =
-        loads_at(job, &design.loads, &design.components, ratio).ok_or(DesignError::Singular)?;
+    let tuning = tuning_at(job, &design.tuning, ratio).ok_or(DesignError::Singular)?;
     let (sites, precoders) = (design.sites.clone(), vec![precoder.clone()]);
-    Ok((job.at(ratio), Design { sites, loads, components: Vec::new(), precoders, centre: None }))
+    Ok((job.at(ratio), Design { sites, tuning, precoders, centre: None }))
 }
 
 /// What `work` makes of each sample's problem and design. Several samples share the threads.
@@ -51,12 +51,10 @@ pub(super) fn precoder(
     warm: Option<&Array2<C64>>,
     effort: Effort,
 ) -> Result<Array2<C64>, DesignError> {
-    let circuit =
-        Circuit::terminated(&job.multiport(&design.sites, job.belief.model), &design.loads)
-            .ok_or(DesignError::Singular)?;
-    Ok(precode(&Scorer::of_precoder(job, job.belief.power), &circuit, warm, effort)
-        .ok_or(DesignError::Singular)?
-        .1)
+    let scorer = Scorer::of_precoder(job, job.belief.power);
+    let found = Bare::new(job, &design.sites, job.belief.model)
+        .tuned(&design.tuning, |transfer| precode(&scorer, transfer, warm, effort))?;
+    Ok(found.ok_or(DesignError::Singular)?.1)
 }
 
 /// Gives `design` the precoders that its search left out: those of the samples, or that of a centre between two.

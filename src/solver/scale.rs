@@ -56,7 +56,7 @@ impl Job {
             grid.counts[0].saturating_mul(grid.counts[1]) <= 4 * atoms / (stack.planes.len() - 1)
         };
         let obstacles = [
-            (!model.is_whole() || model == Model::IdealMask, "a reduced `model`"),
+            (!model.is_whole(), "a reduced `model`"),
             (
                 self.motion.moves()
                     || self.analyses.tolerance.is_some_and(|own| own.positions > 0.0),

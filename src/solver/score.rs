@@ -1,32 +1,33 @@
 //! Scores a design over all samples under the exact model, whatever it was designed with. Only a textbook model scores its own.
 
 use super::criterion::{Observed, Scorer, mean};
+use super::forward::{Bare, solved};
 use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
 use super::{
-    Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, bounds, noise, samples,
+    Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, bounds, noise, power,
+    samples,
 };
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
-use crate::model::circuit::Circuit;
-use crate::model::emitters::Emitters;
-use crate::model::{Loads, Model, Multiport, slab_losses};
-use ndarray::{Array2, ArrayRef2};
+use crate::model::Transfer;
+
+use crate::model::{Model, Response};
+use ndarray::Array2;
 use std::collections::BTreeMap;
 
-/// The circuit of the ports that `loads` does not leave open.
-pub(super) fn solved(multiport: &Multiport, loads: &Loads) -> Result<Circuit, DesignError> {
-    Circuit::terminated(multiport, loads).ok_or(DesignError::Singular)
+/// The design's scene under the model of the score.
+fn scored(job: &Job, design: &Design) -> Bare {
+    Bare::new(job, &design.sites, job.belief.scored_model())
 }
 
 /// The design's sum rate, with its precoders scaled to the tightest limit.
 pub(super) fn rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
     let scorer = Scorer::exact_rate(job);
     let observe = |job: &Job, design: &Design| {
-        let circuit =
-            solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?;
-        Ok(scorer.observe(&circuit, design.precoder()))
+        scored(job, design)
+            .tuned(&design.tuning, |transfer| scorer.observe(transfer, design.precoder()))
     };
     Ok(scorer.utility.value(&samples::each(job, design, observe)?))
 }
@@ -34,7 +35,7 @@ pub(super) fn rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
 /// The rate of an exact `circuit` once the scheme's kind of precoder is designed for it, from `warm`.
 pub(super) fn redesigned(
     job: &Job,
-    circuit: &Circuit,
+    circuit: &dyn Transfer,
     warm: &Array2<C64>,
     effort: Effort,
 ) -> Result<f64, DesignError> {
@@ -64,11 +65,11 @@ fn objectives(job: &Job, power: PowerModel) -> [Scorer; 3] {
 }
 
 impl Service {
-    fn new(job: &Job, circuit: &Circuit, precoder: &Array2<C64>, power: PowerModel) -> Self {
+    fn new(job: &Job, circuit: &dyn Transfer, precoder: &Array2<C64>, power: PowerModel) -> Self {
         let scorers = objectives(job, power);
         let channel_gain = Cholesky::new(&scorers[0].power_matrix(circuit)).map(|factor| {
-            let heard =
-                energy(&factor.whiten(&adjoint(&circuit.channel))) / circuit.channel.nrows() as f64;
+            let heard = energy(&factor.whiten(&adjoint(circuit.channel())))
+                / circuit.channel().nrows() as f64;
             10.0 * (heard / job.criterion.budget.power).log10()
         });
         Self {
@@ -110,7 +111,7 @@ struct Scored {
 
 fn scaled(
     job: &Job,
-    circuit: &Circuit,
+    circuit: &dyn Transfer,
     precoder: &Array2<C64>,
 ) -> Result<Array2<C64>, DesignError> {
     let usage = Scorer::exact_rate(job).usage(circuit, precoder);
@@ -122,9 +123,10 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     let each = samples::each(job, design, score_sample)?;
     design.precoders = each.iter().map(|sample| sample.precoder.clone()).collect();
     if let Some(centre) = &design.centre {
-        let circuit =
-            solved(&job.multiport(&design.sites, job.belief.scored_model()), &design.loads)?;
-        design.centre = Some(scaled(job, &circuit, centre)?);
+        design.centre = Some(
+            scored(job, design)
+                .tuned(&design.tuning, |transfer| scaled(job, transfer, centre))??,
+        );
     }
 
     let over_samples = |&metric: &Metric| {
@@ -159,76 +161,66 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     })
 }
 
+impl Scored {
+    /// As far as every model has it.
+    fn new(
+        job: &Job,
+        transfer: &dyn Transfer,
+        precoder: &Array2<C64>,
+    ) -> Result<Self, DesignError> {
+        let precoder = scaled(job, transfer, precoder)?;
+        let served = Service::new(job, transfer, &precoder, PowerModel::Exact);
+        Ok(Self {
+            promised: if job.belief.is_exact() {
+                served.clone()
+            } else {
+                Service::new(job, transfer, &precoder, job.belief.power)
+            },
+            user_rates: user_rates(&product(transfer.channel(), &precoder), 1.0, &job.receivers()),
+            metrics: BTreeMap::new(),
+            precoder,
+            served,
+        })
+    }
+}
+
 fn score_sample(job: &Job, design: &Design) -> Result<Scored, DesignError> {
-    let belief = &job.belief;
-    let multiport = job.multiport(&design.sites, belief.scored_model());
-    let circuit = solved(&multiport, &design.loads)?;
-    let scaled = scaled(job, &circuit, design.precoder())?;
-    let precoder = &scaled;
-    let served = Service::new(job, &circuit, precoder, PowerModel::Exact);
-    let user_rates = user_rates(&product(&circuit.channel, precoder), 1.0, &job.receivers());
-    let promise = |circuit: &Circuit| Service::new(job, circuit, precoder, belief.power);
-    let (mut promised, mut metrics) =
-        (if belief.is_exact() { served.clone() } else { promise(&circuit) }, BTreeMap::new());
-    if belief.is_textbook() {
-        return Ok(Scored { precoder: scaled, served, promised, user_rates, metrics });
-    }
-
-    let response = circuit.response(&design.loads);
-    let balance = response.balance(precoder, job.scene.stack.element.loss, &design.loads);
-    let peak = |rows: &ArrayRef2<_>| {
-        rows.rows().into_iter().map(energy).fold(0.0, f64::max).sqrt()
-            * job.criterion.budget.amplitude()
+    let multiport = match scored(job, design) {
+        Bare::Multiport(multiport) => multiport,
+        mut textbook => {
+            return textbook
+                .tuned(&design.tuning, |transfer| Scored::new(job, transfer, design.precoder()))?;
+        }
     };
-    let effort = if job.belief.is_exact() { Effort::Block } else { Effort::Thorough };
-    metrics.extend([
-        (Metric::RedesignedRate, redesigned(job, &circuit, precoder, effort)?),
-        (Metric::CurrentError, 0.0),
-        (Metric::ChannelError, 0.0),
-        (Metric::Efficiency, balance.efficiency()),
-        (Metric::PowerUsed, balance.drawn() / job.criterion.budget.power),
-        (Metric::FeedLoss, balance.feed_loss / balance.drawn()),
-        (Metric::SheetLoss, balance.sheet_loss / balance.drawn()),
-        (Metric::NetworkLoss, balance.network_loss / balance.drawn()),
-        (Metric::PeakVoltage, peak(&product(&response.input_impedance, precoder))),
-        (Metric::PeakCurrent, peak(&product(&response.induction, precoder))),
-        (Metric::Induction, energy(&response.induction).sqrt()),
-    ]);
+    let (belief, loads) = (&job.belief, design.loads()?);
+    let circuit = solved(&multiport, loads)?;
+    let mut scored = Scored::new(job, &circuit, design.precoder())?;
+    let Scored { precoder, served, promised, metrics, .. } = &mut scored;
+    let effort = if belief.is_exact() { Effort::Block } else { Effort::Thorough };
+    metrics.insert(Metric::RedesignedRate, redesigned(job, &circuit, precoder, effort)?);
+    let response = Response::new(&circuit, loads.open());
+    // The factors are as large as Z, and the ceiling needs as much room again.
     drop(circuit);
-    if !job.scene.layers.slabs.is_empty() {
-        let emitters =
-            Emitters::new(&job.scene.moved_to(&design.sites), &response.currents(precoder));
-        let lost = slab_losses::split(&emitters, &job.scene.layers, balance.radiated);
-        let radiated = balance.radiated - lost.surface_waves - lost.dielectric;
-        let powers = [
-            (Metric::Efficiency, radiated),
-            (Metric::SurfaceWaveLoss, lost.surface_waves),
-            (Metric::DielectricLoss, lost.dielectric),
-        ];
-        metrics.extend(powers.map(|(metric, power)| (metric, power / balance.drawn())));
-    }
+    metrics.extend(power::balance(job, &design.sites, loads, &response, precoder));
 
-    if job.belief.model != Model::Exact {
-        let reduced = solved(&job.multiport(&design.sites, job.belief.model), &design.loads)?;
-        promised = promise(&reduced);
-        metrics.extend([
-            (
-                Metric::CurrentError,
-                relative_error(&reduced.response(&design.loads).induction, &response.induction),
-            ),
-            (Metric::ChannelError, relative_error(&reduced.channel, &response.channel)),
-        ]);
+    let mut errors = [0.0; 2];
+    if belief.model != Model::Exact {
+        let reduced = solved(&job.multiport(&design.sites, belief.model), loads)?;
+        *promised = Service::new(job, &reduced, precoder, belief.power);
+        let believed = Response::new(&reduced, loads.open());
+        errors = [
+            relative_error(&believed.induction, &response.induction),
+            relative_error(&believed.channel, &response.channel),
+        ];
     }
-    let noise_error = noise::error(
-        job,
-        &multiport,
-        &design.loads,
-        precoder,
-        Scorer::exact_rate(job).utility.value(&served.observed[..1]),
+    metrics.extend([Metric::CurrentError, Metric::ChannelError].into_iter().zip(errors));
+    let rate = Scorer::exact_rate(job).utility.value(&served.observed[..1]);
+    metrics.extend(
+        noise::error(job, &multiport, loads, precoder, rate)
+            .map(|error| (Metric::NoiseError, error)),
     );
-    metrics.extend(noise_error.map(|error| (Metric::NoiseError, error)));
     metrics.extend(bounds::ceiling(job, multiport).map(|ceiling| (Metric::Ceiling, ceiling)));
-    Ok(Scored { precoder: scaled, served, promised, user_rates, metrics })
+    Ok(scored)
 }
 
 /// Lets no NaN or infinity out, and no negative zero from an empty sum.

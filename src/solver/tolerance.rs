@@ -1,11 +1,12 @@
 //! How a finished design fares when it is built with errors.
 
 use super::criterion::{Scorer, mean};
-use super::score::{redesigned, solved};
+use super::forward::solved;
+use super::score::redesigned;
 use super::wiring::built;
 use super::wmmse::Effort;
-use super::{Component, Design, DesignError, Job, Metric, Tolerance, samples};
-use crate::model::{Loads, Model};
+use super::{Design, DesignError, Job, Metric, Tolerance, Tuning, samples};
+use crate::model::Model;
 use crate::random::{Purpose, Random};
 
 pub(super) fn analyse(
@@ -22,20 +23,16 @@ pub(super) fn analyse(
             .iter()
             .map(|site| site.map(|u| u + tolerance.positions * random.normal()))
             .collect();
-        let (loads, components) =
-            perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
-                .ok_or(DesignError::Singular)?;
-        let trial = samples::each(
-            job,
-            &Design { sites, loads, components, ..design.clone() },
-            |job, built| {
-                let circuit = solved(&job.multiport(&built.sites, Model::Exact), &built.loads)?;
+        let tuning = perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
+            .ok_or(DesignError::Singular)?;
+        let trial =
+            samples::each(job, &Design { sites, tuning, ..design.clone() }, |job, built| {
+                let circuit = solved(&job.multiport(&built.sites, Model::Exact), built.loads()?)?;
                 Ok([
                     scorer.value_alone(&circuit, built.precoder()),
                     redesigned(job, &circuit, built.precoder(), Effort::Block)?,
                 ])
-            },
-        )?;
+            })?;
         rates.push(mean(trial.iter().map(|rates| rates[0])));
         retuned += mean(trial.iter().map(|rates| rates[1]));
     }
@@ -52,21 +49,20 @@ pub(super) fn analyse(
 }
 
 /// The network with each component, or else each entry of X, multiplied by its own `factor()`.
-fn perturbed(
-    job: &Job,
-    design: &Design,
-    mut factor: impl FnMut() -> f64,
-) -> Option<(Loads, Vec<Component>)> {
-    if design.components.is_empty() {
-        let mut loads = design.loads.clone();
+fn perturbed(job: &Job, design: &Design, mut factor: impl FnMut() -> f64) -> Option<Tuning> {
+    let (mut loads, mut components) =
+        (design.tuning.loads()?.clone(), design.tuning.components().to_vec());
+    if components.is_empty() {
         loads.entries.iter_mut().for_each(|entry| entry.impedance.im *= factor());
-        return Some((loads, Vec::new()));
+        return Some(loads.into());
     }
-    let network = &job.network;
-    let mut parts = design.components.clone();
-    parts.iter_mut().for_each(|part| part.value *= factor());
-    Some((
-        network.with_resistance(built(&parts, job.domain(), network, design.loads.size(), 1.0)?),
-        parts,
-    ))
+    components.iter_mut().for_each(|part| part.value *= factor());
+    let loads = job.network.with_resistance(built(
+        &components,
+        job.domain(),
+        &job.network,
+        loads.size(),
+        1.0,
+    )?);
+    Some(Tuning::Network { loads, components })
 }

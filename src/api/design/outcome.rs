@@ -60,12 +60,20 @@ impl Outcome {
 impl Design {
     fn released(design: solver::Design) -> Self {
         let precoder = design.precoder().clone();
-        let solver::Design { sites, loads, components, .. } = design;
-        Self { sites, loads, components, precoder }
+        let (loads, components) = match design.tuning {
+            solver::Tuning::Network { loads, components } => (loads, components),
+            solver::Tuning::Phases(phases) => (crate::api::mask::loads(&phases), Vec::new()),
+        };
+        Self { sites: design.sites, loads, components, precoder }
     }
 
     fn working(self) -> solver::Design {
         let Self { sites, loads, components, precoder } = self;
-        solver::Design { sites, loads, components, precoders: vec![precoder], centre: None }
+        solver::Design {
+            sites,
+            tuning: solver::Tuning::Network { loads, components },
+            precoders: vec![precoder],
+            centre: None,
+        }
     }
 }

@@ -1,8 +1,8 @@
 //! A stack at another frequency: the narrowband one of that frequency, in the centre's units.
 
 use super::Assembler;
+use crate::model::Sensitivity;
 use crate::model::band::Detuning;
-use crate::model::circuit::Sensitivity;
 
 use crate::model::{Model, Multiport, Scene, Site};
 
@@ -14,19 +14,19 @@ pub(super) struct Detuned {
 }
 
 /// The scene as a narrowband study at that frequency would state it, and the factor on its Z.
-/// A file is in the centre's R_r already, and an ideal mask has none.
-pub(super) fn narrowband(centre: &Scene, model: Model, detuning: Detuning) -> (Scene, f64) {
+/// A file is in the centre's R_r already.
+pub(in crate::model) fn narrowband(centre: &Scene, detuning: Detuning) -> (Scene, f64) {
     let (stack, scale) = detuning.apply(&centre.stack);
     let mut scene = Scene { stack, detuning: None, ..centre.clone() };
     for antenna in scene.antennas_mut() {
         antenna.position = antenna.position.map(|part| part * detuning.ratio);
     }
-    (scene, if centre.matrix.is_some() || model == Model::IdealMask { 1.0 } else { scale })
+    (scene, if centre.matrix.is_some() { 1.0 } else { scale })
 }
 
 impl Detuned {
     pub(super) fn new(centre: &Scene, model: Model, open: &[usize], detuning: Detuning) -> Self {
-        let (scene, scale) = narrowband(centre, model, detuning);
+        let (scene, scale) = narrowband(centre, detuning);
         Self { narrowband: scene.assembler(model, open), ratio: detuning.ratio, scale }
     }
 

@@ -4,22 +4,27 @@ mod detuned;
 mod modes;
 mod sampler;
 
-use super::circuit::Sensitivity;
+use super::Sensitivity;
 use super::emitters::Emitters;
-use super::sources::{Channel, Field, Port, onwards};
+use super::sources::{Field, Port};
 use super::{Antenna, Kernel, Model, Multiport, Scene, Site};
 use crate::C64;
 use detuned::Detuned;
+pub(super) use detuned::narrowband;
 use modes::Reducer;
 use ndarray::{Array2, ArrayRef2};
-use sampler::Sampler;
+pub(super) use sampler::Sampler;
 
 /// The couplings of one stack, ready to be sampled wherever its ports go.
 pub(crate) struct Assembler(Unknowns);
 
 /// What Z is first filled for.
 enum Unknowns {
-    Ports(Box<Sampler>),
+    Ports {
+        sampler: Box<Sampler>,
+        diagonal: Vec<C64>,
+        model: Model,
+    },
     Modes(Box<Reducer>),
     /// Either, at another frequency.
     Detuned(Box<Detuned>),
@@ -33,18 +38,23 @@ impl Scene {
         } else if has_modes(self, model) {
             Unknowns::Modes(Box::new(Reducer::new(self, model, open)))
         } else {
-            let (kernel, stack) = (self.kernel(model), &self.stack);
-            let diagonal = match model {
-                Model::IdealMask => (0..stack.ports())
-                    .map(|port| f64::from(port < stack.feed_ports()).into())
-                    .collect(),
-                _ => self.self_impedances(model),
-            };
+            let kernel = self.kernel(model);
             let antennas = self
                 .antennas()
-                .map(|antenna| (antenna.gain, field(&kernel, self, model, antenna)))
+                .map(|antenna| (antenna.gain, antenna_field(&kernel, self, antenna)))
                 .collect();
-            Unknowns::Ports(Box::new(Sampler::new(kernel, self, model, open, &diagonal, antennas)))
+            let sampler = Sampler::new(
+                kernel.clone(),
+                &self.stack,
+                open,
+                self.blocks(&kernel, model),
+                antennas,
+            );
+            Unknowns::Ports {
+                sampler: Box::new(sampler),
+                diagonal: self.self_impedances(model),
+                model,
+            }
         })
     }
 
@@ -54,18 +64,18 @@ impl Scene {
     }
 }
 
-/// A file gives whole ports, and a mask has no currents, so neither takes an element's modes apart.
+/// A file gives whole ports, and a phase mask has no wires, so neither takes an element's modes apart.
 fn has_modes(scene: &Scene, model: Model) -> bool {
-    scene.stack.element.profile.modes() > 1
-        && scene.matrix.is_none()
-        && !matches!(model, Model::PhaseMask | Model::IdealMask)
+    scene.stack.element.profile.modes() > 1 && scene.matrix.is_none() && model != Model::PhaseMask
 }
 
 impl Assembler {
     /// The multiport of the live ports, given the sites of all ports.
     pub(crate) fn assemble(&self, sites: &[Site]) -> Multiport {
         match &self.0 {
-            Unknowns::Ports(sampler) => sampler.assemble(sites),
+            Unknowns::Ports { sampler, diagonal, model } => {
+                sampler.assemble(sites, diagonal, *model)
+            }
             Unknowns::Modes(reducer) => reducer.assemble(sites),
             Unknowns::Detuned(detuned) => detuned.assemble(sites, Self::assemble),
         }
@@ -74,9 +84,9 @@ impl Assembler {
     /// The same, with Z_ss as a lattice if it can be one.
     pub(crate) fn assemble_lattice(&self, sites: &[Site]) -> Multiport {
         match &self.0 {
-            Unknowns::Ports(sampler) => {
-                sampler.assemble_lattice(sites).unwrap_or_else(|| sampler.assemble(sites))
-            }
+            Unknowns::Ports { sampler, diagonal, model } => sampler
+                .assemble_lattice(sites, diagonal, *model)
+                .unwrap_or_else(|| self.assemble(sites)),
             Unknowns::Modes(reducer) => reducer.assemble(sites),
             Unknowns::Detuned(detuned) => detuned.assemble(sites, Self::assemble_lattice),
         }
@@ -85,7 +95,7 @@ impl Assembler {
     /// Samples again whatever depends on the planes marked as `moving`.
     pub(crate) fn update(&self, multiport: &mut Multiport, sites: &[Site], moving: &[bool]) {
         match &self.0 {
-            Unknowns::Ports(sampler) => sampler.update(multiport, sites, moving),
+            Unknowns::Ports { sampler, .. } => sampler.update(multiport, sites, moving),
             _ => *multiport = self.assemble(sites),
         }
     }
@@ -98,7 +108,7 @@ impl Assembler {
         sensitivity: &Sensitivity,
     ) -> Vec<Site> {
         match &self.0 {
-            Unknowns::Ports(sampler) => sampler.pull_back(sites, moving, sensitivity),
+            Unknowns::Ports { sampler, .. } => sampler.pull_back(sites, moving, sensitivity),
             Unknowns::Modes(reducer) => reducer.pull_back(sites, moving, sensitivity),
             Unknowns::Detuned(detuned) => detuned.pull_back(sites, moving, sensitivity),
         }
@@ -106,12 +116,9 @@ impl Assembler {
 }
 
 /// The channel of `antenna` from each port of `scene`, before its gain.
-fn field(kernel: &Kernel, scene: &Scene, model: Model, antenna: &Antenna) -> Field {
-    let (stack, channel) = (&scene.stack, &antenna.channel);
-    let of_last = (model == Model::IdealMask)
-        .then(|| Channel::Through(onwards(stack.planes.len() - 1), Box::new(channel.clone())));
-    let field = of_last.as_ref().unwrap_or(channel).field(kernel, stack, antenna);
-    match scene.matrix.clone().filter(|_| !channel.is_listed()) {
+pub(super) fn antenna_field(kernel: &Kernel, scene: &Scene, antenna: &Antenna) -> Field {
+    let field = antenna.channel.field(kernel, &scene.stack, antenna);
+    match scene.matrix.clone().filter(|_| !antenna.channel.is_listed()) {
         Some(matrix) => {
             Box::new(move |port: Port| field(port).map(|part| part * matrix.level(port.index)))
         }
@@ -123,7 +130,7 @@ impl Emitters {
     /// What radiates when the ports of `scene` carry `currents`, which has a row for each.
     pub(crate) fn new(scene: &Scene, currents: &ArrayRef2<C64>) -> Self {
         if let Some(detuning) = scene.detuning {
-            let (scene, scale) = detuned::narrowband(scene, Model::Exact, detuning);
+            let (scene, scale) = narrowband(scene, detuning);
             return Self::new(&scene, &(currents * scale.sqrt()));
         } else if has_modes(scene, Model::Exact) {
             let unheard = Scene { users: Vec::new(), ..scene.clone() };

@@ -5,17 +5,17 @@
 use super::sampler::Sampler;
 use crate::C64;
 use crate::linalg::{Lu, product};
-use crate::model::circuit::Sensitivity;
+use crate::model::Sensitivity;
 use crate::model::emitters::Emitters;
-use crate::model::geometry::spans;
+
 use crate::model::sources::{Field, Port};
 use crate::model::{Antenna, Kernel, Model, Multiport, Scene, Site, Stack};
 use ndarray::{Array2, ArrayRef2, Axis};
 use std::cell::{Ref, RefCell};
-use std::ops::Range;
 
 pub(super) struct Reducer {
     sampler: Sampler,
+    model: Model,
     kernel: Kernel,
     /// With a port for each mode.
     stack: Stack,
@@ -31,7 +31,7 @@ pub(super) struct Reducer {
     /// The indices among those of p, and of e.
     ports: Vec<usize>,
     shorted: Vec<usize>,
-    planes: Vec<Range<usize>>,
+
     last: RefCell<Option<Eliminated>>,
 }
 
@@ -71,10 +71,10 @@ impl Reducer {
 
         let channel = |antenna: &Antenna| -> (f64, Field) {
             if antenna.channel.follows_ports() {
-                return (antenna.gain, super::field(&kernel, &scene, model, antenna));
+                return (antenna.gain, super::antenna_field(&kernel, &scene, antenna));
             }
             // A value for each port is that of the whole wire.
-            let field = super::field(&of_wires, wires, model, antenna);
+            let field = super::antenna_field(&of_wires, wires, antenna);
             let at_port = move |port: Port| {
                 if port.index % count == count / 2 {
                     field(Port { index: port.index / count, ..port })
@@ -108,18 +108,15 @@ impl Reducer {
         Self {
             sampler: Sampler::new(
                 kernel.clone(),
-                &scene,
-                model,
+                &stack,
                 &open,
-                &vec![C64::ZERO; stack.sites().len()],
+                scene.blocks(&kernel, model),
                 antennas,
             ),
+            model,
             added: C64::new(element.loss, element.reactance - self_reactance),
             within_wire: stack.planes.iter().map(|plane| within_wire(plane.z)).collect(),
-            planes: spans(
-                (0..stack.planes.len())
-                    .map(|plane| ports.iter().filter(|&&mode| live[mode][2] == plane).count()),
-            ),
+
             last: RefCell::default(),
             kernel,
             stack,
@@ -133,7 +130,11 @@ impl Reducer {
 
     fn eliminated(&self, sites: &[Site]) -> Ref<'_, Eliminated> {
         if self.last.borrow().as_ref().is_none_or(|last| last.sites != sites) {
-            let mut modes = self.sampler.assemble(&spread(sites, &self.offsets));
+            let mut modes = self.sampler.assemble(
+                &spread(sites, &self.offsets),
+                &vec![C64::ZERO; self.stack.ports()],
+                self.model,
+            );
             // No model drops the couplings within a wire.
             for wire in
                 Vec::from_iter(self.live.iter().enumerate()).chunk_by(|a, b| a.1[0] == b.1[0])
@@ -173,9 +174,8 @@ impl Reducer {
             impedance,
             channel: reduced(&modes.channel, &Vec::from_iter(0..modes.channel.nrows()))
                 * self.scale,
-            feed_ports: self.planes[0].len(),
+            feed_ports: self.stack.feed_ports() / self.offsets.len(),
             model: modes.model,
-            planes: self.planes.clone(),
         }
     }
 

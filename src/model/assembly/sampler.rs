@@ -2,21 +2,18 @@
 
 use crate::C64;
 use crate::linalg::{product, vectorized};
-use crate::model::circuit::Sensitivity;
+use crate::model::Sensitivity;
 use crate::model::geometry::spans;
 use crate::model::kernel::Coupling;
 use crate::model::lattice::{self, Grid, Lattice};
 use crate::model::sources::{Block, Field, Port, Waves};
-use crate::model::{Kernel, Model, Multiport, Scene, Site};
+use crate::model::{Kernel, Model, Multiport, Site, Stack};
 use ndarray::{Array1, Array2, s};
 use std::ops::Range;
 
 /// The couplings of one stack, ready to be sampled wherever its ports go.
-pub(super) struct Sampler {
+pub(in crate::model) struct Sampler {
     kernel: Kernel,
-    model: Model,
-    /// Of the live ports.
-    diagonal: Array1<C64>,
     /// Each antenna's gain and channel.
     antennas: Vec<(f64, Field)>,
     heights: Vec<f64>,
@@ -37,56 +34,78 @@ struct Pair {
     mirrored: bool,
 }
 
+/// The entries of Z from the row and the column `corner` on, row by row.
+struct Window<'z> {
+    cells: &'z mut [C64],
+    stride: usize,
+    corner: [usize; 2],
+}
+
 impl Sampler {
-    /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending.
-    pub(super) fn new(
+    /// Leaves out the `open` atoms, which are counted from 0 in the stack and ascending. For two planes, `terms` gives
+    /// what adds up to their block and whether that is mirrored, or `None` if they do not couple.
+    pub(in crate::model) fn new(
         kernel: Kernel,
-        scene: &Scene,
-        model: Model,
+        stack: &Stack,
         open: &[usize],
-        diagonal: &[C64],
+        terms: impl Fn(usize, usize) -> Option<(Vec<Block>, bool)>,
         antennas: Vec<(f64, Field)>,
     ) -> Self {
-        let (stack, feed) = (&scene.stack, scene.stack.feed_ports());
+        let feed = stack.feed_ports();
         let is_live = |port: &usize| *port < feed || open.binary_search(&(port - feed)).is_err();
         let planes = spans(stack.spans().into_iter().map(|span| span.filter(is_live).count()));
         let heights: Vec<f64> = stack.planes.iter().map(|plane| plane.z).collect();
         let pairs = (0..planes.len()).flat_map(|to| (0..=to).map(move |from| (to, from)));
-        let blocks = scene.blocks(&kernel, model);
         let pairs = pairs
-            .filter(|&(to, from)| {
-                model.keeps(to, from) && !planes[to].is_empty() && !planes[from].is_empty()
-            })
-            .map(|(to, from)| Pair {
-                to,
-                from,
-                blocks: blocks(to, from),
-                mirrored: model.keeps(from, to),
+            .filter(|&(to, from)| !planes[to].is_empty() && !planes[from].is_empty())
+            .filter_map(|(to, from)| {
+                terms(to, from).map(|(blocks, mirrored)| Pair { to, from, blocks, mirrored })
             })
             .collect();
-        drop(blocks);
-        let live: Vec<usize> = (0..diagonal.len()).filter(is_live).collect();
-        Self {
-            diagonal: live.iter().map(|&port| diagonal[port]).collect(),
-            antennas,
-            live,
-            kernel,
-            model,
-            heights,
-            planes,
-            pairs,
-        }
+        let live = (0..stack.ports()).filter(is_live).collect();
+        Self { antennas, live, kernel, heights, planes, pairs }
     }
 
-    /// The multiport of the live ports, given the sites of all ports.
-    pub(super) fn assemble(&self, sites: &[Site]) -> Multiport {
+    fn of_live(&self, all: &[C64]) -> Array1<C64> {
+        self.live.iter().map(|&port| all[port]).collect()
+    }
+
+    /// The block of the pair with this `index` among those that couple. Its planes must differ, and it must not be mirrored.
+    pub(in crate::model) fn block(&self, index: usize, sites: &[Site]) -> Array2<C64> {
+        let pair = &self.pairs[index];
+        let [rows, columns] = [pair.to, pair.from].map(|plane| &self.planes[plane]);
+        let mut block = Array2::zeros((rows.len(), columns.len()));
+        let cells = block.as_slice_mut().expect("the block is contiguous");
+        self.sample(
+            &mut Window { cells, stride: columns.len(), corner: [rows.start, columns.start] },
+            pair,
+            sites,
+            &self.aligned(sites),
+        );
+        block
+    }
+
+    /// The channels from the ports of one plane.
+    pub(in crate::model) fn channels(&self, plane: usize, sites: &[Site]) -> Array2<C64> {
+        let (ports, wanted) = (
+            &self.planes[plane],
+            Vec::from_iter((0..self.planes.len()).map(|other| other == plane)),
+        );
+        let mut channels = Array2::zeros((self.antennas.len(), ports.len()));
+        self.for_each_channel(sites, &wanted, |antenna, port, [value, ..]| {
+            channels[[antenna, port - ports.start]] = value
+        });
+        channels
+    }
+
+    /// The multiport of the live ports, given the sites and the self-impedances of all ports.
+    pub(super) fn assemble(&self, sites: &[Site], diagonal: &[C64], model: Model) -> Multiport {
         let count = self.live.len();
         let mut multiport = Multiport {
-            impedance: Array2::from_diag(&self.diagonal),
+            impedance: Array2::from_diag(&self.of_live(diagonal)),
             channel: Array2::zeros((self.antennas.len(), count)),
             feed_ports: self.planes[0].len(),
-            model: self.model,
-            planes: self.planes.clone(),
+            model,
             lattice: None,
         };
         self.update(&mut multiport, sites, &vec![true; self.planes.len()]);
@@ -94,12 +113,18 @@ impl Sampler {
     }
 
     /// The same with Z_ss as a lattice; `None` if the atoms are on none, all are open, or a block is not the kernel's.
-    pub(super) fn assemble_lattice(&self, sites: &[Site]) -> Option<Multiport> {
+    pub(super) fn assemble_lattice(
+        &self,
+        sites: &[Site],
+        diagonal: &[C64],
+        model: Model,
+    ) -> Option<Multiport> {
+        let diagonal = self.of_live(diagonal);
         let (feed, count, aligned) = (self.planes[0].len(), self.live.len(), self.aligned(sites));
         let (grid, sheets) =
             (Grid::of(&sites[feed..]).filter(|_| count > feed)?, self.planes.len() - 1);
         let mut impedance = Array2::zeros((count, feed));
-        impedance.diag_mut().assign(&self.diagonal.slice(s![..feed]));
+        impedance.diag_mut().assign(&diagonal.slice(s![..feed]));
         let mut tables =
             vec![Array2::zeros(grid.counts.map(|count| 2 * count - 1)); sheets * (sheets + 1) / 2];
         for pair in &self.pairs {
@@ -123,7 +148,7 @@ impl Sampler {
                     (at as f64 + 1.0 - grid.counts[axis] as f64) * grid.pitch[axis]
                 });
                 *entry = match pair.to == pair.from && apart == [0.0; 2] {
-                    true => self.diagonal[self.planes[pair.to].start],
+                    true => diagonal[self.planes[pair.to].start],
                     false => coupling.at::<false>(self.kernel.rotation.enter(apart))[0],
                 };
             }
@@ -138,67 +163,67 @@ impl Sampler {
         self.for_each_channel(sites, &vec![true; sheets + 1], |user, port, [value, ..]| {
             channel[[user, port]] = value
         });
-        Some(Multiport {
-            impedance,
-            channel,
-            feed_ports: feed,
-            model: self.model,
-            planes: self.planes.clone(),
-            lattice: Some(lattice),
-        })
+        Some(Multiport { impedance, channel, feed_ports: feed, model, lattice: Some(lattice) })
     }
 
     /// Samples again whatever depends on the planes marked as `moving`.
     pub(super) fn update(&self, multiport: &mut Multiport, sites: &[Site], moving: &[bool]) {
         let aligned = self.aligned(sites);
-        let z = multiport.impedance.as_slice_mut().expect("Z is contiguous");
+        let cells = multiport.impedance.as_slice_mut().expect("Z is contiguous");
+        let mut z = Window { cells, stride: self.live.len(), corner: [0; 2] };
         for pair in self.pairs.iter().filter(|pair| moving[pair.to] || moving[pair.from]) {
-            for (term, block) in pair.blocks.iter().enumerate() {
-                let adds = term > 0;
-                match block {
-                    Block::Sampled(coupling) => vectorized(
-                        #[inline(always)]
-                        || {
-                            self.fill(
-                                z,
-                                pair,
-                                adds,
-                                #[inline(always)]
-                                |a, b| coupling.at::<false>(offset(aligned[a], aligned[b]))[0],
-                            )
-                        },
-                    ),
-                    Block::Spatial(coupling) => self.fill(z, pair, adds, |a, b| {
-                        coupling([a, b].map(|port| sites[self.live[port]])).0
-                    }),
-                    Block::Listed(entry) => {
-                        self.fill(z, pair, adds, |a, b| entry(self.live[a], self.live[b]))
-                    }
-                    Block::Paths(ends) => {
-                        let [upper, lower] = self.terms(ends, pair, sites);
-                        let (block, first) = (
-                            product(&upper, &lower.t()),
-                            [pair.to, pair.from].map(|plane| self.planes[plane].start),
-                        );
-                        self.fill(z, pair, adds, |a, b| block[[a - first[0], b - first[1]]])
-                    }
-                }
-            }
+            self.sample(&mut z, pair, sites, &aligned);
         }
-        self.for_each_channel(sites, moving, |user, port, [value, ..]| {
-            multiport.channel[[user, port]] = value
+        self.for_each_channel(sites, moving, |antenna, port, [value, ..]| {
+            multiport.channel[[antenna, port]] = value
         });
     }
 
+    /// Writes the block of one pair.
+    fn sample(&self, z: &mut Window, pair: &Pair, sites: &[Site], aligned: &[Site]) {
+        for (term, block) in pair.blocks.iter().enumerate() {
+            let adds = term > 0;
+            match block {
+                Block::Sampled(coupling) => vectorized(
+                    #[inline(always)]
+                    || {
+                        self.fill(
+                            z,
+                            pair,
+                            adds,
+                            #[inline(always)]
+                            |a, b| coupling.at::<false>(offset(aligned[a], aligned[b]))[0],
+                        )
+                    },
+                ),
+                Block::Spatial(coupling) => self.fill(z, pair, adds, |a, b| {
+                    coupling([a, b].map(|port| sites[self.live[port]])).0
+                }),
+                Block::Listed(entry) => {
+                    self.fill(z, pair, adds, |a, b| entry(self.live[a], self.live[b]))
+                }
+                Block::Paths(ends) => {
+                    let [upper, lower] = self.terms(ends, pair, sites);
+                    let (block, first) = (
+                        product(&upper, &lower.t()),
+                        [pair.to, pair.from].map(|plane| self.planes[plane].start),
+                    );
+                    self.fill(z, pair, adds, |a, b| block[[a - first[0], b - first[1]]])
+                }
+            }
+        }
+    }
+
     #[inline(always)]
-    fn fill(&self, z: &mut [C64], pair: &Pair, adds: bool, entry: impl Fn(usize, usize) -> C64) {
-        let count = self.live.len();
+    fn fill(&self, z: &mut Window, pair: &Pair, adds: bool, entry: impl Fn(usize, usize) -> C64) {
+        let (stride, [top, left], z) = (z.stride, z.corner, &mut *z.cells);
         for a in self.planes[pair.to].clone() {
             for b in self.partners(pair, a) {
-                let value = if adds { z[a * count + b] + entry(a, b) } else { entry(a, b) };
-                z[a * count + b] = value;
+                let cell = (a - top) * stride + b - left;
+                let value = if adds { z[cell] + entry(a, b) } else { entry(a, b) };
+                z[cell] = value;
                 if pair.mirrored {
-                    z[b * count + a] = value;
+                    z[b * stride + a] = value;
                 }
             }
         }
@@ -219,7 +244,7 @@ impl Sampler {
     }
 
     /// The gradient by the position of every port, which is 0 on planes that are not `moving`.
-    pub(super) fn pull_back(
+    pub(in crate::model) fn pull_back(
         &self,
         sites: &[Site],
         moving: &[bool],

@@ -1,15 +1,11 @@
 //! The terminated multiport inside an optimizer: one factorization gives its response and every
 //! derivative of a function of that response, by the adjoint method of `docs/model.md`.
 
-mod chain;
 mod exact;
 mod iterative;
 mod reduced;
-mod sensitivity;
 
-pub(crate) use sensitivity::Sensitivity;
-
-use super::{Loads, Model, Multiport};
+use super::{Loads, Multiport, Seeds, Sensitivity, Transfer};
 use crate::C64;
 use crate::linalg::{Bordered, Symmetric};
 use ndarray::{Array2, ArrayRef2, Axis, concatenate, s};
@@ -36,16 +32,6 @@ pub(crate) struct Circuit {
     pub channel: Array2<C64>,
 }
 
-/// How a real function F changes, as dF = Re Σ weight · d(quantity), with one column or row per stream.
-pub(crate) struct Seeds {
-    /// By the signal of each stream at each user, K × K.
-    pub by_signal: Array2<C64>,
-    /// By the feed's voltages, N₀ × K.
-    pub by_voltage: Array2<C64>,
-    /// By the atoms' currents, K × N_s.
-    pub by_current: Option<Array2<C64>>,
-}
-
 impl Circuit {
     /// For the trial points of a search.
     pub(crate) fn new(multiport: &Multiport) -> Self {
@@ -60,15 +46,12 @@ impl Circuit {
     fn within(multiport: &Multiport, tolerance: f64) -> Self {
         let (feed, (users, ports)) = (multiport.feed_ports, multiport.channel.dim());
         Self {
-            system: match multiport.model {
-                _ if let Some(lattice) = &multiport.lattice => {
-                    Box::new(iterative::Iterative::new(multiport, lattice, tolerance))
-                }
-                Model::Exact | Model::FreeSpace => {
+            system: match &multiport.lattice {
+                Some(lattice) => Box::new(iterative::Iterative::new(multiport, lattice, tolerance)),
+                None if multiport.model.is_whole() => {
                     Box::new(Symmetric::new(ports - feed, feed, feed + users))
                 }
-                Model::IdealMask => Box::new(chain::Chain::new(multiport)),
-                _ => Box::new(reduced::Reduced::default()),
+                None => Box::new(reduced::Reduced::default()),
             },
             input_impedance: Array2::zeros((feed, feed)),
             channel: Array2::zeros((users, feed)),
@@ -95,11 +78,6 @@ impl Circuit {
         transfer.iter().all(|entry| entry.is_finite())
     }
 
-    /// B, N_s × N₀.
-    pub(crate) fn induction(&self) -> Array2<C64> {
-        self.system.solved().respond(&Array2::eye(self.channel.ncols())).reversed_axes()
-    }
-
     /// Under the exact model, the atoms' currents for a unit current at each feed port, and then for each user's channel as their voltages.
     pub(crate) fn solutions(&self) -> Array2<C64> {
         -self
@@ -117,11 +95,6 @@ impl Circuit {
             .reversed_axes()
     }
 
-    /// The atoms' currents, one row for each stream.
-    pub(crate) fn induced(&self, precoder: &ArrayRef2<C64>) -> Array2<C64> {
-        -self.system.solved().respond(precoder)
-    }
-
     /// Writes the weight of each entry of `loads`, whose mirror image moves with it.
     pub(crate) fn by_loads(
         &self,
@@ -132,30 +105,23 @@ impl Circuit {
         sensitivity.by_loads(loads, weights);
         self.system.pull_back(loads, weights);
     }
+}
 
-    /// Carries `seeds` back through the circuit; `induced` is that of `precoder`.
-    pub(crate) fn sensitivity(
-        &self,
-        precoder: &ArrayRef2<C64>,
-        induced: &ArrayRef2<C64>,
-        seeds: Seeds,
-    ) -> Sensitivity {
-        let Seeds { by_signal, by_voltage, by_current } = seeds;
-        let weights = concatenate![Axis(0), by_voltage, by_signal];
-        let on_atoms = -self.system.solved().respond_adjoint(&weights, by_current);
-        let feed = precoder.nrows();
-        let joined = |on_feed: &ArrayRef2<C64>, on_atoms: &ArrayRef2<C64>| {
-            let mut rows = Array2::zeros((on_atoms.nrows(), feed + on_atoms.ncols()));
-            rows.slice_mut(s![.., ..feed]).assign(&on_feed.t());
-            rows.slice_mut(s![.., feed..]).assign(on_atoms);
-            rows
-        };
-        Sensitivity {
-            adjoint: joined(&by_voltage, &on_atoms),
-            currents: joined(precoder, induced),
+impl Transfer for Circuit {
+    fn channel(&self) -> &Array2<C64> {
+        &self.channel
+    }
 
-            by_signal,
-            feed,
-        }
+    fn input_impedance(&self) -> &Array2<C64> {
+        &self.input_impedance
+    }
+
+    fn induced(&self, precoder: &ArrayRef2<C64>) -> Array2<C64> {
+        -self.system.solved().respond(precoder)
+    }
+
+    fn adjoint(&self, Seeds { by_signal, by_voltage, by_current }: &Seeds) -> Array2<C64> {
+        let weights = concatenate![Axis(0), by_voltage.view(), by_signal.view()];
+        -self.system.solved().respond_adjoint(&weights, by_current.clone())
     }
 }

@@ -128,22 +128,19 @@ impl Scene {
         if model == Model::FreeSpace { free } else { free.among(&self.layers) }
     }
 
-    /// For the planes (`to`, `from`), the terms that add up to their block of Z.
+    /// For the planes (`to`, `from`), the terms that add up to their block of Z, and whether that block's transpose
+    /// stands above the diagonal. `None` if `model` drops the block.
     pub(super) fn blocks<'a>(
         &'a self,
         kernel: &'a Kernel,
         model: Model,
-    ) -> impl Fn(usize, usize) -> Vec<Block> + 'a {
-        // A hop is a transmission coefficient, which between matched ports is Z/2.
-        let share = if model == Model::IdealMask { 0.5 } else { 1.0 };
-        let of_hops = self.hop_blocks(kernel, share);
+    ) -> impl Fn(usize, usize) -> Option<(Vec<Block>, bool)> + 'a {
+        let of_hops = self.hop_blocks(kernel, 1.0);
         move |to, from| {
+            model.keeps(to, from).then_some(())?;
             let [upper, lower] = [to, from].map(|plane| &self.stack.planes[plane]);
-            of_hops(to, from).unwrap_or_else(|| {
+            let terms = of_hops(to, from).unwrap_or_else(|| {
                 vec![match &self.matrix {
-                    _ if model == Model::IdealMask => {
-                        Block::Sampled(super::mask::hop(upper, lower))
-                    }
                     Some(matrix) => matrix.block(kernel, &self.stack, to, from),
                     None if upper.axes != lower.axes => angled::block(kernel, upper, lower),
                     None if model == Model::PhaseMask && to != from => {
@@ -151,7 +148,8 @@ impl Scene {
                     }
                     None => Block::Sampled(kernel.between([upper.z, lower.z])),
                 }]
-            })
+            });
+            Some((terms, model.keeps(from, to)))
         }
     }
 

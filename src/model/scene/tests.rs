@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::linalg::{inner, relative_error};
-use crate::model::circuit::Sensitivity;
+use crate::model::Sensitivity;
 use crate::model::sources::Wave;
 use crate::model::{Aperture, Axes, Element, Plane, Profile};
 use ndarray::Array2;

@@ -3,10 +3,11 @@
 use crate::linalg::{energy, inner, product};
 use crate::model::emitters::Emitters;
 use crate::model::layers::Layers;
-use crate::model::{Response, Site, far_field, near_field};
+use crate::model::{Loads, Response, Site, far_field, near_field};
 use crate::plan::Setup;
 use crate::report::picture::{Beam, Cut, DesignPicture, Layer, Link, Plane, Port};
-use crate::solver::{Design, Job};
+use crate::solver::forward::Bare;
+use crate::solver::{Design, Job, Tuning};
 use std::collections::HashMap;
 
 /// Samples of each direction sine in a beam map.
@@ -19,11 +20,11 @@ const CUT_SIDE: usize = 121;
 const CLEARANCE: f64 = 0.2;
 
 fn response(job: &Job, design: &Design) -> Option<Response> {
-    job.multiport(&design.sites, job.belief.scored_model()).terminate(&design.loads)
+    Bare::new(job, &design.sites, job.belief.scored_model()).response(&design.tuning).ok()
 }
 
 pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<DesignPicture> {
-    let is_mask = job.belief.is_textbook();
+    let loads = design.tuning.loads();
     let scene = job.scene.moved_to(&design.sites);
     let stack = &scene.stack;
     let response = response(job, design)?;
@@ -34,13 +35,17 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
     let far = scene.far_plane().map_or(0, |plane| spans[plane].start);
     let [near_peak, far_peak] =
         [0..far, far..placed.len()].map(|side| side.map(current).fold(f64::MIN_POSITIVE, f64::max));
-    let phases = if is_mask { design.loads.phases() } else { reflection_phases(job, design) };
+    let phases = match &design.tuning {
+        Tuning::Phases(phases) => phases.clone(),
+        Tuning::Network { loads, .. } => reflection_phases(job, loads),
+    };
     let port = |n: usize| Port {
         placed: placed[n],
         position: design.sites[n],
         current: current(n) / if n < far { near_peak } else { far_peak },
         phase: n.checked_sub(feed).map_or(0.0, |atom| phases[atom]),
-        open: n >= feed && design.loads.open().binary_search(&(n - feed)).is_ok(),
+        open: n >= feed
+            && loads.is_some_and(|loads| loads.open().binary_search(&(n - feed)).is_ok()),
     };
     let planes = stack.planes.iter().zip(&spans).enumerate().map(|(index, (plane, span))| Plane {
         name: setup.plane_names[index].clone(),
@@ -55,11 +60,13 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
         (plane, atom + feed - spans[plane].start)
     };
     // The impedance matrix of a circuit is dense, so its components show its wiring better.
-    let links: Vec<_> = match design.components.is_empty() {
-        true => {
-            design.loads.entries.iter().map(|entry| (entry.place(), entry.impedance.im)).collect()
-        }
-        false => design.components.iter().map(|part| (part.between, part.value)).collect(),
+    let links: Vec<_> = match design.tuning.components().is_empty() {
+        true => loads
+            .iter()
+            .flat_map(|loads| &loads.entries)
+            .map(|entry| (entry.place(), entry.impedance.im))
+            .collect(),
+        false => design.tuning.components().iter().map(|part| (part.between, part.value)).collect(),
     };
     let links = links
         .into_iter()
@@ -113,7 +120,8 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
             backward: !upward,
         }
     };
-    let beams = receivers.of_streams().into_iter().enumerate().filter(|_| !is_mask).map(beam);
+    let beams =
+        receivers.of_streams().into_iter().enumerate().filter(|_| loads.is_some()).map(beam);
     Some(DesignPicture {
         planes: planes.collect(),
         layers: layers(&job.scene.layers),
@@ -133,10 +141,10 @@ fn layers(layers: &Layers) -> Vec<Layer> {
 }
 
 /// Of (M − Z*)/(M + Z) at each atom, where M is its own load and Z its self-impedance.
-fn reflection_phases(job: &Job, design: &Design) -> Vec<f64> {
+fn reflection_phases(job: &Job, loads: &Loads) -> Vec<f64> {
     let atoms = job.scene.atom_impedances(crate::model::Model::Exact).into_iter().enumerate();
     atoms
-        .map(|(atom, z)| (design.loads.own(atom), z))
+        .map(|(atom, z)| (loads.own(atom), z))
         .map(|(load, z)| ((load - z.conj()) * (load + z).conj()).arg())
         .collect()
 }

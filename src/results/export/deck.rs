@@ -66,6 +66,7 @@ fn card(name: &str, whole: &[usize], real: &[f64]) -> String {
 pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, String> {
     let (job, setup) = (plan.job(slot)?, plan.sweeps[slot.sweep].case(slot.cell).0);
     let stack = job.scene.stack.moved_to(&design.sites);
+    let network = design.loads().map_err(|error| error.to_string())?;
     let (element, feed) = (stack.element, stack.feed_ports());
     let (Some([length, radius]), Some((own_ohms, own_reactance))) =
         (element.profile.as_wire(), element.profile.radiator().own_impedance())
@@ -119,9 +120,9 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
     cards.push(card("FR", &[0, 1, 0, 0], &[hertz / 1e6, 0.0]));
 
     let mut loads = vec![series; design.sites.len()];
-    design.loads.open().iter().for_each(|atom| loads[feed + atom] = (OPEN / ohms).into());
+    network.open().iter().for_each(|atom| loads[feed + atom] = (OPEN / ohms).into());
     let mut networks = Vec::new();
-    for (atoms, block) in design.loads.blocks() {
+    for (atoms, block) in network.blocks() {
         if let [atom] = atoms[..] {
             loads[feed + atom] += block[[0, 0]];
             continue;
@@ -159,7 +160,7 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
     let response = job
         .scene
         .multiport(&design.sites, Model::Exact)
-        .terminate(&design.loads)
+        .terminate(network)
         .ok_or("the design is singular")?;
     let voltages = product(&response.input_impedance, design.precoder());
     let (volts, whole) =

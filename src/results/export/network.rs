@@ -67,7 +67,7 @@ pub(crate) fn designed(
     let (comments, frequency, resistance) = context(plan, slot, "the designed network", 1)?;
     let job = plan.job(slot)?;
     let sample = |ratio: f64| {
-        let loads = loads_at(&job, &design.loads, &design.components, ratio)?;
+        let loads = loads_at(&job, design.tuning.loads()?, design.tuning.components(), ratio)?;
         let live = loads.live();
         let ohms =
             conjugate(&loads.matrix().select(Axis(0), &live).select(Axis(1), &live)) * resistance;

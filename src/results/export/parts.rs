@@ -3,11 +3,11 @@
 use super::csv::text;
 use crate::C64;
 use crate::linalg::inverse;
-use crate::model::SPEED_OF_LIGHT;
+use crate::model::{Loads, SPEED_OF_LIGHT};
 use crate::number::significant;
 use crate::plan::Setup;
 use crate::solver::wiring::OPEN;
-use crate::solver::{Design, Domain, Job};
+use crate::solver::{Component, Design, Domain, Job};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
@@ -32,21 +32,20 @@ pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
 }
 
 /// A design's own components. Free entries of X become the circuit that has them: the branches of X⁻¹.
-fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
+fn branches(job: &Job, loads: &Loads, components: &[Component]) -> Result<Branches, String> {
     let mut branches = Branches::new();
-    if job.samples.count() > 1 && design.components.is_empty() && job.is_linked() {
+    if job.samples.count() > 1 && components.is_empty() && job.is_linked() {
         // Another circuit with the same X at the centre would differ over the band.
         let mut add = |atom: usize, value: C64| {
             branches.entry((atom, atom)).or_insert(("shared", C64::ZERO)).1 += value
         };
         let links = Vec::from_iter(
-            design
-                .loads
+            loads
                 .entries
                 .iter()
                 .filter(|entry| entry.row != entry.column && entry.impedance != C64::ZERO),
         );
-        design.loads.live().into_iter().for_each(|atom| add(atom, design.loads.own(atom)));
+        loads.live().into_iter().for_each(|atom| add(atom, loads.own(atom)));
         links.iter().for_each(|link| {
             [link.place().0, link.place().1].into_iter().for_each(|atom| add(atom, link.impedance))
         });
@@ -56,9 +55,8 @@ fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
                 .map(|link| ((link.place().1, link.place().0), ("shared", -link.impedance))),
         );
         return Ok(branches);
-    } else if design.components.iter().any(|part| part.between.0 != part.between.1) {
-        for part in design
-            .components
+    } else if components.iter().any(|part| part.between.0 != part.between.1) {
+        for part in components
             .iter()
             .filter(|part| part.value != 0.0 || part.between.0 == part.between.1 || job.has_lines())
         {
@@ -74,7 +72,7 @@ fn branches(job: &Job, design: &Design) -> Result<Branches, String> {
         }
         return Ok(branches);
     }
-    for (atoms, block) in design.loads.blocks() {
+    for (atoms, block) in loads.blocks() {
         if let [atom] = atoms[..] {
             branches.insert((atom, atom), ("link", block[[0, 0]]));
             continue;
@@ -99,8 +97,11 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
     let (stack, network) = (job.scene.stack.moved_to(&design.sites), &job.network);
     let (feed, spans, number) =
         (stack.feed_ports(), stack.spans(), |value: f64| significant(value + 0.0, 9));
-    let phases = job.belief.is_textbook().then(|| design.loads.phases());
-    let branches = if phases.is_some() { Branches::new() } else { branches(job, design)? };
+    let phases = design.tuning.phases();
+    let branches = design
+        .tuning
+        .loads()
+        .map_or(Ok(Branches::new()), |loads| branches(job, loads, design.tuning.components()))?;
     // R_M is no part to buy. Among linked atoms no branch has a share of it to leave out.
     let fixed = network.resistance.as_ref().filter(|_| branches.keys().all(|(a, b)| a == b));
     let component = |impedance: C64| {

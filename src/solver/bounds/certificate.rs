@@ -46,8 +46,8 @@ pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Option<f64> 
     let mut multiport = job.scene.multiport(&design.sites, Model::Exact);
     job.absorb_resistance(&mut multiport);
     let mut links = job.network.pattern.entries(&job.scene.stack.sheet_sizes());
-    links.extend(design.loads.entries.iter().map(Entry::place));
-    let mut parts = clusters(design.loads.size(), &links);
+    links.extend(design.tuning.loads()?.entries.iter().map(Entry::place));
+    let mut parts = clusters(job.scene.stack.atoms(), &links);
     parts.iter_mut().flatten().for_each(|atom| *atom += multiport.feed_ports);
     let problem = Problem {
         z: multiport.impedance,

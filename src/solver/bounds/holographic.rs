@@ -27,7 +27,7 @@ pub(crate) fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, Desi
         .ok_or_else(|| DesignError::Invalid("the bound needs a design to start from".into()))?;
     let (scene, receivers, power) =
         (job.scene.moved_to(&design.sites), job.receivers(), job.criterion.budget.power);
-    let modal = ModalFeed::new(&scene, &design.loads).ok_or(DesignError::Singular)?;
+    let modal = ModalFeed::new(&scene, design.loads()?).ok_or(DesignError::Singular)?;
     let downlink = Downlink::new(&modal.channel, &(&modal.power / power), &receivers)
         .ok_or(DesignError::Singular)?;
 
@@ -65,7 +65,7 @@ pub(crate) fn project(
     let mut scene = job.scene.moved_to(&design.sites);
     scene.stack.element.loss = scene.stack.element.loss.max(LEAST_LOSS);
     let receivers = job.receivers();
-    let modal = ModalFeed::new(&scene, &design.loads).ok_or(DesignError::Singular)?;
+    let modal = ModalFeed::new(&scene, design.loads()?).ok_or(DesignError::Singular)?;
     let power_matrix =
         Cholesky::new(&(&modal.power / job.criterion.budget.power)).ok_or(DesignError::Singular)?;
     let root = power_matrix.root();

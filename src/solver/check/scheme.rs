@@ -20,7 +20,10 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
     faults.extend(
         band_fault(case.job).into_iter().chain(pilot_fault(case.job)).chain(line_fault(case.job)),
     );
-    if job.network.termination == Termination::Given && network.given.is_none() {
+    if job.network.termination == Termination::Given
+        && network.given.is_none()
+        && network.saved.is_none()
+    {
         faults.push(Fault::new(
             Subject::Loads,
             "the scheme takes given loads, but none are given",

@@ -3,7 +3,7 @@
 
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, conjugate, product};
-use crate::model::circuit::{Circuit, Seeds, Sensitivity};
+use crate::model::{Seeds, Sensitivity, Transfer};
 use crate::solver::Precoding;
 use ndarray::{Array1, Array2, ArrayRef2, Axis};
 
@@ -111,10 +111,10 @@ impl Formula {
     }
 
     /// The sensitivity of a function with these `seeds` and `by_precoder` at this precoder, which follows the
-    /// circuit. C is `by_resistance` times Re Z_in, or else constant.
+    /// transfer. C is `by_resistance` times Re Z_in, or else constant.
     pub(super) fn sensitivity(
         &self,
-        circuit: &Circuit,
+        transfer: &dyn Transfer,
         seeds: Seeds,
         by_precoder: Array2<C64>,
         by_resistance: f64,
@@ -122,21 +122,21 @@ impl Formula {
         let Seeds { by_signal, by_voltage, by_current } = seeds;
         // The precoder sees the whole of H and C, so each feed port is driven in turn.
         let (precoder, ports) = (&self.precoder, Array2::eye(self.precoder.nrows()));
-        let induced = circuit.induced(&ports);
-        let mut weights = product(&circuit.channel.t(), &by_signal)
-            + product(&circuit.input_impedance.t(), &by_voltage)
+        let induced = transfer.induced(&ports);
+        let mut weights = product(&transfer.channel().t(), &by_signal)
+            + product(&transfer.input_impedance().t(), &by_voltage)
             + by_precoder;
         if let Some(by_current) = &by_current {
             weights += &product(&induced, &by_current.t());
         }
-        let [by_channel, by_power] = self.pull_back(&circuit.channel, &conjugate(&weights));
+        let [by_channel, by_power] = self.pull_back(transfer.channel(), &conjugate(&weights));
         let seeds = Seeds {
             by_signal: product(&by_signal, &precoder.t()) + conjugate(&by_channel),
             by_voltage: product(&by_voltage, &precoder.t())
                 + by_power.mapv(|g| C64::from(g.re * by_resistance)),
             by_current: by_current.map(|by_current| product(precoder, &by_current)),
         };
-        circuit.sensitivity(&ports, &induced, seeds)
+        transfer.sensitivity(&ports, &induced, seeds)
     }
 }
 

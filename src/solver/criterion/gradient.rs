@@ -4,7 +4,7 @@ use super::formula::Formula;
 use super::{ByObserved, Observed, Scorer, greatest};
 use crate::C64;
 use crate::linalg::{conjugate, product};
-use crate::model::circuit::{Circuit, Seeds, Sensitivity};
+use crate::model::{Seeds, Sensitivity, Transfer};
 use crate::solver::PowerModel;
 use ndarray::Array2;
 
@@ -30,14 +30,16 @@ impl Scorer {
     /// `sharpness`-norm. That norm is never below the greatest share, so the smoothed point is feasible too.
     pub(crate) fn observe_smoothly(
         &self,
-        circuit: &Circuit,
+        transfer: &dyn Transfer,
         precoder: &Array2<C64>,
         sharpness: i32,
     ) -> Option<(Observed, Smoothed)> {
         let formula = match self.precoding.is_formula() {
-            true => {
-                Some(Formula::named(self.precoding, &circuit.channel, &self.power_matrix(circuit))?)
-            }
+            true => Some(Formula::named(
+                self.precoding,
+                transfer.channel(),
+                &self.power_matrix(transfer),
+            )?),
             false => None,
         };
         let precoder = match &formula {
@@ -46,12 +48,12 @@ impl Scorer {
             None => precoder.clone(),
         };
         let (voltages, induced) =
-            (product(&circuit.input_impedance, &precoder), circuit.induced(&precoder));
+            (product(transfer.input_impedance(), &precoder), transfer.induced(&precoder));
         let shares = self.shares(&precoder, &voltages, Some(&induced));
         let top = greatest(&shares);
         let powers = shares.iter().map(|share| (share / top).powi(sharpness));
         let noise = top * powers.sum::<f64>().powf(1.0 / f64::from(sharpness));
-        let observed = Observed { signals: product(&circuit.channel, &precoder), noise };
+        let observed = Observed { signals: product(transfer.channel(), &precoder), noise };
         Some((
             observed,
             Smoothed { formula, precoder, voltages, induced, shares, noise, sharpness },
@@ -61,7 +63,7 @@ impl Scorer {
     /// The gradient by the circuit, without the `factor` of `by_observed`.
     pub(crate) fn pull_back(
         &self,
-        circuit: &Circuit,
+        transfer: &dyn Transfer,
         smoothed: &Smoothed,
         by_observed: &ByObserved,
     ) -> ByResponse {
@@ -95,25 +97,25 @@ impl Scorer {
             Some(formula) => {
                 let by_power = f64::from(self.power == PowerModel::Exact) / self.budget.power;
                 ByResponse {
-                    sensitivity: formula.sensitivity(circuit, seeds, by_precoder, by_power),
+                    sensitivity: formula.sensitivity(transfer, seeds, by_precoder, by_power),
                     by_precoder: None,
                 }
             }
             None => ByResponse {
-                sensitivity: circuit.sensitivity(precoder, induced, seeds),
+                sensitivity: transfer.sensitivity(precoder, induced, seeds),
                 by_precoder: self.frees_precoder().then_some(by_precoder),
             },
         }
     }
 
     /// The gradient by the real and the imaginary part of each entry of the precoder, if that is free.
-    /// `through_circuit` gives the part that the signals and the voltages add.
+    /// `through_model` gives the part that the signals and the voltages add.
     pub(crate) fn by_precoder(
         &self,
         by_response: &ByResponse,
-        through_circuit: impl FnOnce(&Sensitivity) -> Array2<C64>,
+        through_model: impl FnOnce(&Sensitivity) -> Array2<C64>,
     ) -> Option<Array2<C64>> {
         let direct = by_response.by_precoder.as_ref()?;
-        Some(self.restricted(conjugate(&(through_circuit(&by_response.sensitivity) + direct))))
+        Some(self.restricted(conjugate(&(through_model(&by_response.sensitivity) + direct))))
     }
 }

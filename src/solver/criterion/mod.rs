@@ -22,7 +22,7 @@ use super::wmmse::{Downlink, Effort};
 use super::{Aim, Budget, Job, PowerModel, Precoding};
 use crate::C64;
 use crate::linalg::{energy, inner, product};
-use crate::model::circuit::Circuit;
+use crate::model::Transfer;
 use formula::Formula;
 use ndarray::{Array2, ArrayRef2};
 use std::borrow::Cow;
@@ -79,13 +79,19 @@ impl Scorer {
     /// The precoder in effect: `precoder` if that is free, and otherwise what follows from the circuit.
     pub(crate) fn applied<'w>(
         &self,
-        circuit: &Circuit,
+        transfer: &dyn Transfer,
         precoder: &'w Array2<C64>,
     ) -> Option<Cow<'w, Array2<C64>>> {
         match self.frees_precoder() {
             true => Some(Cow::Borrowed(precoder)),
             false => Some(Cow::Owned(
-                self.precode(&circuit.channel, &self.power_matrix(circuit), None, Effort::Block)?.1,
+                self.precode(
+                    transfer.channel(),
+                    &self.power_matrix(transfer),
+                    None,
+                    Effort::Block,
+                )?
+                .1,
             )),
         }
     }
@@ -160,28 +166,28 @@ impl Scorer {
     }
 
     /// ν: the greatest share of a limit that `precoder` uses. NaN if it draws no power.
-    pub(crate) fn usage(&self, circuit: &Circuit, precoder: &ArrayRef2<C64>) -> f64 {
-        let induced = self.budget.max_current.map(|_| circuit.induced(precoder));
+    pub(crate) fn usage(&self, transfer: &dyn Transfer, precoder: &ArrayRef2<C64>) -> f64 {
+        let induced = self.budget.max_current.map(|_| transfer.induced(precoder));
         greatest(&self.shares(
             precoder,
-            &product(&circuit.input_impedance, precoder),
+            &product(transfer.input_impedance(), precoder),
             induced.as_ref(),
         ))
     }
 
     /// What the users hear of this very `precoder`, once it is scaled to its tightest limit. A fit sees the channel itself.
-    pub(crate) fn observe(&self, circuit: &Circuit, precoder: &ArrayRef2<C64>) -> Observed {
+    pub(crate) fn observe(&self, transfer: &dyn Transfer, precoder: &ArrayRef2<C64>) -> Observed {
         let signals = if self.aim.target().is_some() {
-            circuit.channel.clone()
+            transfer.channel().clone()
         } else {
-            product(&circuit.channel, precoder)
+            product(transfer.channel(), precoder)
         };
-        Observed { signals, noise: self.usage(circuit, precoder) }
+        Observed { signals, noise: self.usage(transfer, precoder) }
     }
 
     /// The value of one sample by itself, with this very `precoder`.
-    pub(crate) fn value_alone(&self, circuit: &Circuit, precoder: &ArrayRef2<C64>) -> f64 {
-        self.utility.value(&[self.observe(circuit, precoder)])
+    pub(crate) fn value_alone(&self, transfer: &dyn Transfer, precoder: &ArrayRef2<C64>) -> f64 {
+        self.utility.value(&[self.observe(transfer, precoder)])
     }
 
     /// `matrix` without the entries that `power_only` holds at 0.
@@ -196,21 +202,22 @@ impl Scorer {
     }
 
     /// The matrix C that makes tr(Wᴴ C W) the share of the power limit that W uses.
-    pub(crate) fn power_matrix(&self, circuit: &Circuit) -> Array2<C64> {
+    pub(crate) fn power_matrix(&self, transfer: &dyn Transfer) -> Array2<C64> {
         match self.power {
-            PowerModel::Exact => self
-                .restricted(circuit.input_impedance.mapv(|z| C64::from(z.re / self.budget.power))),
+            PowerModel::Exact => self.restricted(
+                transfer.input_impedance().mapv(|z| C64::from(z.re / self.budget.power)),
+            ),
             PowerModel::Norm => {
-                Array2::from_diag_elem(circuit.channel.ncols(), self.budget.power.recip().into())
+                Array2::from_diag_elem(transfer.channel().ncols(), self.budget.power.recip().into())
             }
         }
     }
 
     /// The rows a of the voltage and current limits, each scaled so that its limit reads ‖a W‖ ≤ 1.
-    pub(crate) fn limits(&self, circuit: &Circuit) -> Array2<C64> {
-        let mut rows = Array2::zeros((0, circuit.channel.ncols()));
-        let voltage = self.budget.max_voltage.map(|limit| &circuit.input_impedance / limit);
-        let current = self.budget.max_current.map(|limit| circuit.induction() / limit);
+    pub(crate) fn limits(&self, transfer: &dyn Transfer) -> Array2<C64> {
+        let mut rows = Array2::zeros((0, transfer.channel().ncols()));
+        let voltage = self.budget.max_voltage.map(|limit| transfer.input_impedance() / limit);
+        let current = self.budget.max_current.map(|limit| transfer.induction() / limit);
         for block in voltage.iter().chain(&current) {
             rows.append(ndarray::Axis(0), block.view())
                 .expect("every limit has a column for each feed port");

@@ -148,9 +148,8 @@ impl Job {
         match (self.network.termination, self.belief.model) {
             (Termination::Open | Termination::Resonant | Termination::Random, _) => None,
             // These models give each atom one phase, and leave a link nothing to set.
-            (Termination::Optimized, Model::PhaseMask | Model::IdealMask) => {
-                Some(&Pattern::Diagonal)
-            }
+            (Termination::Optimized, Model::PhaseMask) => Some(&Pattern::Diagonal),
+            _ if self.belief.is_textbook() => Some(&Pattern::Diagonal),
             _ => Some(&self.network.pattern),
         }
     }

@@ -51,8 +51,8 @@ pub(crate) struct SavedLoads {
     pub freedoms: Option<usize>,
     /// Whether the network's `resistance` and `quality` are the design's own, and not just their sum.
     pub is_whole: bool,
-    /// Whether they stand for the phases of an ideal mask.
-    pub is_mask: bool,
+    /// What the design of a textbook model has in place of loads.
+    pub phases: Option<Vec<f64>>,
 }
 
 impl Network {

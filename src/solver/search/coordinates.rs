@@ -116,7 +116,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
         let norm = if evaluator.wiring.is_periodic { MASK_PRECODER_NORM } else { PRECODER_NORM };
         let (norm, mut colourings) = (norm / (point.precoders.len() as f64).sqrt(), Vec::new());
         for (own, precoder) in evaluator.samples.iter().zip(&point.precoders) {
-            let power_matrix = Cholesky::new(&evaluator.scorer.power_matrix(&own.circuit))?;
+            let power_matrix = Cholesky::new(&evaluator.scorer.power_matrix(own.transfer()))?;
             let whitened = product(&power_matrix.root(), precoder);
             x.extend(
                 (&whitened * (norm / energy(&whitened).sqrt())).iter().flat_map(|w| [w.re, w.im]),

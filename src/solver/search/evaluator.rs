@@ -6,11 +6,11 @@ use crate::C64;
 use crate::model::geometry::Placement;
 use crate::solver::criterion::{ByObserved, Scorer};
 use crate::solver::precoder::precode;
-use crate::solver::wiring::{Wiring, fixed_loads, loads_at};
+use crate::solver::wiring::{Wiring, fixed_tuning, tuning_at};
 use crate::solver::wmmse::Effort;
-use crate::solver::{Component, Design, Job, Mobility, Network, Termination};
+use crate::solver::{Design, Job, Mobility, Network, Termination, Tuning, forward};
 
-use crate::model::{Loads, Site};
+use crate::model::Site;
 use ndarray::Array2;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -56,8 +56,7 @@ pub(crate) struct Evaluator<'a> {
     /// How many times it may be.
     pub limit: Option<usize>,
     /// The part of the network that the search leaves alone.
-    fixed: Loads,
-    fixed_components: Vec<Component>,
+    fixed: Tuning,
     /// Where the evaluator stands.
     sites: Vec<Site>,
     values: Vec<f64>,
@@ -67,7 +66,7 @@ pub(crate) struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(job: &'a Job) -> Self {
         let stack = &job.scene.stack;
-        let (fixed, fixed_components) = fixed_loads(job);
+        let fixed = fixed_tuning(job);
         let tuned = job.pattern().filter(|_| job.network.termination == Termination::Optimized);
         let wiring_at = |ratio| {
             Arc::new(tuned.map_or_else(
@@ -77,14 +76,15 @@ impl<'a> Evaluator<'a> {
         };
         let wiring = wiring_at(1.0);
         let sample = |&ratio: &f64| match ratio {
-            1.0 => Sample::new(job, wiring.clone(), &fixed),
+            1.0 => Sample::new(forward::of_search(job, wiring.clone(), &fixed)),
             // Beside tuned loads there is only R_M. Components that are singular here show in the score.
             _ => {
-                let loads = tuned
-                    .is_none()
-                    .then(|| loads_at(job, &fixed, &fixed_components, ratio))
-                    .flatten();
-                Sample::new(&job.at(ratio), wiring_at(ratio), loads.as_ref().unwrap_or(&fixed))
+                let here = tuned.is_none().then(|| tuning_at(job, &fixed, ratio)).flatten();
+                Sample::new(forward::of_search(
+                    &job.at(ratio),
+                    wiring_at(ratio),
+                    here.as_ref().unwrap_or(&fixed),
+                ))
             }
         };
         let samples = job.samples.ratios().par_iter().map(sample).collect();
@@ -112,7 +112,6 @@ impl<'a> Evaluator<'a> {
             wiring,
             samples,
             fixed,
-            fixed_components,
             sites: stack.sites(),
         }
     }
@@ -149,8 +148,9 @@ impl<'a> Evaluator<'a> {
         self.sites.copy_from_slice(sites);
         values.clone_into(&mut self.values);
         self.evaluations += 1;
-        let solved = !each(&mut self.samples, |_, sample| sample.visit(sites, &moved, values))
-            .contains(&false);
+        let solved =
+            !each(&mut self.samples, |_, sample| sample.forward.visit(sites, &moved, values))
+                .contains(&false);
         self.solved = Some(solved);
         solved
     }
@@ -167,7 +167,7 @@ impl<'a> Evaluator<'a> {
         }
         let scorer = &self.scorer;
         let observe = |(sample, precoder): (&Sample, &Array2<C64>)| {
-            Some(scorer.observe(&sample.circuit, &*scorer.applied(&sample.circuit, precoder)?))
+            Some(scorer.observe(sample.transfer(), &*scorer.applied(sample.transfer(), precoder)?))
         };
         let observed: Option<Vec<_>> = self.samples.iter().zip(precoders).map(observe).collect();
         let score = observed.map(|observed| scorer.utility.value(&observed));
@@ -180,7 +180,7 @@ impl<'a> Evaluator<'a> {
             .samples
             .iter()
             .zip(precoders)
-            .map(|(sample, precoder)| self.scorer.observe(&sample.circuit, precoder));
+            .map(|(sample, precoder)| self.scorer.observe(sample.transfer(), precoder));
         self.scorer.utility.value(&Vec::from_iter(observed))
     }
 
@@ -204,7 +204,7 @@ impl<'a> Evaluator<'a> {
         self.visit(&sites, &values).then_some(())?;
         let scorer = &self.scorer;
         let found = each(&mut self.samples, |index, sample| {
-            precode(scorer, &sample.circuit, warm.map(|warm| &warm[index]), effort)
+            precode(scorer, sample.transfer(), warm.map(|warm| &warm[index]), effort)
         });
         let (scores, precoders): (Vec<f64>, Vec<_>) = found.into_iter().collect::<Option<_>>()?;
         let score = if let [only] = scores[..] { only } else { self.score_with(&precoders) };
@@ -247,7 +247,7 @@ impl<'a> Evaluator<'a> {
             Vec::from_iter(self.planes.iter().map(|on_plane| on_plane.mobility != Mobility::Fixed));
         let (scorer, values, place) = (&self.scorer, &self.values, (&self.sites[..], &moving[..]));
         let smoothed = each(&mut self.samples, |index, sample| {
-            scorer.observe_smoothly(&sample.circuit, &precoders[index], sharpness)
+            scorer.observe_smoothly(sample.transfer(), &precoders[index], sharpness)
         });
         gradient.values.clear();
         gradient.values.resize(values.len(), 0.0);
@@ -289,12 +289,9 @@ impl<'a> Evaluator<'a> {
 
     /// The design at a point, with its precoder not yet scaled.
     pub(crate) fn design(&self, point: &Point) -> Option<Design> {
-        let (tuned, components) = self.wiring.finish(&point.values)?;
-        let components = [components, self.fixed_components.clone()].concat();
         Some(Design {
             sites: point.sites.clone(),
-            loads: self.fixed.plus(&tuned),
-            components,
+            tuning: self.fixed.with(self.wiring.finish(&point.values)?),
             precoders: point.precoders.clone(),
             centre: None,
         })

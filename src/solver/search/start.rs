@@ -131,8 +131,8 @@ pub(super) fn with_every_stream(
     }
     evaluator.visit(&point.sites, &point.values).then_some(())?;
     for (sample, precoder) in evaluator.samples.iter().zip(&mut point.precoders) {
-        let power_matrix = evaluator.scorer.power_matrix(&sample.circuit);
-        let even = evaluator.scorer.even_precoder(&sample.circuit.channel, &power_matrix)?;
+        let power_matrix = evaluator.scorer.power_matrix(sample.transfer());
+        let even = evaluator.scorer.even_precoder(sample.transfer().channel(), &power_matrix)?;
         let kept = if keep_precoder {
             3.0 / inner(precoder, &product(&power_matrix, precoder)).sqrt()
         } else {

@@ -26,13 +26,9 @@ pub(super) fn ideal(job: &Job) -> Option<Job> {
 
 /// The `ideal` design with each load in the state that reflects most like it.
 pub(super) fn rounded(evaluator: &mut Evaluator, ideal: &Found, levels: &[f64]) -> Option<Point> {
-    let mut reactances = vec![OPEN.im; ideal.design.loads.size()];
-    ideal
-        .design
-        .loads
-        .entries
-        .iter()
-        .for_each(|entry| reactances[entry.place().0] = entry.impedance.im);
+    let loads = ideal.design.tuning.loads()?;
+    let mut reactances = vec![OPEN.im; loads.size()];
+    loads.entries.iter().for_each(|entry| reactances[entry.place().0] = entry.impedance.im);
     let values = evaluator.wiring.unlinked(|atom| reactances[atom]);
     let values = values.into_iter().map(|value| levels[levels::nearest(levels, value)]).collect();
     evaluator.precoded(ideal.design.sites.clone(), values, None, Effort::Thorough)

@@ -24,7 +24,7 @@ pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Opti
     }
     let tree = spanning_tree(&evaluator.wiring.places, evaluator.wiring.diagonal.len())?;
     evaluator.visit(&near.sites, &near.values);
-    let mut multiport = evaluator.samples[0].multiport.clone();
+    let mut multiport = job.scene.multiport(&near.sites, job.belief.model);
     job.absorb_resistance(&mut multiport);
     let currents = SingleLink::new(&multiport)?.best_currents(job.belief.power == PowerModel::Norm);
     let voltages = multiport.impedance.slice(s![1.., 1..]).dot(&currents)

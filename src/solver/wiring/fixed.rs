@@ -5,55 +5,57 @@ use crate::C64;
 use crate::model::loads::Entry;
 use crate::model::{Loads, Pattern};
 use crate::random::{Purpose, Random};
-use crate::solver::{Component, Domain, Job, Network, Termination};
+use crate::solver::{Component, Domain, Job, Network, Termination, Tuning};
 use std::f64::consts::TAU;
 
-/// R_M, with the loads of a scheme that does not optimize them, and the components of those.
-pub(crate) fn fixed_loads(job: &Job) -> (Loads, Vec<Component>) {
-    let is_mask = job.belief.is_textbook();
+/// R_M, with the loads or the phases of a scheme that does not optimize them.
+pub(crate) fn fixed_tuning(job: &Job) -> Tuning {
     let (network, size) = (&job.network, job.scene.stack.atoms());
-    let mut components = job.saved_loads().map_or(Vec::new(), |saved| saved.components.clone());
-    let chosen = match (job.network.termination, &network.given) {
-        (Termination::Open, _) => Loads::open_circuit(size),
-        (Termination::Resonant, _) => {
-            let reactances = job.self_reactances().into_iter().enumerate();
-            damped(
-                &Loads::from_entries(
-                    size,
-                    reactances.map(|(n, x)| Entry::new((n, n), C64::new(0.0, -x))).collect(),
-                ),
-                network,
-            )
-        }
-        (Termination::Given, Some(given)) if is_mask => (**given).clone(),
-        (Termination::Given, Some(given)) => return (given_loads(given, network), components),
-        (Termination::Random, _) => {
-            let (loads, parts) =
-                random_loads(job, &mut Random::new(job.seed, job.drop, Purpose::Loads));
-            components = parts;
-            loads
-        }
-        _ => Loads::from_entries(size, Vec::new()),
+    let base = match job.belief.is_textbook() {
+        true => Tuning::Phases(
+            job.saved_loads().and_then(|saved| saved.phases.clone()).unwrap_or_default(),
+        ),
+        false => network.with_resistance(Loads::from_entries(size, Vec::new())).into(),
     };
-    (if is_mask { chosen } else { network.with_resistance(chosen) }, components)
+    match (network.termination, &network.given) {
+        (Termination::Open, _) => Loads::open_circuit(size).into(),
+        (Termination::Resonant, _) => {
+            let entries = job
+                .self_reactances()
+                .into_iter()
+                .enumerate()
+                .map(|(n, x)| Entry::new((n, n), C64::new(0.0, -x)));
+            base.with(damped(&Loads::from_entries(size, entries.collect()), network).into())
+        }
+        (Termination::Given, Some(given)) => Tuning::Network {
+            loads: given_loads(given, network),
+            components: job.saved_loads().map_or(Vec::new(), |saved| saved.components.clone()),
+        },
+        (Termination::Random, _) => {
+            base.with(random_tuning(job, &mut Random::new(job.seed, job.drop, Purpose::Loads)))
+        }
+        _ => base,
+    }
 }
 
 /// A load at each atom that gives it, alone, a uniform phase of reflection. A component with a range is uniform over that, or over its levels.
-pub(crate) fn random_loads(job: &Job, random: &mut Random) -> (Loads, Vec<Component>) {
+pub(crate) fn random_tuning(job: &Job, random: &mut Random) -> Tuning {
     let (stack, wiring) = (&job.scene.stack, Wiring::of(job, &Pattern::Diagonal, 1.0));
-    let own = job.scene.atom_impedances(job.belief.model);
+    let atoms = job.scene.atom_impedances(job.belief.model);
 
-    let value = |own: &C64| {
+    let value = |atom: &C64| {
         let share = random.uniform(0.0, 1.0);
         match (&wiring.levels, wiring.range) {
             (Some(levels), _) => levels[(share * levels.len() as f64) as usize],
             (_, Some([low, high])) => low + share * (high - low),
             _ if wiring.is_periodic => TAU * share,
-            _ => wiring.realization.own_value(own.re * (TAU * (share - 0.5) / 2.0).tan() - own.im),
+            _ => {
+                wiring.realization.lone_value(atom.re * (TAU * (share - 0.5) / 2.0).tan() - atom.im)
+            }
         }
     };
-    let values: Vec<f64> = own.iter().map(value).collect();
-    wiring.finish(&values).unwrap_or_else(|| (Loads::open_circuit(stack.atoms()), Vec::new()))
+    let values: Vec<f64> = atoms.iter().map(value).collect();
+    wiring.finish(&values).unwrap_or_else(|| Loads::open_circuit(stack.atoms()).into())
 }
 
 /// The given reactances with their losses. A saved design's components are built again, at the network's Q.
@@ -89,6 +91,16 @@ fn of_reactances(loads: &Loads, network: &Network, ratio: f64) -> Loads {
     made
 }
 
+/// `tuning` at `ratio` times the centre frequency. The phases of a textbook model are the same at every frequency.
+pub(crate) fn tuning_at(job: &Job, tuning: &Tuning, ratio: f64) -> Option<Tuning> {
+    match tuning {
+        Tuning::Network { loads, components } => {
+            Some(loads_at(job, loads, components, ratio)?.into())
+        }
+        Tuning::Phases(_) => Some(tuning.clone()),
+    }
+}
+
 /// A finished network of `job`, with these `components` if it has any, at `ratio` times the centre frequency.
 pub(crate) fn loads_at(
     job: &Job,
@@ -97,7 +109,7 @@ pub(crate) fn loads_at(
     ratio: f64,
 ) -> Option<Loads> {
     let network = &job.network;
-    if ratio == 1.0 || job.belief.is_textbook() {
+    if ratio == 1.0 {
         return Some(loads.clone());
     } else if !components.is_empty() {
         return Some(network.with_resistance(built(
@@ -154,5 +166,5 @@ pub(crate) fn built(
     let places = components.iter().map(|part| (part.between.1, part.between.0)).collect();
     let values: Vec<f64> = components.iter().map(|part| part.value).collect();
     let wiring = Wiring::at(&parts, components.last()?.between.0 + 1, places, ratio);
-    Some(wiring.finish(&values)?.0.extended(size))
+    Some(wiring.finish(&values)?.loads()?.extended(size))
 }

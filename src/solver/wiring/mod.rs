@@ -5,16 +5,17 @@ mod dispersed;
 mod entries;
 mod fixed;
 mod lines;
-mod phases;
+
 mod states;
 mod susceptances;
 
-pub(crate) use fixed::{built, fixed_loads, given_loads, loads_at, random_loads};
+pub(crate) use fixed::{built, fixed_tuning, given_loads, loads_at, random_tuning, tuning_at};
 pub(crate) use lines::Lines;
 pub(crate) use states::{State, States};
 
-use super::{Component, Domain, Job, Network};
+use super::{Component, Domain, Job, Network, Tuning};
 use crate::C64;
+use crate::linalg::portable;
 use crate::model::loads::Entry;
 use crate::model::{Loads, Pattern};
 use components::Components;
@@ -54,7 +55,7 @@ trait Realization: Send + Sync {
     }
 
     /// The value that ends a lone atom on this reactance.
-    fn own_value(&self, reactance: f64) -> f64 {
+    fn lone_value(&self, reactance: f64) -> f64 {
         reactance
     }
 
@@ -77,7 +78,7 @@ pub(crate) struct Wiring {
     pub levels: Option<Vec<f64>>,
     /// Whether the values are components and not entries of X.
     pub is_built: bool,
-    /// Whether they are phases.
+    /// Whether they are the phases of a textbook model, which no network realizes.
     pub is_periodic: bool,
     /// For each place, if links have lines.
     lines: Vec<lines::Line>,
@@ -136,7 +137,7 @@ impl Wiring {
         }
     }
 
-    /// The job's network on `pattern`, its states, or the phases of its ideal mask.
+    /// The job's network on `pattern`, its states, or the phases of its textbook model.
     pub(crate) fn of(job: &Job, pattern: &Pattern, ratio: f64) -> Self {
         let stack = &job.scene.stack;
         let places = pattern.entries(&stack.sheet_sizes());
@@ -156,7 +157,7 @@ impl Wiring {
         Self {
             levels: job.network.phase_bits.map(|bits| levels(1 << bits)),
             is_periodic: true,
-            realization: Box::new(phases::Phases),
+
             ..Self::new(&Network::default(), stack.atoms(), places)
         }
     }
@@ -170,14 +171,19 @@ impl Wiring {
         self.range.map_or(value, |[low, high]| value.clamp(low, high))
     }
 
+    /// The value that ends a lone atom on this reactance, or the phase with which such a load reflects.
+    fn lone_value(&self, reactance: f64) -> f64 {
+        if self.is_periodic {
+            2.0 * reactance.atan()
+        } else {
+            self.realization.lone_value(reactance)
+        }
+    }
+
     /// The values nearest to these reactances on the atoms and no links.
     pub(crate) fn unlinked(&self, reactance: impl Fn(usize) -> f64) -> Vec<f64> {
         let value = |&(row, column): &(usize, usize)| {
-            if row == column {
-                self.realization.own_value(reactance(row)) - self.shunts[row]
-            } else {
-                0.0
-            }
+            if row == column { self.lone_value(reactance(row)) - self.shunts[row] } else { 0.0 }
         };
         self.places.iter().map(|place| self.clamp(value(place))).collect()
     }
@@ -234,8 +240,13 @@ impl Wiring {
         self.realization.pull_back(self, values, loads, weights, gradient);
     }
 
-    /// The finished network and its components; `None` if the values make no impedance matrix.
-    pub(crate) fn finish(&self, values: &[f64]) -> Option<(Loads, Vec<Component>)> {
+    /// What the values set; `None` if they make no impedance matrix.
+    pub(crate) fn finish(&self, values: &[f64]) -> Option<Tuning> {
+        if self.is_periodic {
+            return Some(Tuning::Phases(
+                values.iter().map(|&phase| portable::arg(portable::polar(1.0, phase))).collect(),
+            ));
+        }
         let mut loads = self.blank();
         self.realize(values, &mut loads).then_some(())?;
         let open: Vec<usize> =
@@ -245,6 +256,7 @@ impl Wiring {
             .iter()
             .zip(values)
             .map(|(&(row, column), &value)| Component { between: (column, row), value });
-        Some((loads.with_open(open), if self.is_built { parts.collect() } else { Vec::new() }))
+        let components = if self.is_built { parts.collect() } else { Vec::new() };
+        Some(Tuning::Network { loads: loads.with_open(open), components })
     }
 }

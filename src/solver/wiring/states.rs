@@ -118,7 +118,7 @@ impl Realization for Path {
     }
 
     /// That of the state which reflects most like it, or nearly: a climb cannot leave the very end of a range.
-    fn own_value(&self, reactance: f64) -> f64 {
+    fn lone_value(&self, reactance: f64) -> f64 {
         let wanted = reflection(C64::new(0.0, reactance), self.own);
         let distance = |index: &usize| (self.stops[*index].0 - wanted).norm_sqr();
         let nearest =

@@ -54,7 +54,7 @@ impl Susceptances {
 }
 
 impl Realization for Susceptances {
-    fn own_value(&self, reactance: f64) -> f64 {
+    fn lone_value(&self, reactance: f64) -> f64 {
         (-1.0 / reactance).clamp(-1e3, 1e3)
     }
 

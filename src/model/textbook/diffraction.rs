@@ -1,11 +1,10 @@
-//! The ideal mask, written as a multiport: the feed has Z = 1, a block of Z is a hop, and an atom has
-//! no impedance but its load −e^{−iφ}. Its current is then e^{iφ} times the field that reaches it.
+//! How a wave crosses the gap between two planes of the ideal mask.
 
-use super::kernel::{Coupling, diffraction};
-use super::loads::Entry;
-use super::{KAPPA, Loads, Plane, Site};
+use crate::model::kernel::{Coupling, diffraction};
+
 use crate::C64;
-use crate::linalg::{adjoint, energy, portable, product};
+use crate::linalg::{adjoint, energy, product};
+use crate::model::{KAPPA, Plane, Site};
 use ndarray::Array2;
 
 /// One cell of a plane's lattice: the median area that the steps from an atom to its nearest neighbour, and to the
@@ -33,14 +32,14 @@ fn cell_area(plane: &Plane) -> f64 {
 
 /// The Rayleigh–Sommerfeld coefficient (A h/R²) (1/2πR − i) e^{iκR}, with the cell of `to` as the area A
 /// (An, Di Renzo, Debbah and Yuen, ICC 2023).
-pub(super) fn hop(to: &Plane, from: &Plane) -> Coupling {
+pub(in crate::model) fn across(to: &Plane, from: &Plane) -> Coupling {
     let h = to.z - from.z;
     diffraction(h, (cell_area(to) * h / KAPPA).into())
 }
 
-/// The greatest power gain of that hop, by power iteration. A passive gap has at most 1.
-pub(crate) fn hop_gain(to: &Plane, from: &Plane) -> f64 {
-    let coupling = hop(to, from);
+/// The greatest power gain of the gap between two planes, by power iteration. A passive gap has at most 1.
+pub(crate) fn greatest_gain(to: &Plane, from: &Plane) -> f64 {
+    let coupling = across(to, from);
     let matrix = Array2::from_shape_fn((to.ports.len(), from.ports.len()), |(a, b)| {
         coupling.at::<false>([0, 1].map(|axis| to.ports[a][axis] - from.ports[b][axis]))[0]
     });
@@ -53,23 +52,6 @@ pub(crate) fn hop_gain(to: &Plane, from: &Plane) -> f64 {
         (gain, field) = (energy(&beyond), product(&back, &beyond));
     }
     gain
-}
-
-pub(crate) fn load(phase: f64) -> C64 {
-    let (sin, cos) = libm::sincos(phase);
-    C64::new(-cos, sin)
-}
-
-impl Loads {
-    pub(crate) fn of_phases(phases: &[f64]) -> Self {
-        let entries = phases.iter().enumerate().map(|(n, &phase)| Entry::new((n, n), load(phase)));
-        Self::from_entries(phases.len(), entries.collect())
-    }
-
-    /// Of the loads of an ideal mask, from −π to π.
-    pub(crate) fn phases(&self) -> Vec<f64> {
-        self.entries.iter().map(|entry| portable::arg(-entry.impedance.conj())).collect()
-    }
 }
 
 #[cfg(test)]
