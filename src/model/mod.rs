@@ -16,6 +16,7 @@ pub(crate) mod geometry;
 pub(crate) mod holographic;
 mod kernel;
 pub(crate) mod lattice;
+mod law;
 pub(crate) mod layers;
 pub(crate) mod loads;
 
@@ -43,6 +44,7 @@ pub use element::Element;
 pub use geometry::{Aperture, Site, central, grid};
 pub(crate) use geometry::{Plane, Stack};
 pub use kernel::{Kernel, Profile};
+pub(crate) use law::Law;
 pub use loads::Loads;
 pub(crate) use multiport::Multiport;
 pub use pattern::Pattern;

@@ -2,8 +2,8 @@
 //! derivative of a function of that response, by the adjoint method of `docs/model.md`.
 
 mod exact;
+mod general;
 mod iterative;
-mod reduced;
 
 use super::{Loads, Multiport, Seeds, Sensitivity, Transfer};
 use crate::C64;
@@ -51,7 +51,7 @@ impl Circuit {
                 None if multiport.model.is_whole() => {
                     Box::new(Symmetric::new(ports - feed, feed, feed + users))
                 }
-                None => Box::new(reduced::Reduced::default()),
+                None => Box::new(general::General::default()),
             },
             input_impedance: Array2::zeros((feed, feed)),
             channel: Array2::zeros((users, feed)),

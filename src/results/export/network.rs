@@ -2,14 +2,12 @@
 //!
 //! This is where e^{-iωt} becomes e^{+jωt}, and units of R_r become ohms.
 
-use crate::files::parameters::scattering_from_impedance;
 use crate::files::touchstone::{self, Version};
 use crate::linalg::conjugate;
-use crate::model::Model;
+use crate::model::{Law, Model};
 use crate::plan::{Plan, Slot};
 use crate::solver::wiring::loads_at;
 use crate::solver::{Design, Job};
-use ndarray::{Array2, Axis};
 
 /// The reference of the S parameters, in ohms.
 const REFERENCE: f64 = 50.0;
@@ -68,14 +66,10 @@ pub(crate) fn designed(
     let job = plan.job(slot)?;
     let sample = |ratio: f64| {
         let loads = loads_at(&job, design.tuning.loads()?, design.tuning.components(), ratio)?;
-        let live = loads.live();
-        let ohms =
-            conjugate(&loads.matrix().select(Axis(0), &live).select(Axis(1), &live)) * resistance;
-        let mut scattering = Array2::eye(loads.size());
-        scattering_from_impedance(&ohms, REFERENCE)?
-            .indexed_iter()
-            .for_each(|((a, b), s)| scattering[[live[a], live[b]]] = *s);
-        Some((ratio * frequency, scattering))
+        Some((
+            ratio * frequency,
+            conjugate(&Law::of(&[&loads], loads.size()).scattering(REFERENCE / resistance)?),
+        ))
     };
     let samples = ratios(&job)
         .into_iter()
