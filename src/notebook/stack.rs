@@ -171,7 +171,7 @@ impl Stack {
         let networks =
             Vec::from_iter([&network].into_iter().chain(self.job.network.resistance.as_deref()));
         require(circuit.solve(multiport, &networks), || {
-            crate::solver::DesignError::Singular.to_string()
+            crate::solver::forward::unsolved(multiport.channel.ncols()).to_string()
         })?;
         Ok(Response {
             channel: circuit.channel.clone(),

@@ -72,7 +72,12 @@ impl Bare {
 
 /// The circuit of the ports that `loads` does not leave open.
 pub(super) fn solved(multiport: &Multiport, loads: &Loads) -> Result<Circuit, DesignError> {
-    Circuit::terminated(multiport, loads).ok_or(DesignError::Singular)
+    Circuit::terminated(multiport, loads).ok_or_else(|| unsolved(multiport.channel.ncols()))
+}
+
+/// Why a circuit of so many `ports` was not solved. A lattice that stalls is solved densely, if it is small enough for that.
+pub(crate) fn unsolved(ports: usize) -> DesignError {
+    if ports > crate::limits::PORTS { DesignError::Stalled } else { DesignError::Singular }
 }
 
 /// One sample under search. It keeps its buffers from one trial point to the next.

@@ -174,9 +174,20 @@ pub enum DesignError {
     Invalid(String),
     /// The circuit has no unique solution, or draws no power for some excitation.
     #[error(
-        "the loaded stack is singular, draws no power for some feed currents, or stalls the iteration of a large lattice; give the elements some `loss`"
+        "the loaded stack is singular, so its currents have no unique solution; give the elements some `loss`"
     )]
     Singular,
+    /// The library reports this cause and the next as [`Singular`](Self::Singular), as its releases did.
+    #[doc(hidden)]
+    #[error(
+        "some feed currents draw no power, so no precoder is the best; give the elements some `loss`"
+    )]
+    NoPower,
+    #[doc(hidden)]
+    #[error(
+        "the iteration for this large lattice does not converge; give the elements more `loss`, or use fewer ports"
+    )]
+    Stalled,
     /// The ports do not fit where they must start.
     #[error(
         "the ports of plane {0} do not fit their aperture at the start; use fewer ports, a finer grid or a smaller `min_spacing`"

@@ -54,7 +54,7 @@ pub(super) fn precoder(
     let scorer = Scorer::of_precoder(job, job.belief.power);
     let found = Bare::new(job, &design.sites, job.belief.model)
         .tuned(&design.tuning, |transfer| precode(&scorer, transfer, warm, effort))?;
-    Ok(found.ok_or(DesignError::Singular)?.1)
+    Ok(found.ok_or(DesignError::NoPower)?.1)
 }
 
 /// Gives `design` the precoders that its search left out: those of the samples, or that of a centre between two.

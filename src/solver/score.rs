@@ -41,7 +41,7 @@ pub(super) fn redesigned(
 ) -> Result<f64, DesignError> {
     let scorer = Scorer::of_precoder(job, PowerModel::Exact);
     let (value, precoder) =
-        precode(&scorer, circuit, Some(warm), effort).ok_or(DesignError::Singular)?;
+        precode(&scorer, circuit, Some(warm), effort).ok_or(DesignError::NoPower)?;
     let rate = |precoder| Scorer::exact_rate(job).value_alone(circuit, precoder);
     Ok(match scorer.aim {
         Aim::SumRate if scorer.frees_precoder() => value.max(rate(warm)),
@@ -115,7 +115,7 @@ fn scaled(
     precoder: &Array2<C64>,
 ) -> Result<Array2<C64>, DesignError> {
     let usage = Scorer::exact_rate(job).usage(circuit, precoder);
-    Ok(precoder / C64::from(usage.is_normal().then(|| usage.sqrt()).ok_or(DesignError::Singular)?))
+    Ok(precoder / C64::from(usage.is_normal().then(|| usage.sqrt()).ok_or(DesignError::NoPower)?))
 }
 
 /// Scales the design's precoders to their tightest limits, and measures the result.

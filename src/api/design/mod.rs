@@ -26,7 +26,15 @@ pub use outcome::{Design, Outcome};
 
 /// Finds the job's design and scores it. The same job gives the same bits on one machine.
 pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
-    crate::solver::solve(&job.working()).map(Outcome::released)
+    crate::solver::solve(&job.working()).map(Outcome::released).map_err(released)
+}
+
+fn released(error: DesignError) -> DesignError {
+    if matches!(error, DesignError::NoPower | DesignError::Stalled) {
+        DesignError::Singular
+    } else {
+        error
+    }
 }
 
 /// The paper's problem (P2) at the atoms' positions and loads of `at`, an outcome of `job`.
@@ -34,5 +42,7 @@ pub fn solve(job: &Job) -> Result<Outcome, DesignError> {
 /// Its rate is WMMSE's value, an estimate of the bound; [`Metric::Capacity`] is a proven one, and
 /// is left out where the modes miss the design of `at` by more than its lead.
 pub fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, DesignError> {
-    crate::solver::holographic_bound(&job.working(), &at.working()).map(Outcome::released)
+    crate::solver::holographic_bound(&job.working(), &at.working())
+        .map(Outcome::released)
+        .map_err(released)
 }

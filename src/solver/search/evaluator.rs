@@ -8,7 +8,7 @@ use crate::solver::criterion::{ByObserved, Scorer};
 use crate::solver::precoder::precode;
 use crate::solver::wiring::{Wiring, fixed_tuning, tuning_at};
 use crate::solver::wmmse::Effort;
-use crate::solver::{Design, Job, Mobility, Network, Termination, Tuning, forward};
+use crate::solver::{Design, DesignError, Job, Mobility, Network, Termination, Tuning, forward};
 
 use crate::model::Site;
 use ndarray::Array2;
@@ -127,6 +127,15 @@ impl<'a> Evaluator<'a> {
     /// Whether a climb must stop, so that its end can still be made feasible and precoded.
     pub(crate) fn is_spent(&self) -> bool {
         self.remaining().is_some_and(|remaining| remaining <= 2)
+    }
+
+    /// Why the point where it stands has no score.
+    pub(super) fn failure(&self) -> DesignError {
+        if self.solved == Some(true) {
+            DesignError::NoPower
+        } else {
+            forward::unsolved(self.sites.len())
+        }
     }
 
     pub(crate) fn stands_at(&self, sites: &[Site], values: &[f64]) -> bool {

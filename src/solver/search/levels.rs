@@ -39,8 +39,9 @@ pub(super) fn quantize(
         .map_or_else(|| budget(evaluator), |remaining| remaining / candidates.len().max(1));
     let improved =
         candidates.into_iter().map(|point| change_levels(evaluator, point, levels, each));
-    let (point, converged) =
-        improved.max_by(|a, b| a.0.score.total_cmp(&b.0.score)).ok_or(DesignError::Singular)?;
+    let (point, converged) = improved
+        .max_by(|a, b| a.0.score.total_cmp(&b.0.score))
+        .ok_or_else(|| evaluator.failure())?;
     trace.push(point.score);
     Ok((Search { point, trace, converged, ..continuous }, rounded))
 }

@@ -84,7 +84,7 @@ pub(super) fn best_uniform(
         };
         evaluator.precoded(sites.to_vec(), values, None, effort)
     };
-    DETUNINGS[..tried].iter().filter_map(point).min_by_key(rank).ok_or(DesignError::Singular)
+    DETUNINGS[..tried].iter().filter_map(point).min_by_key(rank).ok_or_else(|| evaluator.failure())
 }
 
 /// Where a mask begins: equal phases would give every user the same beam.
