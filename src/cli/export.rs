@@ -7,6 +7,7 @@ use crate::files::touchstone::{Version, ports_in_extension};
 use crate::plan::{Plan, Slot};
 use crate::report::{compose, latex};
 use crate::results::export::{arrays, csv, deck, network, parts, tree};
+use crate::solver::compatibility::NEC_DECK;
 
 pub(super) fn export(arguments: &Export) -> Done {
     let (file, solving) = (&arguments.file, &arguments.input.solving);
@@ -96,7 +97,8 @@ fn no_design(plan: &Plan, slot: Slot) -> Failure {
 fn hardware(arguments: &Export, plan: &Plan, slot: Slot, is_parts: bool) -> Done {
     let (job, setup) =
         (plan.job(slot).map_err(Failure::Run)?, plan.sweeps[slot.sweep].case(slot.cell).0);
-    if is_parts { parts::check(&job, setup) } else { deck::check(&job) }.map_err(Failure::Input)?;
+    if is_parts { parts::check(&job, setup) } else { NEC_DECK.check(&job) }
+        .map_err(Failure::Input)?;
     let results = arguments.input.solving.solve(plan, &|other| other == slot)?;
     require_success(plan, results.failures().filter(|(other, _)| *other == slot))?;
     let (_, design) = results.design(slot).ok_or_else(|| no_design(plan, slot))?;

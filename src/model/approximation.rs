@@ -60,11 +60,6 @@ impl Model {
         self == Self::IdealMask
     }
 
-    /// Whether the model passes the wave through the sheets one at a time.
-    pub(crate) fn is_cascade(self) -> bool {
-        !self.is_whole() && !matches!(self, Self::Forward | Self::Uncoupled)
-    }
-
     /// Whether it keeps every block, so that Z is symmetric.
     pub(crate) fn is_whole(self) -> bool {
         matches!(self, Self::Exact | Self::FreeSpace)

@@ -9,7 +9,7 @@ use crate::lang::{Diagnostic, Reader, Scope, Target, Value};
 use crate::model::{Model, Pattern};
 use crate::record::SavedDesign;
 use crate::solver::check;
-use crate::solver::compatibility::Case;
+use crate::solver::compatibility::{Case, PROJECTION};
 use crate::solver::fault::Subject;
 use crate::solver::{
     Aim, Belief, Job, Mobility, Motion, PROJECTION_PITCH, Pilots, PowerModel, Precoding, Solver,
@@ -122,7 +122,8 @@ pub(super) fn read(
         .filter_map(|name| study.block("scheme", name))
         .collect();
     let mut reader = lowering.reader(scope, format!("scheme {name}"), blocks.clone());
-    let (mut choice, target) = read_scheme(&mut reader, name, setup);
+    let first_drop = setup.and_then(|setup| setup.draw.scenario(&setup.scenario, 0).ok());
+    let (mut choice, target) = read_scheme(&mut reader, name, setup, first_drop.as_ref());
     let target_span = reader.span("objective");
     let own_solver = reader.blocks.iter().flat_map(|block| &block.settings).any(|setting| {
         crate::lang::schema::settings_of("solver").any(|key| key == setting.name.text)
@@ -136,7 +137,7 @@ pub(super) fn read(
     let Some(setup) = setup.filter(|_| lowering.diagnostics.errors() == errors) else {
         return choice;
     };
-    let Ok(scenario) = setup.draw.scenario(&setup.scenario, 0) else { return choice };
+    let Some(scenario) = first_drop else { return choice };
     if let Some(target) = target {
         let Some(matrix) = objective::target(lowering, &target, &scenario, target_span) else {
             return choice;
@@ -212,21 +213,31 @@ pub(super) fn read(
     }
     for mut fault in faults {
         let of_scenario = match fault.subject {
-            Subject::File => {
-                Some(lowering.single(scope, super::measured::kind(study)).span("file"))
+            Subject::RandomPorts => Some(
+                study
+                    .all("plane")
+                    .filter_map(|plane| plane.setting("ports"))
+                    .map(|ports| ports.value.span)
+                    .find(|&span| study.written(span).contains("random"))
+                    .or(study.all("plane").next().map(Block::span)),
+            ),
+            Subject::Layers => {
+                Some(study.all("slab").chain(study.all("ground")).next().map(Block::span))
             }
+            Subject::Profile => Some(lowering.single(scope, "element").span("profile")),
+            Subject::Limits => Some(
+                study
+                    .block("budget", "")
+                    .and_then(|budget| {
+                        budget.setting("max_voltage").or(budget.setting("max_current"))
+                    })
+                    .map(|limit| limit.value.span),
+            ),
             Subject::Ports(_) => Some(study.all("plane").last().map(Block::span)),
             Subject::Band => Some(lowering.single(scope, "band").span("width")),
             Subject::Lines => Some(lowering.single(scope, "lines").span("")),
             Subject::States => Some(lowering.single(scope, "network").span("states")),
             Subject::Link => Some(setup.draw.link.and_then(|link| link.span)),
-            Subject::Channel => Some(
-                setup.draw.shortest_file().and_then(|(_, span)| span).or(setup
-                    .draw
-                    .users
-                    .first()
-                    .and_then(|user| user.reception.span)),
-            ),
             Subject::Displacement => Some(lowering.single(scope, "tolerance").span("positions")),
             _ => None,
         };
@@ -238,6 +249,7 @@ pub(super) fn read(
             Subject::Feed => "feed",
             Subject::Atoms => "atoms",
             Subject::Model => "model",
+            Subject::Anchor => "anchor",
             Subject::Start => "start",
             Subject::Objective => "objective",
             Subject::Precoder => "precoder",
@@ -266,7 +278,12 @@ pub(super) fn read(
     choice
 }
 
-fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choice, Option<Target>) {
+fn read_scheme(
+    reader: &mut Reader,
+    name: &str,
+    setup: Option<&Setup>,
+    first_drop: Option<&Job>,
+) -> (Choice, Option<Target>) {
     let default = predefined(name);
     let mut mobility = |key, default| {
         let default = match default {
@@ -313,12 +330,11 @@ fn read_scheme(reader: &mut Reader, name: &str, setup: Option<&Setup>) -> (Choic
     });
     let phase_bits =
         reader.stated("phase_bits", |value| value.optional(|value| value.whole(1, 16)));
-    // The projection needs the feed's modes, and the kernel from them to the sheets.
-    let cannot_project = model.is_textbook()
-        || setup.is_some_and(|setup| {
-            !setup.scenario.scene.stack.element.profile.is_modal()
-                || setup.link_plane().is_some()
-                || !setup.scenario.scene.layers.is_empty()
+    let cannot_project = feed != Mobility::Fixed
+        && first_drop.is_some_and(|job| {
+            PROJECTION
+                .obstacle(&Job { belief: Belief { model, ..Belief::default() }, ..job.clone() })
+                .is_some()
         });
     let starts =
         [("projection", Start::Projection), ("placed", Start::Placed), ("random", Start::Random)];

@@ -25,9 +25,12 @@ pub(crate) enum Subject {
     Objective,
     Precoder,
     Link,
-    Channel,
-    /// The file that the matrix comes from.
-    File,
+    Anchor,
+    RandomPorts,
+    /// The slabs and the ground together.
+    Layers,
+    /// The limits on voltage and current.
+    Limits,
     /// The tolerance on positions.
     Displacement,
 }

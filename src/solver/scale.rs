@@ -1,5 +1,6 @@
 //! Which jobs are solved as a lattice, with nothing of the size of Z_ss.
 
+use super::compatibility::LATTICE;
 use super::fault::{Fault, Subject};
 use super::{Domain, Job, Termination};
 use crate::limits;
@@ -58,9 +59,8 @@ impl Job {
         let obstacles = [
             (!model.is_whole(), "a reduced `model`"),
             (
-                self.motion.moves()
-                    || self.analyses.tolerance.is_some_and(|own| own.positions > 0.0),
-                "ports that move",
+                self.analyses.tolerance.is_some_and(|own| own.positions > 0.0),
+                "a tolerance on `positions`",
             ),
             (
                 tuned.max(fixed.unwrap_or(0)) > SPARSE * atoms,
@@ -77,18 +77,14 @@ impl Job {
                     && !self.is_beyond_dense(),
                 "links",
             ),
-            (
-                self.scene.far_plane().is_some() || self.scene.matrix.as_ref().is_some(),
-                "a `link` or a matrix from a file",
-            ),
-            (stack.element.profile.modes() > 1, "several `modes`"),
             (self.belief.pilots.is_some() || self.analyses.anchor, "`pilots` or `anchor`"),
             (
                 !Grid::of(&stack.sites()[stack.feed_ports()..]).is_some_and(fills),
                 "sheets that do not fill one lattice",
             ),
         ];
-        obstacles.into_iter().find(|(holds, _)| *holds).map(|(_, what)| what)
+        let of_parts = LATTICE.obstacle(self).map(|part| part.name);
+        of_parts.or(obstacles.into_iter().find(|(holds, _)| *holds).map(|(_, what)| what))
     }
 }
 

@@ -30,7 +30,7 @@ fn a_design_made_on_a_file_keeps_its_matrix_and_its_users() {
     for (other, refusal) in [
         ("users { count = 2 }", "it can have no others"),
         ("user { at = (0, 0, 9λ) }\nuser { at = (1λ, 0, 9λ) }", "it can have no others"),
-        ("sweep s { schemes = [MA] }", "ports cannot move"),
+        ("sweep s { schemes = [MA] }", "ports cannot leave theirs"),
     ] {
         folder.write("s.sfm", format!("{design}{other}"));
         folder.sfm(&["check", "s.sfm"]).exits(2).says(refusal);

@@ -184,10 +184,6 @@ impl Channel {
         !self.all(&|channel| !matches!(channel, Self::Listed(_) | Self::Measured(_)))
     }
 
-    pub(crate) fn is_from_file(&self) -> bool {
-        self.is_listed() || !self.all(&|channel| !matches!(channel, Self::Traced(_)))
-    }
-
     /// If its antenna is a port of a measured matrix, that channel from every plane.
     pub(crate) fn measured(&self) -> Option<&Self> {
         match self {

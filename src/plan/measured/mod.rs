@@ -11,7 +11,6 @@ mod repair;
 mod request;
 
 pub(super) use adopt::{adopt, check_sweep};
-pub(super) use request::kind;
 
 use super::Lowering;
 use super::planes::Placed;

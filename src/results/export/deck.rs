@@ -4,6 +4,7 @@ use crate::C64;
 use crate::linalg::{energy, inner, inverse, product};
 use crate::model::{Model, SPEED_OF_LIGHT};
 use crate::plan::{Plan, Slot};
+use crate::solver::compatibility::NEC_DECK;
 use crate::solver::{Design, Job};
 use ndarray::Array2;
 
@@ -12,23 +13,6 @@ const MOST_SEGMENTS: usize = 21;
 const SLENDERNESS: f64 = 8.0;
 /// Stands for an open circuit, in ohms.
 const OPEN: f64 = 1e10;
-
-/// Whether NEC can hold the job.
-pub(crate) fn check(job: &Job) -> Result<(), String> {
-    let (stack, scene) = (&job.scene.stack, &job.scene);
-    let fault = if stack.element.profile.as_wire().is_none() {
-        "a NEC deck is made of wires; set `profile = dipole(0.47λ, 0.001λ, modes = 5)` in `element`"
-    } else if job.belief.is_textbook() {
-        "an ideal mask has no loads for a NEC deck; choose another --row"
-    } else if !scene.layers.slabs.is_empty() || !scene.hops.is_empty() {
-        "NEC has no dielectric slabs and no links; leave them out"
-    } else if (0..stack.planes.len()).any(|plane| stack.placement(plane).may_touch) {
-        "NEC would join wires that touch into one; leave a gap between their ends"
-    } else {
-        return Ok(());
-    };
-    Err(fault.into())
-}
 
 /// What to know of a wire whose reactance is so large that NEC's few per cent of it detune the design.
 pub(crate) fn caution(job: &Job) -> Option<String> {
@@ -71,7 +55,7 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
     let (Some([length, radius]), Some((own_ohms, own_reactance))) =
         (element.profile.as_wire(), element.profile.radiator().own_impedance())
     else {
-        return check(&job).map(|()| String::new());
+        return NEC_DECK.check(&job).map(|()| String::new());
     };
     // The model's loss and tuning are in series with the port. A file's matrix has no tuning.
     let (ohms, series) = match job.scene.matrix.as_ref() {

@@ -154,6 +154,13 @@ impl Job {
         }
     }
 
+    /// Whether there is anything to search for besides the precoder.
+    pub(crate) fn searches(&self) -> bool {
+        self.network.termination == Termination::Optimized
+            || self.motion.feed != Mobility::Fixed
+            || self.moves_atoms()
+    }
+
     /// Open atoms do nothing, and so stay where they are.
     pub(crate) fn moves_atoms(&self) -> bool {
         self.motion.atoms != Mobility::Fixed && self.network.termination != Termination::Open
