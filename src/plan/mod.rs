@@ -5,6 +5,7 @@ mod budget;
 mod channel_files;
 mod curves;
 mod draw;
+mod expressions;
 mod formulas;
 mod grid;
 mod hops;
