@@ -1,16 +1,14 @@
-//! The functions that every expression can call.
+//! The functions that every expression can call. Those of one number are in `functions.rs`.
 
 use super::csv::{Csv, Reading};
 use super::diagnostic::Mismatch;
 use super::propagation::CORRELATIONS;
 use super::value::common_unit;
 use super::{
-    Arguments, ChannelFile, Checked, Diagnostic, Layout, Objective, Propagation, Span, Study,
-    Target, Unit, Value,
+    Arguments, ChannelFile, Checked, Diagnostic, Function, Layout, Objective, Propagation, Span,
+    Study, Target, Unit, Value,
 };
-use crate::C64;
 use crate::limits;
-use crate::linalg::portable;
 use crate::model::sources::Scattering;
 use crate::model::{Pattern, Profile, Site};
 use std::rc::Rc;
@@ -39,20 +37,6 @@ const USAGES: &[&str] = &[
     "steps(from, to, step)",
     "min(a, b, …)",
     "max(a, b, …)",
-    "abs(x)",
-    "real(z)",
-    "imag(z)",
-    "phase(z)",
-    "sqrt(x)",
-    "exp(x)",
-    "ln(x)",
-    "log2(x)",
-    "log10(x)",
-    "db(power_ratio)",
-    "round(x)",
-    "sin(angle)",
-    "cos(angle)",
-    "tan(angle)",
 ];
 
 pub(crate) fn name_in(usage: &str) -> &str {
@@ -60,7 +44,8 @@ pub(crate) fn name_in(usage: &str) -> &str {
 }
 
 pub(crate) fn usages<'a>() -> impl Iterator<Item = &'a str> {
-    Profile::FORMS.iter().map(|(usage, _)| *usage).chain(USAGES.iter().copied())
+    let profiles = Profile::FORMS.iter().map(|(usage, _)| *usage);
+    profiles.chain(USAGES.iter().copied()).chain(Function::all().map(|function| function.usage))
 }
 
 pub(super) fn usage(name: &str) -> Option<&'static str> {
@@ -76,7 +61,14 @@ pub(super) struct Surroundings<'a> {
 
 /// Calls one of [`usages`].
 pub(super) fn call(around: &Surroundings, name: &str, arguments: &mut Arguments) -> Checked<Value> {
-    hardware(around, name, arguments)?.map_or_else(|| mathematics(name, arguments), Ok)
+    if let Some(function) = Function::named(name) {
+        return function.call(arguments);
+    }
+    match hardware(around, name, arguments)? {
+        Some(value) => Ok(value),
+        None if matches!(name, "min" | "max") => extreme(name, arguments),
+        None => spaced(name, arguments),
+    }
 }
 
 fn hardware(
@@ -212,71 +204,23 @@ fn port_file(
     ))
 }
 
-fn mathematics(name: &str, arguments: &mut Arguments) -> Checked<Value> {
-    let any = |value: &Value| match *value {
-        Value::Number(number, unit) => Ok((number, unit)),
-        _ => Err(value.mismatch("a number", None)),
-    };
-    let plain = |value: f64| Value::real(value, Unit::One);
-    Ok(match name {
-        "linspace" | "logspace" | "steps" => spaced(name, arguments)?,
-        "min" | "max" => {
-            let first = arguments.take("a", |value| Ok(value.clone()))?;
-            let unit = arguments
-                .rest
-                .iter()
-                .map(|(_, value, _)| common_unit(&first, value))
-                .find(|unit| *unit != Unit::One)
-                .unwrap_or(common_unit(&first, &first));
-            let mut best = first.quantity(unit).map_err(|mismatch| mismatch.at(arguments.span))?;
-            while let Some(next) = arguments.optional("b", |value| value.quantity(unit))? {
-                // `f64::min` would drop a NaN, and with it the gap in a curve.
-                if next.is_nan() || (if name == "min" { next < best } else { next > best }) {
-                    best = next;
-                }
-            }
-            Value::real(best, unit)
+/// The `min` or the `max` of all arguments.
+fn extreme(name: &str, arguments: &mut Arguments) -> Checked<Value> {
+    let first = arguments.take("a", |value| Ok(value.clone()))?;
+    let unit = arguments
+        .rest
+        .iter()
+        .map(|(_, value, _)| common_unit(&first, value))
+        .find(|unit| *unit != Unit::One)
+        .unwrap_or(common_unit(&first, &first));
+    let mut best = first.quantity(unit).map_err(|mismatch| mismatch.at(arguments.span))?;
+    while let Some(next) = arguments.optional("b", |value| value.quantity(unit))? {
+        // `f64::min` would drop a NaN, and with it the gap in a curve.
+        if next.is_nan() || (if name == "min" { next < best } else { next > best }) {
+            best = next;
         }
-        "abs" | "real" | "imag" | "phase" | "round" => {
-            let (z, unit) = arguments.take("x", any)?;
-            match name {
-                "abs" => Value::real(portable::norm(z), unit),
-                "real" => Value::real(z.re, unit),
-                "imag" => Value::real(z.im, unit),
-                "round" => Value::Number(C64::new(z.re.round(), z.im.round()), unit),
-                _ => Value::real(portable::arg(z).to_degrees(), Unit::Angle),
-            }
-        }
-        "sin" | "cos" | "tan" => {
-            let radians = |value: &Value| {
-                value
-                    .quantity(Unit::One)
-                    .or_else(|_| value.quantity(Unit::Angle).map(f64::to_radians))
-            };
-            let (sin, cos) = libm::sincos(arguments.take("angle", radians)?);
-            plain(if name == "sin" {
-                sin
-            } else if name == "cos" {
-                cos
-            } else {
-                sin / cos
-            })
-        }
-        "sqrt" => Value::Number(
-            portable::sqrt(arguments.take("x", Value::complex)? + C64::default()),
-            Unit::One,
-        ),
-        "exp" => Value::Number(portable::exp(arguments.take("x", Value::complex)?), Unit::One),
-        _ => {
-            let x = arguments.take("x", |value| value.quantity(Unit::One))?;
-            match name {
-                "ln" => plain(libm::log(x)),
-                "log2" => plain(libm::log2(x)),
-                "log10" => plain(libm::log10(x)),
-                _ => Value::real(10.0 * libm::log10(x), Unit::Decibel),
-            }
-        }
-    })
+    }
+    Ok(Value::real(best, unit))
 }
 
 /// Evenly spaced values with both ends, rounded so that the fourth step of 0.1 is 0.3.

@@ -3,10 +3,10 @@
 use super::ast::{Argument, Block, Expr, ExprKind, Name, Operator};
 use super::builtins::{self, Surroundings};
 use super::diagnostic::{Converted, Mismatch};
+use super::operators::operate;
 use super::value::common_unit;
 use super::{Arguments, Checked, Diagnostic, Span, Study, Unit, Value, nearest, schema, suggest};
 use crate::C64;
-use crate::linalg::portable;
 use crate::model::SPEED_OF_LIGHT;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -313,87 +313,4 @@ impl<'a> Scope<'a> {
         };
         value
     }
-}
-
-fn operate(operator: Operator, left: &Value, right: &Value) -> Converted<Value> {
-    use Operator::{Add, Divide, Index, Multiply, Power, Subtract};
-    let ((a, unit), (b, other)) = match (operator, left, right) {
-        (Index, ..) => {
-            let items = left.items()?;
-            let place = right.whole(1, items.len()).map_err(|_| {
-                Mismatch::new(
-                    format!("there is no item {right} in a list of {}", items.len()),
-                    Some("items are counted from 1".into()),
-                )
-            })?;
-            return Ok(items[place - 1].clone());
-        }
-        (_, Value::Number(a, unit), Value::Number(b, other)) => ((*a, *unit), (*b, *other)),
-        (Multiply | Divide, Value::List(_), Value::Number(..)) => {
-            return Value::list(left.each(|item| operate(operator, item, right))?);
-        }
-        (Multiply, Value::Number(..), Value::List(_)) => return operate(operator, right, left),
-        (_, Value::Number(..), other) | (_, other, _) => {
-            return Err(other.mismatch("a number", None));
-        }
-    };
-    let sum_unit = common_unit(left, right);
-    let fits = |number: C64, unit: Unit| {
-        unit == sum_unit || (unit == Unit::One && number == C64::default())
-    };
-    // Real operands stay on the real path, where λ/8 is exactly 0.125.
-    let quotient = || if b.im == 0.0 { a / b.re } else { a / b };
-    let (number, unit) = match operator {
-        Add if other == unit.step() => (a + b, unit),
-        Add if unit == other.step() => (a + b, other),
-        Subtract if other == unit.step() => (a - b, unit),
-        Subtract if unit == other => (a - b, unit.step()),
-        Add if fits(a, unit) && fits(b, other) && sum_unit == sum_unit.step() => (a + b, sum_unit),
-        Subtract if fits(a, unit) && fits(b, other) => (a - b, sum_unit),
-        Multiply if unit == Unit::One || other == Unit::One => (a * b, sum_unit),
-        Divide if other == Unit::One => (quotient(), unit),
-        Divide if unit == other => (quotient(), Unit::One),
-        Power
-            if sum_unit == Unit::One
-                && a.im == 0.0
-                && b.im == 0.0
-                && (a.re >= 0.0 || b.re.fract() == 0.0) =>
-        {
-            (libm::pow(a.re, b.re).into(), Unit::One)
-        }
-        Power if sum_unit == Unit::One => (portable::pow(a, b), Unit::One),
-        _ => {
-            let (first, second) = (unit.noun(), other.noun());
-            let bare = [left, right]
-                .into_iter()
-                .filter(|_| unit == Unit::One || other == Unit::One)
-                .find_map(|side| side.quantity(sum_unit).err()?.at(None).hint);
-            let (message, hint) = match operator {
-                Add if unit == other => (
-                    format!("cannot add two powers in {}", unit.symbol()),
-                    "add a level in dB, or write both in watts",
-                ),
-                Add | Subtract => (
-                    format!("cannot add or subtract {first} and {second}"),
-                    "give both the same unit",
-                ),
-                Multiply => (
-                    format!("cannot multiply {first} by {second}"),
-                    "one of the two must be a plain number",
-                ),
-                Divide => (
-                    format!("cannot divide {first} by {second}"),
-                    "a unit binds to its own number: write half a wavelength as `λ/2`",
-                ),
-                Power | Index => {
-                    (format!("cannot raise {first} to {second}"), "powers take plain numbers")
-                }
-            };
-            return Err(Mismatch::new(
-                message,
-                bare.filter(|_| matches!(operator, Add | Subtract)).or(Some(hint.into())),
-            ));
-        }
-    };
-    Ok(Value::Number(number, unit))
 }

@@ -8,9 +8,11 @@ mod convert;
 mod csv;
 mod diagnostic;
 mod eval;
+mod functions;
 mod load;
 mod notation;
 mod objective;
+pub(crate) mod operators;
 mod pasted;
 mod propagation;
 mod reach;
@@ -26,6 +28,7 @@ pub(crate) use diagnostic::{
     Converted, Diagnostic, Diagnostics, Kind, Mismatch, Source, Span, nearest, suggest,
 };
 pub(crate) use eval::Scope;
+pub(crate) use functions::Function;
 pub(crate) use load::{Override, Rejection, Study};
 pub(crate) use notation::{Notation, ShownUnit};
 pub(crate) use objective::{Objective, Target};

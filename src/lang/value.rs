@@ -42,6 +42,17 @@ impl Unit {
         }
     }
 
+    /// The unit with this symbol. Any other, such as bit/s/Hz, counts as a plain number.
+    pub(crate) fn of_symbol(symbol: &str) -> Self {
+        let units = [Self::Length, Self::Decibel, Self::Dbm];
+        units.into_iter().find(|unit| unit.symbol() == symbol).unwrap_or(Self::One)
+    }
+
+    /// This unit, or `other` if this is a plain number.
+    pub(crate) fn or(self, other: Self) -> Self {
+        if self == Self::One { other } else { self }
+    }
+
     /// The unit of a difference of two of these.
     pub(super) fn step(self) -> Self {
         if matches!(self, Self::Dbm | Self::Dbw) { Self::Decibel } else { self }
@@ -198,7 +209,7 @@ impl Value {
 /// The unit of whichever of the two has one.
 pub(super) fn common_unit(a: &Value, b: &Value) -> Unit {
     let unit = |value: &Value| if let Value::Number(_, unit) = value { *unit } else { Unit::One };
-    if unit(a) == Unit::One { unit(b) } else { unit(a) }
+    unit(a).or(unit(b))
 }
 
 impl fmt::Display for Value {

@@ -4,13 +4,15 @@ use super::grid::Grid;
 use super::variables::Variables;
 use super::{Lowering, formulas, planes};
 use crate::lang::ast::Block;
-use crate::lang::{Arguments, Diagnostic, Value};
+use crate::lang::{Arguments, Diagnostic, Unit, Value};
 use crate::limits;
 use crate::number::counted;
 
 pub(crate) struct Curve {
     pub grid: Grid,
     pub outputs: Vec<String>,
+    /// Of each output.
+    pub units: Vec<Unit>,
     /// By cell and output; `None` at a singular point.
     pub values: Vec<Vec<Option<f64>>>,
 }
@@ -64,6 +66,7 @@ fn read<'s>(
     let mut curve = Curve {
         grid: Grid { name: block.label_text().to_owned(), dimensions },
         outputs: names,
+        units: vec![Unit::One; outputs.len()],
         values: Vec::new(),
     };
 
@@ -77,20 +80,19 @@ fn read<'s>(
         scope.extension = Some((formulas::USAGES, &call));
         let real = |value: &Value| match *value {
             Value::Number(number, _) if !number.is_finite() => Ok(None),
-            Value::Number(number, _) if number.im == 0.0 => Ok(Some(number.re + 0.0)),
+            Value::Number(number, unit) if number.im == 0.0 => Ok(Some((number.re + 0.0, unit))),
             _ => Err(value.mismatch(
                 "a real number",
                 "take `real`, `imag`, `abs` or `phase` of a complex one".to_owned(),
             )),
         };
-        curve.values.push(
-            outputs
-                .iter()
-                .map(|output| {
-                    lowering.diagnostics.keep(scope.convert(&output.value, real)).flatten()
-                })
-                .collect(),
-        );
+        let values = outputs.iter().zip(&mut curve.units).map(|(output, known_unit)| {
+            let (number, unit) =
+                lowering.diagnostics.keep(scope.convert(&output.value, real))??;
+            *known_unit = known_unit.or(unit);
+            Some(number)
+        });
+        curve.values.push(values.collect());
     }
     for (index, output) in outputs
         .iter()

@@ -2,6 +2,7 @@
 
 use super::grid::Selection;
 use crate::lang::ast::Operator;
+use crate::lang::{Function, Unit};
 use crate::solver::Metric;
 use std::sync::Arc;
 
@@ -17,7 +18,8 @@ pub(crate) enum Quantity {
         pins: Vec<(usize, Pin)>,
     },
     Chain(Box<Quantity>, Vec<(Operator, Quantity)>),
-    Apply(fn(f64) -> f64, Box<Quantity>),
+    /// A function of a quantity that is in this unit.
+    Apply(&'static Function, Unit, Box<Quantity>),
     /// Over the selected cells along some dimensions.
     Reduce {
         how: Reduction,
@@ -123,7 +125,7 @@ impl Quantity {
                 first.depends_on(dimension)
                     || rest.iter().any(|(_, part)| part.depends_on(dimension))
             }
-            Self::Apply(_, inner) => inner.depends_on(dimension),
+            Self::Apply(.., inner) => inner.depends_on(dimension),
             Self::Reduce { over, inner, .. } => {
                 !over.contains(&dimension) && inner.depends_on(dimension)
             }
@@ -137,7 +139,7 @@ impl Quantity {
                 first.reads_along(dimension)
                     || rest.iter().any(|(_, part)| part.reads_along(dimension))
             }
-            Self::Apply(_, inner) | Self::Reduce { inner, .. } => inner.reads_along(dimension),
+            Self::Apply(.., inner) | Self::Reduce { inner, .. } => inner.reads_along(dimension),
             _ => self.depends_on(dimension),
         }
     }
@@ -161,7 +163,9 @@ impl Quantity {
                 Box::new(again(first)),
                 rest.iter().map(|(operator, part)| (*operator, again(part))).collect(),
             ),
-            Self::Apply(function, inner) => Self::Apply(*function, Box::new(again(inner))),
+            Self::Apply(function, unit, inner) => {
+                Self::Apply(function, *unit, Box::new(again(inner)))
+            }
             Self::Reduce { how, over, inner } if !over.contains(&dimension) => {
                 Self::Reduce { how: *how, over: over.clone(), inner: Box::new(again(inner)) }
             }
@@ -179,7 +183,7 @@ impl Quantity {
                 .into_iter()
                 .chain(rest.iter().flat_map(|(_, part)| part.columns()))
                 .collect(),
-            Self::Apply(_, inner) | Self::Reduce { inner, .. } => inner.columns(),
+            Self::Apply(.., inner) | Self::Reduce { inner, .. } => inner.columns(),
         }
     }
 }

@@ -4,7 +4,7 @@ use super::grid::Grid;
 use super::quantity::{Along, Column, Pin};
 use super::variables::Variables;
 use crate::lang::ast::{Expr, ExprKind};
-use crate::lang::{Checked, Diagnostic, Mismatch, Scope, Value, schema, suggest};
+use crate::lang::{Checked, Diagnostic, Mismatch, Scope, Unit, Value, schema, suggest};
 use crate::solver::Metric;
 use std::cell::RefCell;
 
@@ -14,6 +14,8 @@ pub(super) struct Vocabulary<'v> {
     pub variables: &'v Variables<'v>,
     /// A curve's outputs; `None` for a sweep, which has the metrics.
     pub outputs: Option<&'v [String]>,
+    /// The unit of each metric or output.
+    pub unit_of_result: &'v dyn Fn(Column) -> Unit,
     pub warnings: RefCell<Vec<Diagnostic>>,
 }
 

@@ -166,7 +166,7 @@ impl Evaluator<'_> {
                 seen(pins, at).is_some_and(|seen| self.results.is_mask(self.view.origin, &seen))
                     && applies(at, quantity)
             }
-            Quantity::Apply(_, inner) => self.is_textbook(inner, at),
+            Quantity::Apply(.., inner) => self.is_textbook(inner, at),
             Quantity::Chain(first, rest) => {
                 (self.is_textbook(first, at)
                     || rest.iter().any(|(_, part)| self.is_textbook(part, at)))
@@ -202,7 +202,9 @@ impl Evaluator<'_> {
                 let seen = seen(pins, at).ok_or(Missing::Undefined)?;
                 self.finite(self.measure(*column, &seen)?, &seen)?
             }
-            Quantity::Apply(function, inner) => self.evaluate(inner, at)?.map(function),
+            Quantity::Apply(function, unit, inner) => {
+                self.evaluate(inner, at)?.map(|number| function.real(number, *unit))
+            }
             Quantity::Chain(first, rest) => {
                 rest.iter().fold(self.evaluate(first, at), |left, (operator, right)| {
                     match (left, self.evaluate(right, at)) {

@@ -48,9 +48,9 @@ fn order(item: &mut ItemReader, that: &Expr) -> Checked<Statement> {
         return Err(Diagnostic::new(setting.name.span, "an ordering is judged on our drops alone")
             .hint("remove `paper_drops`, which belongs with `value` and `paper`"));
     }
-    let (mut left, mut margins) = (item.words.quantity(first)?, Vec::new());
+    let (mut left, mut margins) = (item.words.term(first)?.quantity, Vec::new());
     for (comparison, right) in rest {
-        let right = item.words.quantity(right)?;
+        let right = item.words.term(right)?.quantity;
         margins.push((*comparison, std::mem::replace(&mut left, right.clone()).minus(right)));
     }
     Ok(Statement::Order { margins, every_drop: item.reader.flag("every_drop", false) })

@@ -251,8 +251,21 @@ struct Offer<'a> {
     grid: &'a Grid,
     variables: &'a Variables<'a>,
     outputs: Option<&'a [String]>,
+    /// The unit of each of those outputs.
+    units: &'a [Unit],
     /// `None` for a curve, and after errors, which leave a sweep without some of its points.
     sweep: Option<&'a Sweep>,
+}
+
+impl Offer<'_> {
+    fn unit_of_result(&self, column: Column) -> Unit {
+        match (column, self.sweep) {
+            (Column::Metric(metric), Some(sweep)) => Unit::of_symbol(sweep.unit(metric).symbol),
+            (Column::Metric(metric), None) => Unit::of_symbol(metric.unit()),
+            (Column::Output(index), _) => self.units[index],
+            _ => Unit::One,
+        }
+    }
 }
 
 pub(super) fn lower(
@@ -267,6 +280,7 @@ pub(super) fn lower(
         grid: &sweep.grid,
         variables,
         outputs: None,
+        units: &[],
         sweep: is_sound.then_some(sweep),
     });
     let of_curves = curves.iter().enumerate().map(|(i, (curve, variables))| Offer {
@@ -274,6 +288,7 @@ pub(super) fn lower(
         grid: &curve.grid,
         variables,
         outputs: Some(&curve.outputs),
+        units: &curve.units,
         sweep: None,
     });
     let offers: Vec<Offer> = of_sweeps.chain(of_curves).collect();
@@ -331,7 +346,9 @@ fn read_item(
     let kind = block.kind.text.as_str();
     let Some(offer) = find_offer(lowering, block, offers)? else { return Ok(None) };
     let Offer { grid, variables, outputs, sweep, .. } = *offer;
-    let words = Vocabulary { grid, variables, outputs, warnings: Default::default() };
+    let unit_of_result = &|column| offer.unit_of_result(column);
+    let words =
+        Vocabulary { grid, variables, outputs, unit_of_result, warnings: Default::default() };
     let (selection, block) = &filters::apply(&words, block)?;
     let (scope, selection) = (&filters::scope(&words, selection), selection.clone());
     if let Some((setup, _)) = sweep.and_then(|sweep| sweep.points.first()) {

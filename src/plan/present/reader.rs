@@ -37,7 +37,7 @@ impl ItemReader<'_> {
         if let ExprKind::Labelled(label, inner) = &expr.kind {
             return Ok(Named { label: label.clone(), unit: ShownUnit::NONE, ..self.named(inner)? });
         }
-        let quantity = self.words.quantity(expr)?;
+        let quantity = self.words.term(expr)?.quantity;
         Ok(match (&expr.kind, &quantity) {
             (ExprKind::Name(_), Quantity::Measure { column, .. }) => self.name_column(*column),
             _ => Named {
