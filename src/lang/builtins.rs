@@ -62,7 +62,7 @@ pub(super) struct Surroundings<'a> {
 /// Calls one of [`usages`].
 pub(super) fn call(around: &Surroundings, name: &str, arguments: &mut Arguments) -> Checked<Value> {
     if let Some(function) = Function::named(name) {
-        return function.call(arguments);
+        return function.call(around.study, arguments);
     }
     match hardware(around, name, arguments)? {
         Some(value) => Ok(value),

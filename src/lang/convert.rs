@@ -41,7 +41,7 @@ impl Value {
     /// A real number of this unit. A bare 0 is any length or angle.
     pub(crate) fn quantity(&self, unit: Unit) -> Converted<f64> {
         match *self {
-            Self::Number(number, found) if number.im == 0.0 && found == unit => {
+            Self::Number(number, found) if number.im == 0.0 && found.fits(unit) => {
                 let limit = crate::limits::LENGTH;
                 if unit == Unit::Length && number.re.abs() > limit {
                     return Err(Mismatch::limit(format!(
@@ -133,7 +133,7 @@ impl Value {
     }
 
     pub(crate) fn complex(&self) -> Converted<C64> {
-        if let Self::Number(number, Unit::One) = self {
+        if let Self::Number(number, Unit::One | Unit::NumberOfWatts) = self {
             Ok(*number)
         } else {
             Err(self.mismatch("a plain number", None))
@@ -264,14 +264,13 @@ impl Value {
 
     /// A power in any of its units.
     pub(crate) fn watts(&self) -> Converted<f64> {
-        let level = |unit, offset: f64| {
-            Ok(libm::pow(
-                10.0,
-                (self.within(unit, offset - 300.0, offset + 120.0)? - offset) / 10.0,
-            ))
+        let level = |unit: Unit, one_watt: f64| {
+            Ok(unit.to_linear(self.within(unit, one_watt - 300.0, one_watt + 120.0)?))
         };
         match self {
-            Self::Number(_, Unit::Watt) => self.within(Unit::Watt, 1e-30, 1e12),
+            Self::Number(_, Unit::Watt | Unit::NumberOfWatts) => {
+                self.within(Unit::Watt, 1e-30, 1e12)
+            }
             Self::Number(_, Unit::Dbw) => level(Unit::Dbw, 0.0),
             _ => level(Unit::Dbm, 30.0),
         }

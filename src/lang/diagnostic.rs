@@ -223,6 +223,15 @@ impl Mismatch {
         Self(Diagnostic::limit(None, message))
     }
 
+    pub(super) fn followed_by(mut self, words: &str) -> Self {
+        self.0.message += words;
+        self
+    }
+
+    pub(super) fn hint(self, hint: impl Into<String>) -> Self {
+        Self(self.0.hint(hint))
+    }
+
     pub(crate) fn at(self, span: impl Into<Option<Span>>) -> Diagnostic {
         Diagnostic { span: span.into(), ..self.0 }
     }

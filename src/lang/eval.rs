@@ -1,9 +1,9 @@
 //! Evaluates expressions, with units, at one point of a sweep.
 
-use super::ast::{Argument, Block, Expr, ExprKind, Name, Operator};
+use super::ast::{Argument, Block, Expr, ExprKind, Name};
 use super::builtins::{self, Surroundings};
 use super::diagnostic::{Converted, Mismatch};
-use super::operators::operate;
+use super::operators::{negate, operate};
 use super::value::common_unit;
 use super::{Arguments, Checked, Diagnostic, Span, Study, Unit, Value, nearest, schema, suggest};
 use crate::C64;
@@ -152,14 +152,13 @@ impl<'a> Scope<'a> {
                 };
                 Ok(Value::Range([end(&from, &ends[0])?, end(&to, &ends[1])?], unit))
             }
-            ExprKind::Negate(operand) => {
-                operate(Operator::Multiply, &Value::real(-1.0, Unit::One), &self.eval(operand)?)
-                    .map_err(here)
-            }
+            ExprKind::Negate(operand) => negate(&self.eval(operand)?).map_err(here),
             ExprKind::Chain(first, rest) => {
                 rest.iter().try_fold(self.eval(first)?, |left, (operator, right)| {
-                    operate(*operator, &left, &self.eval(right)?)
-                        .map_err(|mismatch| mismatch.at(expr.span.to(right.span)))
+                    let span = expr.span.to(right.span);
+                    let warn = |warning: Mismatch| self.study.warn(warning.at(span));
+                    operate(*operator, &left, &self.eval(right)?, &warn)
+                        .map_err(|error| error.at(span))
                 })
             }
             ExprKind::Labelled(..) => {

@@ -1,7 +1,9 @@
 //! The mathematical functions of one number, each with its rule of units and its value.
 //! The scenario and the report both call them from this table.
 
-use super::{Arguments, Checked, Converted, Unit, Value};
+use super::operators::conversion;
+use super::ruling::Flaw;
+use super::{Arguments, Checked, Converted, Mismatch, Operand, Place, Ruling, Study, Unit, Value};
 use crate::C64;
 use crate::linalg::portable;
 
@@ -31,6 +33,10 @@ enum UnitRule {
     Logarithm(Unit),
     /// An angle, or a plain number of radians.
     Angle,
+    /// A power in any unit, and gives its number of watts.
+    Power,
+    /// A level in dB, and gives a plain ratio.
+    Level,
 }
 
 macro_rules! function {
@@ -59,6 +65,8 @@ const FUNCTIONS: &[Function] = {
         function!("log2" "(x)", Logarithm(Unit::One), true, |z, _| libm::log2(z.re).into()),
         function!("log10" "(x)", Logarithm(Unit::One), true, |z, _| libm::log10(z.re).into()),
         function!("db" "(power_ratio)", Logarithm(Unit::Decibel), true, |z, _| (10.0 * libm::log10(z.re)).into()),
+        function!("linear" "(level_in_dB)", Level, true, |z, unit| unit.to_linear(z.re).into()),
+        function!("watts" "(power)", Power, true, |z, unit| unit.to_linear(z.re).into()),
         function!("round" "(x)", Keeps, false, |z, _| C64::new(z.re.round(), z.im.round())),
         function!("sin" "(angle)", Angle, false, |z, unit| phasor(z, unit).im.into()),
         function!("cos" "(angle)", Angle, false, |z, unit| phasor(z, unit).re.into()),
@@ -80,8 +88,59 @@ impl Function {
         Self::all().find(|function| function.name == name)
     }
 
+    /// Whether its value depends on the unit of its argument, so that a bare number will not do.
+    pub(crate) fn converts(&self) -> bool {
+        matches!(self.rule, UnitRule::Power | UnitRule::Level)
+    }
+
+    /// The units of a call with a real argument that is not yet known.
+    pub(crate) fn rule(&self, argument: Operand) -> Ruling {
+        let example = Value::Number(argument.value.unwrap_or(C64::ONE), argument.unit);
+        // `10 * log10(rate)` is a level without its unit.
+        let is_result = argument.is_result && self.name != "log10";
+        self.ruling(&example, is_result)
+    }
+
+    fn ruling(&self, argument: &Value, is_result: bool) -> Ruling {
+        let mismatch = match self.unit_of(argument) {
+            Ok(unit) => {
+                let flaw =
+                    self.degrees_as_radians(argument).map(|warning| (Flaw::Misleading, warning));
+                return Ruling { outcome: Operand { is_result, ..Operand::varying(unit) }, flaw };
+            }
+            Err(mismatch) => mismatch,
+        };
+        let flaw = match *argument {
+            Value::Number(_, unit) if unit.is_level() => {
+                let flaw = if self.converts() { Flaw::Meaningless } else { Flaw::Mismatched };
+                (flaw, mismatch.hint(conversion(unit)))
+            }
+            Value::Number(_, Unit::One) if self.converts() && is_result => (
+                Flaw::Meaningless,
+                mismatch.hint(format!("this is no level, so leave `{}` out", self.name)),
+            ),
+            _ if self.converts() => (Flaw::Meaningless, mismatch),
+            _ => (Flaw::Unnamed, mismatch),
+        };
+        Ruling { outcome: Operand::varying(Unit::One), flaw: Some(flaw) }
+    }
+
+    /// The warning for `sin(30)`. Nobody writes more than a turn as a round number of radians.
+    fn degrees_as_radians(&self, argument: &Value) -> Option<Mismatch> {
+        let (UnitRule::Angle, Value::Number(angle, Unit::One)) = (self.rule, argument) else {
+            return None;
+        };
+        (angle.re.abs() > std::f64::consts::TAU && (2.0 * angle.re).fract() == 0.0).then(|| {
+            let message = format!(
+                "`{}` takes this plain {argument} as radians, and not as degrees",
+                self.name
+            );
+            Mismatch::new(message, Some(format!("write `{argument} deg` or `{argument} rad`")))
+        })
+    }
+
     /// The unit of its value at `argument`, or why it does not take that.
-    pub(crate) fn unit_of(&self, argument: &Value) -> Converted<Unit> {
+    fn unit_of(&self, argument: &Value) -> Converted<Unit> {
         match (self.rule, argument) {
             (UnitRule::Keeps, Value::Number(_, unit)) => Ok(*unit),
             (UnitRule::Phase, Value::Number(..)) => Ok(Unit::Angle),
@@ -92,6 +151,12 @@ impl Function {
                 argument.quantity(Unit::One).or_else(|_| argument.quantity(Unit::Angle))?;
                 Ok(Unit::One)
             }
+            (
+                UnitRule::Power,
+                &Value::Number(_, unit @ (Unit::Dbw | Unit::Watt | Unit::NumberOfWatts)),
+            ) => argument.quantity(unit).map(|_| Unit::NumberOfWatts),
+            (UnitRule::Power, _) => argument.quantity(Unit::Dbm).map(|_| Unit::NumberOfWatts),
+            (UnitRule::Level, _) => argument.quantity(Unit::Decibel).map(|_| Unit::One),
         }
     }
 
@@ -101,14 +166,16 @@ impl Function {
         if value.im.abs() > 0.0 { f64::NAN } else { value.re }
     }
 
-    pub(super) fn call(&self, arguments: &mut Arguments) -> Checked<Value> {
+    pub(super) fn call(&self, study: &Study, arguments: &mut Arguments) -> Checked<Value> {
         let name = if self.rule == UnitRule::Angle { "angle" } else { "x" };
+        let span = arguments.span;
         arguments.take(name, |argument| {
-            let result_unit = self.unit_of(argument)?;
+            let (outcome, warning) = self.ruling(argument, false).at(Place::Scenario)?;
+            warning.into_iter().for_each(|warning| study.warn(warning.at(span)));
             let &Value::Number(number, unit) = argument else {
                 return Err(argument.mismatch("a number", None));
             };
-            Ok(Value::Number((self.value)(number, unit), result_unit))
+            Ok(Value::Number((self.value)(number, unit), outcome.unit))
         })
     }
 }

@@ -29,6 +29,8 @@ pub(crate) struct Study {
     pub files: RefCell<IndexMap<PathBuf, Option<Rc<str>>>>,
     /// Errors that leave the rest readable, so that lowering can add its own to them.
     pub faults: Diagnostics,
+    /// What evaluating its expressions has warned of.
+    pub warnings: RefCell<Diagnostics>,
     /// Whether every file could be read and parsed.
     is_whole: bool,
     /// The folder of each source, which its paths are relative to.
@@ -72,6 +74,7 @@ impl Study {
             read: RefCell::default(),
             files: RefCell::default(),
             faults: Diagnostics::default(),
+            warnings: RefCell::default(),
             is_whole: true,
             folders: Vec::new(),
             includes: HashMap::new(),
@@ -310,6 +313,10 @@ impl Study {
     /// The single block of this kind, or the one with this name.
     pub(crate) fn block(&self, kind: &str, name: &str) -> Option<&Block> {
         self.identities.get(&(kind.to_owned(), name.to_owned())).map(|&index| &self.blocks[index])
+    }
+
+    pub(crate) fn warn(&self, warning: Diagnostic) {
+        self.warnings.borrow_mut().push(warning.warning());
     }
 
     /// The text at a span, on one line.

@@ -16,6 +16,7 @@ pub(crate) mod operators;
 mod pasted;
 mod propagation;
 mod reach;
+mod ruling;
 pub(crate) mod schema;
 mod settings;
 mod syntax;
@@ -33,6 +34,7 @@ pub(crate) use load::{Override, Rejection, Study};
 pub(crate) use notation::{Notation, ShownUnit};
 pub(crate) use objective::{Objective, Target};
 pub(crate) use propagation::{ChannelFile, Propagation};
+pub(crate) use ruling::{Operand, Place, Ruling};
 pub(crate) use settings::{Reader, Used};
 pub(crate) use value::{Layout, Unit, Value};
 

@@ -25,6 +25,8 @@ pub(crate) enum Unit {
     Dbm,
     Dbw,
     Watt,
+    /// What `watts(…)` gives: a plain number, which may also stand where a power does.
+    NumberOfWatts,
 }
 
 impl Unit {
@@ -38,7 +40,7 @@ impl Unit {
             Self::Resistance => "Ω",
             Self::Dbm => "dBm",
             Self::Dbw => "dBW",
-            Self::Watt => "W",
+            Self::Watt | Self::NumberOfWatts => "W",
         }
     }
 
@@ -53,9 +55,36 @@ impl Unit {
         if self == Self::One { other } else { self }
     }
 
+    /// Whether a number in this unit may stand where one in `other` is wanted.
+    pub(crate) fn fits(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::NumberOfWatts, Self::One | Self::Watt) => true,
+            (Self::One | Self::Watt, Self::NumberOfWatts) => true,
+            _ => self == other,
+        }
+    }
+
+    /// Whether it is logarithmic: dB, dBm or dBW.
+    pub(crate) fn is_level(self) -> bool {
+        self == Self::Decibel || self.is_power_level()
+    }
+
+    pub(crate) fn is_power_level(self) -> bool {
+        matches!(self, Self::Dbm | Self::Dbw)
+    }
+
+    /// The watts or the ratio that a level stands for. Any other number stays as it is.
+    pub(super) fn to_linear(self, number: f64) -> f64 {
+        match self {
+            Self::Dbm => libm::pow(10.0, (number - 30.0) / 10.0),
+            Self::Dbw | Self::Decibel => libm::pow(10.0, number / 10.0),
+            _ => number,
+        }
+    }
+
     /// The unit of a difference of two of these.
     pub(super) fn step(self) -> Self {
-        if matches!(self, Self::Dbm | Self::Dbw) { Self::Decibel } else { self }
+        if self.is_power_level() { Self::Decibel } else { self }
     }
 
     pub(crate) fn noun(self) -> &'static str {
@@ -69,6 +98,7 @@ impl Unit {
             Self::Dbm => "a power in dBm",
             Self::Dbw => "a power in dBW",
             Self::Watt => "a power in watts",
+            Self::NumberOfWatts => "a number of watts",
         }
     }
 }
@@ -198,7 +228,7 @@ impl Value {
     pub(crate) fn matches(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Number(a, unit), Self::Number(b, other)) => {
-                (unit == other || *b == C64::default())
+                (unit.fits(*other) || *b == C64::default())
                     && portable::norm(a - b) <= 1e-9 * portable::norm(*a).max(portable::norm(*b))
             }
             _ => self == other,
@@ -253,7 +283,12 @@ impl Value {
             }
             Self::Number(
                 number,
-                unit @ (Unit::Decibel | Unit::Resistance | Unit::Dbm | Unit::Dbw | Unit::Watt),
+                unit @ (Unit::Decibel
+                | Unit::Resistance
+                | Unit::Dbm
+                | Unit::Dbw
+                | Unit::Watt
+                | Unit::NumberOfWatts),
             ) => {
                 write!(f, "{} {}", significant(number.re, 6), unit.symbol())
             }

@@ -4,8 +4,12 @@
 use super::quantity::{Along, Column, Pin, Quantity, Reduction};
 use super::vocabulary::Vocabulary;
 use crate::lang::ast::{Argument, Expr, ExprKind, Name, Operator};
-use crate::lang::operators::{self, Operand};
-use crate::lang::{Checked, Diagnostic, Function, Unit, Value};
+use crate::lang::operators;
+use crate::lang::{Checked, Diagnostic, Function, Operand, Place, Ruling, Span, Unit, Value};
+use crate::solver::Metric;
+
+/// The topic of the warnings that the rules of units give.
+const UNITS: &str = "units";
 
 const REDUCTIONS: &[(&str, Reduction)] = &[
     ("max", Reduction::Max),
@@ -40,7 +44,7 @@ impl Vocabulary<'_> {
             ExprKind::Chain(first, rest)
                 if rest.iter().all(|(operator, _)| *operator != Operator::Index) =>
             {
-                self.chain(first, rest)
+                self.chain(expr, first, rest)
             }
             ExprKind::Call(name, arguments) => self.call(expr, name, arguments),
             _ => self.variable(expr),
@@ -50,29 +54,124 @@ impl Vocabulary<'_> {
     fn measure(&self, column: Column, pins: Vec<(usize, Pin)>) -> Term {
         let operand = match column {
             Column::Axis(d) => Operand::varying(self.grid.dimensions[d].unit),
-            _ => Operand::varying((self.unit_of_result)(column)),
+            _ => match (self.unit_of_result)(column) {
+                Some(unit) => Operand { is_result: true, ..Operand::varying(unit) },
+                None => Operand::varying(Unit::One),
+            },
         };
         Term { quantity: Quantity::Measure { column, pins }, operand }
     }
 
-    fn chain(&self, first: &Expr, rest: &[(Operator, Expr)]) -> Checked<Term> {
-        let Term { quantity, mut operand } = self.term(first)?;
-        let mut parts = Vec::new();
-        for (operator, part) in rest {
-            let right = self.term(part)?;
-            // Where the language has no unit, as for a rate over a length, the bare numbers count.
-            let unit = operators::unit_of(*operator, operand, right.operand);
-            operand = Operand::varying(unit.unwrap_or(Unit::One));
-            parts.push((*operator, right.quantity));
-        }
-        Ok(Term { quantity: Quantity::Chain(Box::new(quantity), parts), operand })
+    /// What an operation at `span` gives, once its warning is noted.
+    fn follow(&self, ruling: Ruling, span: Span) -> Checked<Operand> {
+        let (outcome, warning) = ruling.at(Place::Report).map_err(|error| error.at(span))?;
+        warning.into_iter().for_each(|warning| self.warn(warning.at(span).about(UNITS)));
+        Ok(outcome)
     }
 
-    fn apply(&self, function: &'static Function, argument: &Expr) -> Checked<Term> {
+    /// Checks the units of two sides that a claim compares at `span`.
+    pub(super) fn compare(&self, left: &Term, right: &Term, span: Span) -> Checked<()> {
+        self.refuse_other_scale([left, right], span)?;
+        self.follow(operators::comparison(left.operand, right.operand), span).map(drop)
+    }
+
+    /// Papers give the power needed and the fit error on several scales, so a number on another
+    /// scale beside one of them is an error, and not only a warning.
+    fn refuse_other_scale(&self, [a, b]: [&Term; 2], span: Span) -> Checked<()> {
+        let power_unit = (self.unit_of_result)(Column::Metric(Metric::PowerNeeded));
+        for (result, other) in [(a, b), (b, a)] {
+            let (unit, other) = (result.operand.unit, other.operand);
+            let reads = |metrics: [Metric; 2]| {
+                let columns = result.quantity.columns();
+                metrics.into_iter().any(|metric| columns.contains(&Column::Metric(metric)))
+            };
+            let (message, hint) = match other.unit {
+                Unit::Dbm | Unit::Dbw
+                    if Some(unit) == power_unit
+                        && unit != other.unit
+                        && reads([Metric::PowerNeeded, Metric::PromisedPower]) =>
+                {
+                    (
+                        format!(
+                            "this has {}, and the power needed is in {}",
+                            other.unit.noun(),
+                            unit.symbol()
+                        ),
+                        format!("write it in {}", unit.symbol()),
+                    )
+                }
+                Unit::Decibel
+                    if unit == Unit::One
+                        && result.operand.is_result
+                        && !other.is_result
+                        && reads([Metric::FitError, Metric::PromisedFitError]) =>
+                {
+                    (
+                        "this has a level in dB, and the fit error is a ratio".into(),
+                        "write `db(fit_error)`".into(),
+                    )
+                }
+                _ => continue,
+            };
+            return Err(Diagnostic::new(span, message).hint(hint));
+        }
+        Ok(())
+    }
+
+    fn chain(&self, expr: &Expr, first: &Expr, rest: &[(Operator, Expr)]) -> Checked<Term> {
+        let first = self.term(first)?;
+        let mut operand = first.operand;
+        let mut parts = Vec::new();
+        for (operator, part) in rest {
+            let right = match converts_level(operand, *operator, part) {
+                true => self.exponent_of_ten(part)?,
+                false => self.term(part)?,
+            };
+            let span = expr.span.to(part.span);
+            if parts.is_empty() && matches!(operator, Operator::Add | Operator::Subtract) {
+                self.refuse_other_scale([&first, &right], span)?;
+            }
+            operand = self.follow(operators::rule(*operator, operand, right.operand), span)?;
+            parts.push((*operator, right.quantity));
+        }
+        Ok(Term { quantity: Quantity::Chain(Box::new(first.quantity), parts), operand })
+    }
+
+    /// The `level / 10` of `10^(level / 10)`, where a level is rightly taken as a number.
+    fn exponent_of_ten(&self, exponent: &Expr) -> Checked<Term> {
+        let term = self.term(exponent)?;
+        let is_of_quotient = |warning: &Diagnostic| {
+            warning.topic == UNITS
+                && warning.span.is_some_and(|span| span.start == exponent.span.start)
+        };
+        self.warnings.borrow_mut().retain(|warning| !is_of_quotient(warning));
+        Ok(Term { operand: Operand::varying(Unit::One), ..term })
+    }
+
+    fn apply(&self, expr: &Expr, function: &'static Function, argument: &Expr) -> Checked<Term> {
+        // Only the scenario's values keep their unit point by point, as `[1 W, 20 dBm]` needs.
+        if function.converts()
+            && !argument.parts().any(|part| self.is_result(part))
+            && let Ok(term) = self.variable(expr)
+        {
+            return Ok(term);
+        }
         let Term { quantity, operand } = self.term(argument)?;
-        let unit = function.unit_of(&Value::real(1.0, operand.unit)).unwrap_or(Unit::One);
+        let is_unknown = |column| (self.unit_of_result)(column).is_none();
+        let outcome = match quantity.columns().into_iter().any(is_unknown) {
+            true => operand,
+            false => self.follow(function.rule(operand), argument.span)?,
+        };
         let quantity = Quantity::Apply(function, operand.unit, Box::new(quantity));
-        Ok(Term { quantity, operand: Operand::varying(unit) })
+        Ok(Term { quantity, operand: outcome })
+    }
+
+    fn is_result(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Name(name) => self.result(name, true).is_some(),
+            ExprKind::Call(name, _) => self.result(&name.text, false).is_some(),
+            _ => false,
+        }
     }
 
     /// An expression that reads no result, with the value that it has in the scenario.
@@ -94,13 +193,31 @@ impl Vocabulary<'_> {
             let operand = Operand::known(value, unit);
             return Ok(Term { quantity: Quantity::Constant(value), operand });
         }
-        let unit = values.iter().flatten().map(|(_, unit)| *unit).fold(Unit::One, Unit::or);
+        let units =
+            values.iter().flatten().map(|(_, unit)| *unit).filter(|unit| *unit != Unit::One);
+        // Of several units a level counts, since the rules are strictest for it.
+        let unit = units.clone().max_by_key(|unit| unit.is_level()).unwrap_or(Unit::One);
+        if let Some(other) = units.clone().find(|other| !other.fits(unit)) {
+            let message = format!(
+                "this is {} at some points and {} at others, so its numbers lie on no common scale",
+                unit.noun(),
+                other.noun()
+            );
+            let hint = "write all its values in one unit, or take `watts(…)` of powers";
+            self.warn(Diagnostic::new(expr.span, message).hint(hint));
+        }
         let values = values.iter().map(|value| value.map(|(number, _)| number)).collect();
         let quantity = Quantity::Variable(Along { dimensions, values });
         Ok(Term { quantity, operand: Operand::varying(unit) })
     }
 
     fn call(&self, expr: &Expr, name: &Name, arguments: &[Argument]) -> Checked<Term> {
+        if let (Some(function), [Argument { name: None, value }]) =
+            (Function::named(&name.text), arguments)
+            && function.takes_results
+        {
+            return self.apply(expr, function, value);
+        }
         if let Some(column) = self.column(&name.text, false) {
             let mut pins: Vec<(usize, Pin)> = Vec::new();
             for Argument { name, value } in arguments {
@@ -123,12 +240,6 @@ impl Vocabulary<'_> {
         }
         let how = REDUCTIONS.iter().find(|(own, _)| *own == name.text).map(|(_, how)| *how);
         match (how, arguments) {
-            (None, [Argument { name: None, value }])
-                if let Some(function) = Function::named(&name.text)
-                    && function.takes_results =>
-            {
-                self.apply(function, value)
-            }
             (Some(how), [Argument { name: None, value }, rest @ ..]) => {
                 let Term { quantity: inner, operand } = self.term(value)?;
                 let over = match rest {
@@ -175,4 +286,14 @@ impl Vocabulary<'_> {
             error
         }
     }
+}
+
+/// Whether `base operator exponent` is `10^(… / 10)` or `10^(… / 20)`.
+fn converts_level(base: Operand, operator: Operator, exponent: &Expr) -> bool {
+    let ExprKind::Chain(_, rest) = &exponent.kind else { return false };
+    let is_tenth = matches!(
+        rest[..],
+        [(Operator::Divide, Expr { kind: ExprKind::Number(10.0 | 20.0, None), .. })]
+    );
+    operator == Operator::Power && base.value == Some(10.0.into()) && is_tenth
 }

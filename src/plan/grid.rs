@@ -46,7 +46,7 @@ impl Dimension {
             _ => None,
         });
         let unit = units.clone().next().unwrap_or(Unit::One);
-        let is_mixed = units.clone().any(|other| other != unit);
+        let is_mixed = units.clone().any(|other| other.symbol() != unit.symbol());
         let unit = if is_mixed { Unit::One } else { unit };
         let label = |value: &Value| {
             let number = if let Value::Number(number, _) = value {

@@ -89,7 +89,8 @@ impl Plan {
                 hops::warn(&mut lowering, sweep);
             }
         }
-        let Lowering { diagnostics, used, .. } = lowering;
+        let Lowering { mut diagnostics, used, .. } = lowering;
+        study.warnings.take().list.into_iter().for_each(|warning| diagnostics.push(warning));
         if diagnostics.errors() > 0 {
             return Err(Rejection::new(study, diagnostics));
         }

@@ -14,8 +14,8 @@ pub(super) struct Vocabulary<'v> {
     pub variables: &'v Variables<'v>,
     /// A curve's outputs; `None` for a sweep, which has the metrics.
     pub outputs: Option<&'v [String]>,
-    /// The unit of each metric or output.
-    pub unit_of_result: &'v dyn Fn(Column) -> Unit,
+    /// The unit of each metric or output; `None` if that depends on a budget that has errors.
+    pub unit_of_result: &'v dyn Fn(Column) -> Option<Unit>,
     pub warnings: RefCell<Vec<Diagnostic>>,
 }
 

@@ -48,4 +48,5 @@ mod states;
 mod studies;
 mod support;
 mod textbook;
+mod units;
 mod wires;

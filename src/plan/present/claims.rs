@@ -3,8 +3,9 @@
 use super::reader::ItemReader;
 use super::{Claim, Origin, Published, Statement};
 use crate::lang::ast::{Expr, ExprKind};
-use crate::lang::{Checked, Diagnostic, Scope, ShownUnit, Unit, Value};
-use crate::plan::quantity::Column;
+use crate::lang::{Checked, Diagnostic, Operand, Scope, ShownUnit, Unit, Value};
+use crate::plan::expressions::Term;
+use crate::plan::quantity::Quantity;
 
 pub(super) fn read(item: &mut ItemReader) -> Checked<Claim> {
     let block = item.block;
@@ -48,10 +49,12 @@ fn order(item: &mut ItemReader, that: &Expr) -> Checked<Statement> {
         return Err(Diagnostic::new(setting.name.span, "an ordering is judged on our drops alone")
             .hint("remove `paper_drops`, which belongs with `value` and `paper`"));
     }
-    let (mut left, mut margins) = (item.words.term(first)?.quantity, Vec::new());
-    for (comparison, right) in rest {
-        let right = item.words.term(right)?.quantity;
-        margins.push((*comparison, std::mem::replace(&mut left, right.clone()).minus(right)));
+    let (mut left, mut start, mut margins) = (item.words.term(first)?, first.span, Vec::new());
+    for (comparison, side) in rest {
+        let right = item.words.term(side)?;
+        item.words.compare(&left, &right, start.to(side.span))?;
+        margins.push((*comparison, left.quantity.minus(right.quantity.clone())));
+        (left, start) = (right, side.span);
     }
     Ok(Statement::Order { margins, every_drop: item.reader.flag("every_drop", false) })
 }
@@ -89,12 +92,15 @@ fn number(item: &mut ItemReader, value: &Expr, paper: &Expr) -> Checked<Statemen
             Diagnostic::new(item.reader.span("paper_drops"), "`paper_drops` has no effect here");
         item.reader.diagnostics.push(warning.hint("a curve has no drops").warning());
     }
-    let is_level = [unit.symbol(), named.unit.symbol].iter().any(|symbol| symbol.starts_with("dB"))
-        || named
-            .quantity
-            .columns()
-            .iter()
-            .any(|column| matches!(column, Column::Metric(metric) if metric.unit() == "dB"));
+    let ours = item.words.term(if let ExprKind::Labelled(_, inner) = &value.kind {
+        inner
+    } else {
+        value
+    })?;
+    let theirs =
+        Term { quantity: Quantity::Constant(ends[0]), operand: Operand::known(ends[0], unit) };
+    item.words.compare(&ours, &theirs, paper.span)?;
+    let is_level = unit.is_level() || ours.operand.unit.is_level();
     let is_plain = unit == Unit::One && !scope.study.written(written.span).contains('%');
     let unit = if is_plain { ShownUnit::NONE } else { scope.notation(written).unit(unit) };
     Ok(Statement::Value { value: named, paper: Published { ends, within, drops, unit, is_level } })

@@ -5,7 +5,6 @@ mod claims;
 mod distributions;
 mod filters;
 mod heat_maps;
-mod levels;
 mod objectives;
 mod pictures;
 mod plots;
@@ -258,13 +257,14 @@ struct Offer<'a> {
 }
 
 impl Offer<'_> {
-    fn unit_of_result(&self, column: Column) -> Unit {
-        match (column, self.sweep) {
+    fn unit_of_result(&self, column: Column) -> Option<Unit> {
+        Some(match (column, self.sweep) {
             (Column::Metric(metric), Some(sweep)) => Unit::of_symbol(sweep.unit(metric).symbol),
+            (Column::Metric(Metric::PowerNeeded | Metric::PromisedPower), None) => return None,
             (Column::Metric(metric), None) => Unit::of_symbol(metric.unit()),
             (Column::Output(index), _) => self.units[index],
             _ => Unit::One,
-        }
+        })
     }
 }
 
@@ -351,13 +351,6 @@ fn read_item(
         Vocabulary { grid, variables, outputs, unit_of_result, warnings: Default::default() };
     let (selection, block) = &filters::apply(&words, block)?;
     let (scope, selection) = (&filters::scope(&words, selection), selection.clone());
-    if let Some((setup, _)) = sweep.and_then(|sweep| sweep.points.first()) {
-        levels::check(
-            block,
-            scope,
-            if setup.scenario.criterion.budget.noise.is_some() { Unit::Dbm } else { Unit::Decibel },
-        )?;
-    }
     let mut unlisted = Used::default();
     let reader = Reader {
         scope,
