@@ -11,6 +11,7 @@ use super::{
 use crate::limits;
 use crate::model::sources::Scattering;
 use crate::model::{Pattern, Profile, Site};
+use crate::number::counted;
 use std::rc::Rc;
 
 /// How each function is called. Its name is what comes before the bracket.
@@ -67,7 +68,7 @@ pub(super) fn call(around: &Surroundings, name: &str, arguments: &mut Arguments)
     match hardware(around, name, arguments)? {
         Some(value) => Ok(value),
         None if matches!(name, "min" | "max") => extreme(name, arguments),
-        None => spaced(name, arguments),
+        None => spaced(around.study, name, arguments),
     }
 }
 
@@ -224,7 +225,7 @@ fn extreme(name: &str, arguments: &mut Arguments) -> Checked<Value> {
 }
 
 /// Evenly spaced values with both ends, rounded so that the fourth step of 0.1 is 0.3.
-fn spaced(name: &str, arguments: &mut Arguments) -> Checked<Value> {
+fn spaced(study: &Study, name: &str, arguments: &mut Arguments) -> Checked<Value> {
     let ends = [
         arguments.take("from", |value| Ok(value.clone()))?,
         arguments.take("to", |value| Ok(value.clone()))?,
@@ -239,9 +240,18 @@ fn spaced(name: &str, arguments: &mut Arguments) -> Checked<Value> {
         let steps = ((to - from) / step + 1e-9).floor();
         if !(steps >= 0.0 && steps.is_finite()) {
             return Err(Diagnostic::new(span, "these steps never reach the end")
-                .hint("the step must lead from the first value towards the second"));
+                .hint("the order is `steps(from, to, step)`, and the step must lead from the first value towards the second"));
         }
         Value::check_size(steps + 1.0).map_err(here)?;
+        if are_swapped(from, to, step) {
+            let [from, to, step] = [from, to, step].map(|number| Value::real(number, unit));
+            let values = counted(steps as usize + 1, "value");
+            let message = format!("this gives {values}, from {from} in steps of {step} up to {to}");
+            let hint = format!(
+                "the step comes last: for steps of {to}, write `steps({from}, {step}, {to})`"
+            );
+            study.warn(Diagnostic::new(span, message).hint(hint));
+        }
         to = from + steps * step;
         steps as usize + 1
     } else {
@@ -253,6 +263,11 @@ fn spaced(name: &str, arguments: &mut Arguments) -> Checked<Value> {
     {
         return Err(Diagnostic::new(span, "no values can be spread between these ends")
             .hint("the ends of `logspace` must be nonzero and of one sign"));
+    }
+    if name == "logspace" && unit.is_level() {
+        let message =
+            "a level is a logarithm already, so these powers are not spread by equal ratios";
+        study.warn(Diagnostic::new(span, message).hint("use `linspace` for levels"));
     }
     let value = |i: usize| {
         let share = i as f64 / (count - 1).max(1) as f64;
@@ -268,4 +283,14 @@ fn spaced(name: &str, arguments: &mut Arguments) -> Checked<Value> {
         )
     };
     Value::list((0..count).map(value).collect()).map_err(here)
+}
+
+/// Whether `steps(from, to, step)` looks like MATLAB's `from:step:to`. As written it misses its end,
+/// and in that order it gives more values, which either hit the end or replace a single value.
+fn are_swapped(from: f64, to: f64, step: f64) -> bool {
+    let (written, swapped) = ((to - from) / step, (step - from) / to);
+    let is_whole = |steps: f64| (steps - steps.round()).abs() < 1e-9;
+    let gives_more = swapped.is_finite() && swapped >= written.floor() + 1.0;
+    gives_more
+        && if written < 1.0 { swapped >= 2.0 } else { !is_whole(written) && is_whole(swapped) }
 }

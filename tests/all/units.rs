@@ -194,3 +194,16 @@ fn a_round_number_of_radians_gets_a_warning() {
     sfm("check", &in_report("rate * cos(45)")).exits(0).says("`45 deg`");
     silent(sfm("check", &in_scenario("sin(30 deg) + cos(30 rad) + tan(1) + sin(n * pi)")));
 }
+
+#[test]
+fn steps_in_the_order_of_matlab_get_a_warning() {
+    let check = |list: &str| sfm("check", &format!("curve c {{ x in {list}, y = x }}"));
+    check("steps(0 dB, 5 dB, 30 dB)").exits(0).says("1 value,").says("`steps(0 dB, 30 dB, 5 dB)`");
+    check("steps(-20, 5, 20)").exits(0).says("2 values,").says("`steps(-20, 20, 5)`");
+    check("steps(1, 1, 8)").exits(0).says("`steps(1, 8, 1)`");
+    check("steps(10, 2, 20)").exits(2).says("the order is `steps(from, to, step)`");
+    check("logspace(1 dB, 30 dB, 5)").exits(0).says("`linspace`");
+    for list in ["steps(0, 10, 3)", "steps(-20, 20, 5)", "steps(30, 0, -10)", "steps(2, 2, 1)"] {
+        silent(check(list));
+    }
+}
