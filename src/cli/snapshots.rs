@@ -6,7 +6,6 @@ use crate::files::text;
 use crate::lang::Study;
 use crate::number::counted;
 use crate::report::{compose, html};
-use crate::results::claims::Verdict;
 use crate::results::snapshot::{Candidate, Change, Snapshot};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -114,7 +113,7 @@ fn test_one(arguments: &Test, study: &Path) -> Done {
 
     let broken: Vec<_> = results
         .claims()
-        .filter(|(claim, judgement)| claim.is_expectation && judgement.verdict != Verdict::Holds)
+        .filter(|(claim, judgement)| claim.is_expectation && !judgement.verdict.passes())
         .collect();
     let (candidate, changes) = Candidate::new(&results).settle(&pinned.clone().unwrap_or_default());
     let matches = pinned.is_some() && changes.iter().all(|change| change.is_addition);

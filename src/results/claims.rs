@@ -26,6 +26,8 @@ pub(crate) enum Verdict {
     Higher,
     Lower,
     Holds,
+    /// An expectation holds for the drops that were solved, but the interval of its margin contains zero.
+    HoldsInTheseDrops,
     /// The interval of an ordering's margin contains zero.
     Unresolved,
     Fails,
@@ -41,11 +43,17 @@ impl Verdict {
             Self::Higher => "ours is higher",
             Self::Lower => "ours is lower",
             Self::Holds => "holds",
+            Self::HoldsInTheseDrops => "holds in these drops, but may not in others",
             Self::Unresolved => "unresolved",
             Self::Fails => "does not hold",
             Self::OneDrop => "no verdict from one drop",
             Self::Missing(why) => why.text(),
         }
+    }
+
+    /// Whether `sfm test` lets an expectation with this verdict pass.
+    pub(crate) fn passes(self) -> bool {
+        matches!(self, Self::Holds | Self::HoldsInTheseDrops)
     }
 
     /// Whether more drops could settle it.
@@ -191,7 +199,7 @@ impl Judge<'_> {
                 let severity = |judgement: &Judgement| match judgement.verdict {
                     _ if judgement.estimate.is_err() => 3,
                     Verdict::Fails => 2,
-                    verdict => i32::from(verdict.is_open()),
+                    verdict => i32::from(verdict != Verdict::Holds),
                 };
                 let margin =
                     |judgement: &Judgement| judgement.estimate.map_or(0.0, |own| own.value);
@@ -263,9 +271,13 @@ impl Judge<'_> {
         };
         let verdict = |margin: Estimate| {
             // An expectation is about these very drops, and a published ordering about all.
-            match if self.claim.is_expectation { Some([0.0; 2]) } else { margin.sides } {
-                None => Verdict::OneDrop,
+            match margin.sides {
                 Some([below, _]) if passes(margin.value - below) => Verdict::Holds,
+                _ if self.claim.is_expectation && passes(margin.value) => {
+                    Verdict::HoldsInTheseDrops
+                }
+                _ if self.claim.is_expectation => Verdict::Fails,
+                None => Verdict::OneDrop,
                 Some([_, above]) if passes(margin.value + above) => Verdict::Unresolved,
                 _ => Verdict::Fails,
             }

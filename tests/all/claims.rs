@@ -53,7 +53,7 @@ fn what_does_not_apply_is_passed_over_but_a_singular_point_is_not() {
         published \"peak\" { from = c, value = max(y), paper = 1 }
         table \"t\" { from = c }";
     let ran = ran(study, &[]);
-    assert_eq!(cells(&ran, "bound")[3], "holds");
+    assert!(cells(&ran, "bound")[3].starts_with("holds"));
     assert_eq!(cells(&ran, "pole")[2..], ["(not a number at h = 0)", "does not hold"]);
     assert_eq!(cells(&ran, "peak")[3], "not a number");
     assert_eq!(cells(&ran, "0"), ["0", "not a number", "not a number"]);
@@ -158,4 +158,23 @@ fn a_level_agrees_only_within_half_a_decibel() {
         published \"level\" { value = channel_gain, paper = -203 }";
     let ran = Folder::with(study).sfm(&["run", "s.sfm", "--drops=32"]).exits(0);
     assert!(cells(&ran, "level")[3].starts_with("too wide"));
+}
+
+#[test]
+fn an_expectation_within_its_error_passes_and_says_so() {
+    let (mean, half_width) = mean_and_half_width();
+    let [near, far] = [0.9, 1.1].map(|widths| mean - widths * half_width);
+    let study = format!(
+        "expect \"near\" {{ that = rate > {near} }}
+        expect \"far\" {{ that = rate > {far} }}
+        expect \"chain\" {{ that = 0.001 + rate > rate > {near} }}"
+    );
+    let ran = ran(&study, &[]);
+    let doubtful = "holds in these drops, but may not in others";
+    assert_eq!(
+        ["near", "far", "chain"].map(|claim| cells(&ran, claim)[3]),
+        [doubtful, "holds", doubtful]
+    );
+    let tested = Folder::with(&format!("{STACK}{study}")).sfm(&["test"]);
+    assert!(!tested.says("s.sfm").out.contains("expect \""));
 }

@@ -54,7 +54,7 @@ fn a_claim_reads_what_its_sweep_binds() {
     for claim in ["filter", "within", "pin", "listed"] {
         assert_eq!(cells(&claims, claim)[3], "agrees", "{claim}");
     }
-    assert_eq!(cells(&ran(study, &["--set", "least=0"]), "above")[3], "holds");
+    assert!(cells(&ran(study, &["--set", "least=0"]), "above")[3].starts_with("holds"));
 }
 
 #[test]

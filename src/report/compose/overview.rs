@@ -17,7 +17,7 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
     let mut findings: Vec<String> = sweeps.flat_map(|sweep| best_designs(results, sweep)).collect();
     findings.extend(tally(&published));
     let mut blocks = Vec::from_iter((!findings.is_empty()).then_some(Block::Bullets(findings)));
-    let broken = expected.iter().filter(|(_, judgement)| judgement.verdict != Verdict::Holds);
+    let broken = expected.iter().filter(|(_, judgement)| !judgement.verdict.passes());
     blocks.extend(broken.map(|(claim, judgement)| {
         Block::Notice(Severity::Failure, format!("Expected {}.", account(claim, judgement)))
     }));

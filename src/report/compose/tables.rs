@@ -143,7 +143,7 @@ pub(super) fn claims(results: &Results, items: &[Item]) -> Table {
         let judgement = results.judge(claim);
         let tone = match judgement.verdict {
             Verdict::Agrees | Verdict::Holds => Tone::Good,
-            Verdict::Higher | Verdict::Lower => Tone::Plain,
+            Verdict::Higher | Verdict::Lower | Verdict::HoldsInTheseDrops => Tone::Plain,
             Verdict::Missing(Missing::Undefined) => Tone::Muted,
             Verdict::Fails | Verdict::Missing(_) => Tone::Bad,
             Verdict::TooWide | Verdict::Unresolved | Verdict::OneDrop => Tone::Muted,
