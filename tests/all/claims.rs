@@ -1,7 +1,7 @@
 //! A verdict says no more than the drops know.
 
 use crate::meaning::cells;
-use crate::support::{Folder, Ran, rates, read};
+use crate::support::{Folder, Ran, metric, rates, read, rows};
 use serde_json::Value;
 
 const STACK: &str = "
@@ -177,4 +177,25 @@ fn an_expectation_within_its_error_passes_and_says_so() {
     );
     let tested = Folder::with(&format!("{STACK}{study}")).sfm(&["test"]);
     assert!(!tested.says("s.sfm").out.contains("expect \""));
+}
+
+#[test]
+fn the_summary_gives_the_worst_drop_of_what_reads_like_a_guarantee() {
+    for (objective, name, sign, words) in [
+        ("min_rate", "min_rate", 1.0, "gives its weakest user"),
+        ("least_power(-10 dB)", "power_needed", -1.0, "needs a power of"),
+    ] {
+        let study = format!(
+            "plane feed {{ ports = grid(2, 1) }}\nusers {{ count = 2, channel = rayleigh }}
+            scheme s {{ objective = {objective} }}"
+        );
+        let drops = rows(&study).into_iter().map(|row| sign * metric(&row, name));
+        let worst = sign * drops.fold(f64::INFINITY, f64::min);
+        let folder = Folder::with(&study);
+        folder.sfm(&["report", "s.sfm"]).exits(0);
+        let text = folder.read("reports/s.html").replace('\u{a0}', " ").replace('−', "-");
+        let (_, rest) = text.split_once(&format!("in the worst drop it {words} ")).unwrap();
+        let shown: f64 = rest.split(' ').next().unwrap().parse().unwrap();
+        assert!((shown - worst).abs() <= 0.005, "{shown} for {worst}");
+    }
 }

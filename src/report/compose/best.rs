@@ -126,6 +126,16 @@ fn comparison(
         compared => format!("the best {kind} of {compared} by mean {label} ({name}) {reached}."),
     }];
 
+    // These two objectives read like a guarantee, which a mean over the drops is not.
+    if matches!(class.aim, Aim::MinRate | Aim::LeastPower(_))
+        && ours.sides.is_some_and(|sides| sides != [0.0; 2])
+    {
+        let worst = evaluator.samples(&merit, at).into_iter().flatten().fold(ours.value, f64::min);
+        let worst = Estimate { value: worst, sides: None }.per(metric.sign()).text(decimals);
+        let worst = achievement(&class.aim, &worst, sweep.unit(metric));
+        sentences.push(format!("That is the mean over the drops; in the worst drop it {worst}."));
+    }
+
     // Points that hold the very same design, by a fallback or an idle axis, are no rivals.
     designs.dedup_by(|a, b| {
         let difference = evaluator.difference(a.1, b.1);

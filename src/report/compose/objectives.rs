@@ -25,7 +25,7 @@ pub(super) fn achievement(aim: &Aim, number: &str, unit: ShownUnit) -> String {
     let unit = unit.symbol;
     match aim {
         Aim::SumRate => format!("reaches {number}\u{a0}{unit}"),
-        Aim::MinRate => format!("gives every user at least {number}\u{a0}{unit}"),
+        Aim::MinRate => format!("gives its weakest user {number}\u{a0}{unit}"),
         Aim::LeastPower(_) => format!("needs a power of {number}\u{a0}{unit}"),
         Aim::Fit(_) => format!("has a fit error of {number}"),
     }
