@@ -213,7 +213,10 @@ impl Judge<'_> {
 
     /// Says where `quantity` has no number.
     fn gap(&self, why: Missing, quantity: &Quantity) -> Judgement {
-        let (Missing::NotANumber(cell) | Missing::Partial(cell) | Missing::Unmet(cell)) = why
+        let (Missing::NotANumber(cell)
+        | Missing::ZeroDivisor(cell)
+        | Missing::Partial(cell)
+        | Missing::Unmet(cell)) = why
         else {
             return Judgement::missing(why);
         };

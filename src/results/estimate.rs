@@ -9,6 +9,8 @@ pub(crate) enum Missing {
     Undefined,
     /// It applies, but arithmetic at this cell gave no finite number.
     NotANumber(usize),
+    /// At this cell it is a ratio to 0, as to a baseline that receives nothing.
+    ZeroDivisor(usize),
     /// Only some drops of this cell have the metric.
     Partial(usize),
     /// No drop of this cell meets its SINR target, so there is no power to show.
@@ -21,6 +23,7 @@ impl Missing {
             Self::Failed => "a job failed",
             Self::Undefined => "not computed",
             Self::NotANumber(_) => "not a number",
+            Self::ZeroDivisor(_) => "divided by 0",
             Self::Partial(_) => "not in every drop",
             Self::Unmet(_) => "target not met",
         }

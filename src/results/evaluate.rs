@@ -208,6 +208,11 @@ impl Evaluator<'_> {
             Quantity::Chain(first, rest) => {
                 rest.iter().fold(self.evaluate(first, at), |left, (operator, right)| {
                     match (left, self.evaluate(right, at)) {
+                        (Ok(_), Ok(right))
+                            if *operator == Operator::Divide && right.value == 0.0 =>
+                        {
+                            Err(Missing::ZeroDivisor(self.grid().cell(at)))
+                        }
                         (Ok(left), Ok(right)) => {
                             self.finite(self.operate(*operator, &left, &right), at)
                         }

@@ -199,3 +199,15 @@ fn the_summary_gives_the_worst_drop_of_what_reads_like_a_guarantee() {
         assert!((shown - worst).abs() <= 0.005, "{shown} for {worst}");
     }
 }
+
+#[test]
+fn a_ratio_to_a_baseline_of_zero_names_that_cause() {
+    let study = "plane feed { ports = grid(2, 1) }\nplane sheet { ports = grid(2, 2) }
+        users { count = 1, sees = last }
+        sweep s { schemes = [MIMO, DIRECT], drops = 2 }
+        table \"t\" { rows = scheme, value = rate / rate(scheme = DIRECT) }
+        expect \"gain\" { that = rate(scheme = MIMO) / rate(scheme = DIRECT) > 1 }";
+    let ran = Folder::with(study).sfm(&["run", "s.sfm"]).exits(0);
+    assert_eq!(cells(&ran, "MIMO")[1], "divided by 0");
+    assert_eq!(cells(&ran, "gain")[2..], ["(divided by 0)", "does not hold"]);
+}

@@ -12,6 +12,7 @@ use crate::solver::Metric;
 pub(super) struct Account {
     pub failed: usize,
     pub not_numbers: usize,
+    pub zero_divisors: usize,
     pub unmet: usize,
     pub fallbacks: usize,
     pub unconverged: usize,
@@ -50,6 +51,7 @@ impl Account {
         match why {
             Some(Missing::Failed) => self.failed += 1,
             Some(Missing::NotANumber(_)) => self.not_numbers += 1,
+            Some(Missing::ZeroDivisor(_)) => self.zero_divisors += 1,
             Some(Missing::Partial(_)) => self.partial += 1,
             Some(Missing::Unmet(_)) => self.unmet += 1,
             Some(Missing::Undefined) | None => {}
@@ -87,6 +89,7 @@ impl Account {
             (self.unbounded, "Without a bar, since the interval has no end"),
             (self.failed, "Left out because a job failed"),
             (self.not_numbers, "Left out for want of a finite number"),
+            (self.zero_divisors, "Left out because the divisor is 0"),
             (self.partial, "Left out because some drop has no number"),
             (self.unmet, "Left out because the target is not met"),
             (self.off_scale, "Not positive, and so off the log scale"),
