@@ -215,7 +215,7 @@ pub fn is_lattice(Job(job): &Job) -> bool {
 pub fn settings() -> Vec<(&'static str, &'static str)> {
     use crate::lang::schema;
     let kinds = schema::kinds().take_while(|kind| *kind != "sweep");
-    kinds.flat_map(|kind| schema::own_settings(kind).map(move |name| (kind, name))).collect()
+    kinds.flat_map(|kind| schema::declared_settings(kind).map(move |name| (kind, name))).collect()
 }
 
 /// The job of each row of a valid study.

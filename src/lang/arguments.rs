@@ -17,8 +17,8 @@ impl Arguments {
         convert: impl FnOnce(&Value) -> Converted<T>,
     ) -> Checked<Option<T>> {
         let named =
-            self.rest.iter().position(|(own, ..)| own.as_ref().is_some_and(|own| own.text == name));
-        let Some(index) = named.or_else(|| self.rest.iter().position(|(own, ..)| own.is_none()))
+            self.rest.iter().position(|(key, ..)| key.as_ref().is_some_and(|key| key.text == name));
+        let Some(index) = named.or_else(|| self.rest.iter().position(|(key, ..)| key.is_none()))
         else {
             return Ok(None);
         };

@@ -167,7 +167,7 @@ impl Value {
     }
 
     pub(crate) fn is_word(&self, word: &str) -> bool {
-        matches!(self, Self::Word(own) if &**own == word)
+        matches!(self, Self::Word(written) if &**written == word)
     }
 
     /// The meaning of one of these words.

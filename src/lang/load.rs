@@ -286,7 +286,10 @@ impl Study {
             .hint(hint));
         };
         let are_listed = self.block("users", "").is_none() && self.all("user").next().is_some();
-        if kind == "users" && are_listed && schema::own_settings("user").any(|own| own == key) {
+        if kind == "users"
+            && are_listed
+            && schema::declared_settings("user").any(|name| name == key)
+        {
             let listed = self.blocks.iter_mut().filter(|block| block.kind.text == "user");
             listed.for_each(|block| replace(block, setting(key, value.clone())));
             return Ok(());

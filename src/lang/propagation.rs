@@ -37,7 +37,7 @@ impl fmt::Display for Propagation {
                 write!(f, "paths({count})")
             }
             Self::Fading { scattering, rice } => {
-                let correlation = CORRELATIONS.iter().find(|(_, own)| own == scattering);
+                let correlation = CORRELATIONS.iter().find(|(_, known)| known == scattering);
                 let arguments = [
                     rice.map(|level| significant(level, 6) + " dB"),
                     correlation.map(|(word, _)| format!("correlation = {word}")),

@@ -9,7 +9,8 @@ impl<'a> Scope<'a> {
     /// What this point's sweep or curve writes for a variable, unless `--set` has replaced it.
     fn rebinding(&self, name: &str) -> Option<&'a Expr> {
         let block = self.block.filter(|_| !self.study.overridden.contains(name))?;
-        let setting = block.setting(name).filter(|own| super::schema::rebinds(block, own))?;
+        let setting =
+            block.setting(name).filter(|setting| super::schema::rebinds(block, setting))?;
         Some(&setting.value)
     }
 
@@ -31,9 +32,13 @@ impl<'a> Scope<'a> {
             let needed = match part.name() {
                 Some(name) if followed.insert(name) => {
                     // In `gap = 2 * gap`, the second is the `let`.
-                    let names_itself = |own: &Expr| own.parts().any(|p| p.name() == Some(name));
-                    let own = self.rebinding(name);
-                    [own, self.declaration(name).filter(|_| own.is_none_or(names_itself))]
+                    let names_itself =
+                        |definition: &Expr| definition.parts().any(|p| p.name() == Some(name));
+                    let rebinding = self.rebinding(name);
+                    [
+                        rebinding,
+                        self.declaration(name).filter(|_| rebinding.is_none_or(names_itself)),
+                    ]
                 }
                 None if may_be_metric(part) && followed.insert("study.frequency") => {
                     [self.frequency(), None]

@@ -100,10 +100,10 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static str> {
     KINDS.iter().map(|kind| kind.name())
 }
 
-pub(crate) fn own_settings<'a>(kind: &str) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+pub(crate) fn declared_settings<'a>(kind: &str) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
     let settings =
         KINDS.iter().find(|known| known.name() == kind).map_or(&[][..], |known| known.settings);
-    settings.iter().map(|own| own.name)
+    settings.iter().map(|setting| setting.name)
 }
 
 /// The kind of block whose settings this kind takes too, or else nothing.
@@ -117,7 +117,7 @@ pub(crate) fn lender(kind: &str) -> &'static str {
 
 /// The fixed settings of a kind of block, with those that it takes from another.
 pub(crate) fn settings_of<'a>(kind: &str) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-    own_settings(kind).chain(own_settings(lender(kind)))
+    declared_settings(kind).chain(declared_settings(lender(kind)))
 }
 
 /// Whether a block describes what is solved, and is no sweep, curve or part of the report.
@@ -128,7 +128,8 @@ pub(crate) fn is_scenario(block: &Block) -> bool {
 /// Whether a setting of a sweep or a curve gives a variable its value.
 pub(crate) fn rebinds(block: &Block, setting: &Setting) -> bool {
     setting.is_axis
-        || (block.kind.text == "sweep" && !settings_of("sweep").any(|own| own == setting.name.text))
+        || (block.kind.text == "sweep"
+            && !settings_of("sweep").any(|name| name == setting.name.text))
 }
 
 /// Checks what can be checked without evaluating anything, and says whether the block can be used.
@@ -191,7 +192,7 @@ fn misplaced(kind: &str, key: &str) -> String {
         .iter()
         .filter(|other| {
             (!other.open || other.name() == "sweep")
-                && other.settings.iter().any(|own| own.name == key)
+                && other.settings.iter().any(|setting| setting.name == key)
         })
         .map(|other| other.name())
         .collect();

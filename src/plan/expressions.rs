@@ -238,7 +238,7 @@ impl Vocabulary<'_> {
             }
             return Ok(self.measure(column, pins));
         }
-        let how = REDUCTIONS.iter().find(|(own, _)| *own == name.text).map(|(_, how)| *how);
+        let how = REDUCTIONS.iter().find(|(known, _)| *known == name.text).map(|(_, how)| *how);
         match (how, arguments) {
             (Some(how), [Argument { name: None, value }, rest @ ..]) => {
                 let Term { quantity: inner, operand } = self.term(value)?;

@@ -74,7 +74,7 @@ impl Pin {
     pub(crate) fn index(&self, dimension: usize, at: &[usize]) -> Option<usize> {
         match self {
             Self::At(index) => Some(*index),
-            Self::Among(indices) => Some(at[dimension]).filter(|own| indices.contains(own)),
+            Self::Among(indices) => Some(at[dimension]).filter(|index| indices.contains(index)),
             Self::Moving(pins) => pins.at(at).index(dimension, at),
         }
     }
@@ -118,7 +118,7 @@ impl Quantity {
                 pins.iter().any(|(_, pin)| matches!(pin, Pin::Moving(pins) if pins.has(dimension)))
                     || match pins.iter().find(|(d, _)| *d == dimension) {
                         Some((_, pin)) => pin.is_free(),
-                        None => !matches!(column, Column::Axis(own) if *own != dimension),
+                        None => !matches!(column, Column::Axis(axis) if *axis != dimension),
                     }
             }
             Self::Chain(first, rest) => {

@@ -23,23 +23,24 @@ impl<'s> Variables<'s> {
         block: Option<&'s Block>,
     ) -> (Self, Vec<Dimension>) {
         let study = lowering.study;
-        let mut own: Vec<&Setting> = Vec::new();
+        let mut rebindings: Vec<&Setting> = Vec::new();
         if let Some(block) = block {
-            for setting in block.settings.iter().filter(|own| schema::rebinds(block, own)) {
+            for setting in block.settings.iter().filter(|setting| schema::rebinds(block, setting)) {
                 let is_declared = block.kind.text == "curve"
                     || lowering.diagnostics.keep(require_let(lowering, setting)).is_some();
                 let is_replaced = !setting.is_axis && study.overridden.contains(&setting.name.text);
-                own.extend((is_declared && !is_replaced).then_some(setting));
+                rebindings.extend((is_declared && !is_replaced).then_some(setting));
             }
         }
-        let (swept, mut set): (Vec<&Setting>, Vec<_>) = own.iter().partition(|own| own.is_axis);
+        let (swept, mut set): (Vec<&Setting>, Vec<_>) =
+            rebindings.iter().partition(|setting| setting.is_axis);
         let mut variables = Self { study, block, axes: Vec::new(), set: Vec::new() };
         // A binding depends on more of the names than does any binding that it needs.
         let scope = variables.with(&[]);
         set.sort_by_cached_key(|setting| {
             let mut names = scope.names(&setting.value);
             names.insert(&setting.name.text);
-            own.iter().filter(|other| names.contains(other.name.text.as_str())).count()
+            rebindings.iter().filter(|other| names.contains(other.name.text.as_str())).count()
         });
         variables.set = set;
 
@@ -55,7 +56,7 @@ impl<'s> Variables<'s> {
                 variables.axes.push((&setting.name.text, values));
             }
         }
-        for setting in own {
+        for setting in rebindings {
             let name = setting.name.text.as_str();
             let Some(expr) = scope.definition(name) else { continue };
             let is_settled = |d: usize| !setting.is_axis || variables.axes[d].0 == name;
@@ -64,7 +65,8 @@ impl<'s> Variables<'s> {
                     "sweep a plain factor, and bind `{name} = …` from it; a binding follows the axes"
                 )
             };
-            let warning = variables.unsettled(name, expr, is_settled).map(|own| own.hint(hint()));
+            let warning =
+                variables.unsettled(name, expr, is_settled).map(|warning| warning.hint(hint()));
             if let Some(warning) = circle(&scope, name, expr).or(warning) {
                 lowering.diagnostics.push(warning);
             }

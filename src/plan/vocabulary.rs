@@ -53,26 +53,26 @@ impl Vocabulary<'_> {
 
     /// The index of one value of an axis, or the indices of a list or a range of them.
     pub(super) fn pin(&self, scope: &Scope, dimension: usize, expr: &Expr) -> Checked<Pin> {
-        let (values, own) = (&self.variables.axes[dimension].1, &self.grid.dimensions[dimension]);
+        let (values, axis) = (&self.variables.axes[dimension].1, &self.grid.dimensions[dimension]);
         // `--set` can narrow an axis; what then cannot be shown is left out, and is no error.
-        let narrowed = scope.study.overridden.contains(&own.name);
+        let narrowed = scope.study.overridden.contains(&axis.name);
         scope.convert(expr, |wanted| {
             let find = |wanted: &Value| values.iter().position(|value| value.matches(wanted));
             let absent = |wanted: &Value| {
                 let hint = self.how_to_run(dimension, wanted).unwrap_or_else(|| {
-                    suggest("", own.labels.iter().map(|label| label.text.as_str()))
+                    suggest("", axis.labels.iter().map(|label| label.text.as_str()))
                 });
                 Mismatch::new(
-                    format!("`{}` never has {} = {wanted}", self.grid.name, own.name),
+                    format!("`{}` never has {} = {wanted}", self.grid.name, axis.name),
                     Some(hint),
                 )
             };
             match (find(wanted), wanted) {
                 (Some(index), _) => Ok(Pin::At(index)),
                 (None, Value::Range(..)) => {
-                    let [low, high] = wanted.interval(own.unit)?;
+                    let [low, high] = wanted.interval(axis.unit)?;
                     let inside = |index: &usize| {
-                        own.labels[*index].number.is_some_and(|x| {
+                        axis.labels[*index].number.is_some_and(|x| {
                             x >= low - 1e-9 * low.abs() && x <= high + 1e-9 * high.abs()
                         })
                     };
@@ -114,14 +114,14 @@ impl Vocabulary<'_> {
 
     /// What to write, if `wanted` is a scheme that this sweep does not run.
     fn how_to_run(&self, dimension: usize, wanted: &Value) -> Option<String> {
-        let (own, Value::Word(name)) = (&self.grid.dimensions[dimension], wanted) else {
+        let (axis, Value::Word(name)) = (&self.grid.dimensions[dimension], wanted) else {
             return None;
         };
         let exists = schema::SCHEMES.contains(&&**name)
             || self.variables.study.block("scheme", name).is_some();
-        let listed: Vec<&str> = own.labels.iter().map(|label| label.text.as_str()).collect();
+        let listed: Vec<&str> = axis.labels.iter().map(|label| label.text.as_str()).collect();
         let setting = format!("schemes = [{}, {name}]", listed.join(", "));
-        (own.is_scheme() && exists).then(|| match self.variables.block {
+        (axis.is_scheme() && exists).then(|| match self.variables.block {
             Some(_) => format!("run it too, with `{setting}` in the sweep"),
             None => format!("run it too, with `sweep main {{ {setting} }}`"),
         })
@@ -142,8 +142,10 @@ impl Vocabulary<'_> {
         if let Some(Err(error)) = found.first().filter(|_| found.iter().all(Result::is_err)) {
             return Err(error.clone());
         }
-        let values =
-            found.into_iter().zip(&cells).map(|(own, at)| own.unwrap_or_else(|_| otherwise(at)));
+        let values = found
+            .into_iter()
+            .zip(&cells)
+            .map(|(value, at)| value.unwrap_or_else(|_| otherwise(at)));
         Ok(Along {
             dimensions: axes.iter().map(|&d| (d, everything[d].len())).collect(),
             values: values.collect(),
@@ -222,7 +224,7 @@ impl Vocabulary<'_> {
         };
         let hint = suggest(
             name,
-            results.into_iter().chain(self.dimension_names().filter(|own| *own != name)),
+            results.into_iter().chain(self.dimension_names().filter(|axis| *axis != name)),
         );
         Diagnostic::new(span, format!("`{name}` is not a number that `{}` gives", self.grid.name))
             .hint(hint)

@@ -124,8 +124,8 @@ impl Judgement {
             (Ok(ours), Statement::Value { paper, .. }) => {
                 let (ours, within) = (ours.per(paper.unit.size), paper.within / paper.unit.size);
                 let published = if within > 0.0 { -(2.0 * within).log10().round() } else { 0.0 };
-                let own = if paper.unit.symbol == "%" { 1 } else { decimals(ours) };
-                let number = ours.text(own.max(published.clamp(0.0, 12.0) as usize));
+                let our_decimals = if paper.unit.symbol == "%" { 1 } else { decimals(ours) };
+                let number = ours.text(our_decimals.max(published.clamp(0.0, 12.0) as usize));
                 if paper.unit.size == 1.0 {
                     number
                 } else {
@@ -202,7 +202,7 @@ impl Judge<'_> {
                     verdict => i32::from(verdict != Verdict::Holds),
                 };
                 let margin =
-                    |judgement: &Judgement| judgement.estimate.map_or(0.0, |own| own.value);
+                    |judgement: &Judgement| judgement.estimate.map_or(0.0, |margin| margin.value);
                 let worst = all.min_by(|a, b| {
                     severity(b).cmp(&severity(a)).then(margin(a).total_cmp(&margin(b)))
                 });

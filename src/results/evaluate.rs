@@ -110,8 +110,8 @@ impl Evaluator<'_> {
                 .collect();
         }
         let sample = |drop| {
-            let own = Self { drop: Some(drop), stands_alone: true, ..*self };
-            own.evaluate(quantity, at).map(|number| number.value)
+            let one_drop = Self { drop: Some(drop), stands_alone: true, ..*self };
+            one_drop.evaluate(quantity, at).map(|number| number.value)
         };
         (0..self.results.drop_count(self.view.origin)).map(sample).collect()
     }
@@ -254,7 +254,7 @@ impl Evaluator<'_> {
         for cell in Grid::combinations(at, over, &self.view.selection) {
             match self.evaluate(inner, &cell) {
                 Err(Missing::Undefined) => continue,
-                Err(Missing::Unmet(own)) => unmet = unmet.or(Some(own)),
+                Err(Missing::Unmet(unmet_cell)) => unmet = unmet.or(Some(unmet_cell)),
                 number => numbers.push(number?),
             }
             cells.push(cell);
@@ -279,7 +279,7 @@ impl Evaluator<'_> {
             Reduction::Min => contest.greatest.negated(),
             // One random drop rules out no place.
             _ if self.results.drop_count(self.view.origin) == 1
-                && numbers.iter().any(|own| own.sides != [0.0; 2]) =>
+                && numbers.iter().any(|number| number.sides != [0.0; 2]) =>
             {
                 Statistic::between(f64::NEG_INFINITY, place(contest.best), f64::INFINITY)
             }
@@ -345,10 +345,10 @@ impl Evaluator<'_> {
             return of_drop(&rows[drop]).map(Statistic::exact).ok_or(Missing::Undefined);
         }
         let drops: Vec<f64> = rows.iter().filter_map(of_drop).collect();
-        let own = &self.results.plan.sweeps[sweep];
-        let is_random = own.is_random(cell, metric);
+        let planned = &self.results.plan.sweeps[sweep];
+        let is_random = planned.is_random(cell, metric);
         // A scheme with no search converges in every drop that there could be.
-        let may_stall = (is_random && own.case(cell).1.searches()) || drops.contains(&0.0);
+        let may_stall = (is_random && planned.case(cell).1.searches()) || drops.contains(&0.0);
         Ok(match metric {
             Metric::Converged if may_stall && drops.len() > 1 => {
                 Statistic::share(&drops, self.precision)

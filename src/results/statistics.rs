@@ -101,12 +101,12 @@ impl Statistic {
         let (mut sum, mut beyond, mut worst) = (Self::exact(value), [0.0; 2], [0.0; 2]);
         for &(slope, term) in terms.iter().filter(|(slope, _)| *slope != 0.0) {
             sum.errors.resize(sum.errors.len().max(term.errors.len()), 0.0);
-            sum.errors.iter_mut().zip(&term.errors).for_each(|(sum, own)| *sum += slope * own);
+            sum.errors.iter_mut().zip(&term.errors).for_each(|(sum, error)| *sum += slope * error);
             let plain = precision.t * term.error();
             for side in 0..2 {
-                let own = term.sides[if slope > 0.0 { side } else { 1 - side }];
-                beyond[side] += slope.abs() * (own - plain).max(0.0);
-                worst[side] += slope.abs() * own;
+                let reach = term.sides[if slope > 0.0 { side } else { 1 - side }];
+                beyond[side] += slope.abs() * (reach - plain).max(0.0);
+                worst[side] += slope.abs() * reach;
             }
         }
         let plain = precision.t * sum.error();

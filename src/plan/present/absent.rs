@@ -77,7 +77,7 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], b
             ),
             NoiseError => (
                 cases().any(|(setup, _)| {
-                    setup.scenario.scene.matrix.as_ref().is_some_and(|own| own.noise > 0.0)
+                    setup.scenario.scene.matrix.as_ref().is_some_and(|matrix| matrix.noise > 0.0)
                 }),
                 "a matrix from a file that shows noise, or whose `uncertainty` is stated",
             ),

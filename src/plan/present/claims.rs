@@ -136,7 +136,7 @@ fn rounding(scope: &Scope, paper: &Expr) -> f64 {
             let size = unit
                 .as_ref()
                 .and_then(|unit| scope.shown_unit(unit))
-                .map_or(1.0, |(_, own)| own.size);
+                .map_or(1.0, |(_, shown)| shown.size);
             0.5 * size * 10f64.powf(exponent.parse().unwrap_or(0.0) - decimals as f64)
         }
         _ => 0.0,

@@ -19,7 +19,7 @@ pub(super) fn apply(words: &Vocabulary, block: &Block) -> Checked<(Selection, Bl
     let is_heat_map = style.is_some_and(|style| style.is_word("heat_map"));
     let is_filter = |setting: &&Setting| {
         let name = setting.name.text.as_str();
-        !schema::settings_of(kind).any(|own| own == name)
+        !schema::settings_of(kind).any(|known| known == name)
             || (schema::is_later(kind, name)
                 && names_an_axis(words, setting)
                 && !(is_heat_map && name == "value"))
@@ -48,7 +48,9 @@ pub(super) fn apply(words: &Vocabulary, block: &Block) -> Checked<(Selection, Bl
         selection[dimension] =
             words.indices(&scope(words, &selection), dimension, &filter.value)?;
     }
-    for setting in settings.iter().filter(|own| !NOT_VALUES.contains(&own.name.text.as_str())) {
+    for setting in
+        settings.iter().filter(|setting| !NOT_VALUES.contains(&setting.name.text.as_str()))
+    {
         check(setting, &selection);
     }
     Ok((selection, Block { settings: settings.into_iter().cloned().collect(), ..block.clone() }))

@@ -213,7 +213,9 @@ impl Item {
                 let x = if let Abscissa::Quantity(named, _) = &plot.x { Some(named) } else { None };
                 plot.y.iter().chain(x).map(|named| &named.quantity).collect()
             }
-            Self::Distribution(own) => own.x.iter().map(|named| &named.quantity).collect(),
+            Self::Distribution(distribution) => {
+                distribution.x.iter().map(|named| &named.quantity).collect()
+            }
             Self::HeatMap(map) => vec![&map.value.quantity],
             Self::Table(table) => table.values.iter().map(|named| &named.quantity).collect(),
             Self::Claim(claim) => claim.quantities(),

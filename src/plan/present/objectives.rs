@@ -39,7 +39,7 @@ impl Sweep {
     /// One for each objective of the selected designs, and the rate if there are none.
     pub(super) fn objectives(&self, selection: &Selection) -> Vec<Named> {
         let schemes = self.schemes(selection);
-        let metrics = BTreeSet::from_iter(schemes.iter().map(|own| own.objective.metric()));
+        let metrics = BTreeSet::from_iter(schemes.iter().map(|scheme| scheme.objective.metric()));
         let named =
             |metric| if metric == Metric::Rate { self.rate(&schemes) } else { self.named(metric) };
         if metrics.is_empty() {

@@ -61,7 +61,7 @@ pub(super) fn read(
     let sweep = &sweeps[index].0;
     let drawing = |expr: &Expr| {
         let name = if let ExprKind::Name(name) = &expr.kind { name.as_str() } else { "" };
-        let found = DRAWINGS.iter().find(|(own, _)| *own == name).map(|(_, drawing)| *drawing);
+        let found = DRAWINGS.iter().find(|(known, _)| *known == name).map(|(_, drawing)| *drawing);
         found.ok_or_else(|| {
             Diagnostic::new(expr.span, "there is no such picture")
                 .hint(suggest(name, DRAWINGS.iter().map(|(name, _)| *name)))

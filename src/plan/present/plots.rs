@@ -126,7 +126,7 @@ fn means(item: &mut ItemReader, style: Style) -> Checked<Plot> {
 fn check_rounds(item: &ItemReader, sweep: &Sweep, y: &[Named]) -> Checked<()> {
     let schemes = sweep.schemes(&item.view.selection);
     let metric = schemes.first().map_or(Metric::Rate, |first| first.objective.metric());
-    if let Some(other) = schemes.iter().find(|own| own.objective.metric() != metric) {
+    if let Some(other) = schemes.iter().find(|scheme| scheme.objective.metric() != metric) {
         let message = format!(
             "these searches record different things round by round: `{}` and `{}`",
             metric.name(),
@@ -136,8 +136,8 @@ fn check_rounds(item: &ItemReader, sweep: &Sweep, y: &[Named]) -> Checked<()> {
             .hint("keep one objective, with a filter such as `scheme = …`"));
     }
     let is_recorded = |column: &Column| match *column {
-        Column::Metric(own) => own == metric || Some(own) == metric.promised(),
-        own => own == Column::ScoredRate,
+        Column::Metric(shown) => shown == metric || Some(shown) == metric.promised(),
+        other => other == Column::ScoredRate,
     };
     if matches!(y, [Named { quantity: Quantity::Measure { column, pins }, .. }] if pins.is_empty() && is_recorded(column))
     {

@@ -75,7 +75,8 @@ impl ItemReader<'_> {
             return None;
         };
         // Under a swept frequency, no one factor turns wavelengths into metres.
-        let is_swept = scope.frequency().is_some_and(|own| !variables.axes_of(own).is_empty());
+        let is_swept =
+            scope.frequency().is_some_and(|frequency| !variables.axes_of(frequency).is_empty());
         match unit {
             Unit::One => None,
             Unit::Length if is_swept => Some(ShownUnit::plain(unit.symbol())),

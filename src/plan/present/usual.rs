@@ -42,7 +42,10 @@ pub(super) fn items(offer: &Offer) -> Vec<Item> {
     let (subjects, values) = match offer.sweep {
         Some(sweep) => {
             let objectives = sweep.objectives(&view.selection).into_iter();
-            (objectives.map(|own| (own.label.clone(), vec![own])).collect(), scores(sweep))
+            (
+                objectives.map(|objective| (objective.label.clone(), vec![objective])).collect(),
+                scores(sweep),
+            )
         }
         None => {
             let values = outputs(offer.outputs.unwrap_or_default());
@@ -114,8 +117,13 @@ fn certificates(origin: Origin, sweep: &Sweep) -> Table {
     // A design is not held to another's objective, so there a 0 that does not apply is added.
     let where_it_is = |merit: Metric, metric: Metric| {
         let zeros = Along {
-            dimensions: grid.dimensions.iter().map(|own| own.labels.len()).enumerate().collect(),
-            values: schemes.iter().map(|own| (own.merit() == merit).then_some(0.0)).collect(),
+            dimensions: grid
+                .dimensions
+                .iter()
+                .map(|dimension| dimension.labels.len())
+                .enumerate()
+                .collect(),
+            values: schemes.iter().map(|scheme| (scheme.merit() == merit).then_some(0.0)).collect(),
         };
         let named = sweep.named(metric);
         let sum = vec![(Operator::Add, Quantity::Variable(zeros))];

@@ -95,8 +95,8 @@ fn comparison(
     let metric = sweep.scheme(grid.cell(cells.first()?)).merit();
     // More of a merit is always better.
     let merit = match sweep.named(metric).quantity {
-        own if metric.sign() < 0.0 => Quantity::Constant(0.0).minus(own),
-        own => own,
+        quantity if metric.sign() < 0.0 => Quantity::Constant(0.0).minus(quantity),
+        quantity => quantity,
     };
     let merits: Vec<_> = cells.iter().map(|at| evaluator.paired(&merit, at)).collect();
     let mut designs: Vec<(&Vec<usize>, &Paired)> = cells
