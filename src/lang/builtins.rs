@@ -5,8 +5,8 @@ use super::diagnostic::Mismatch;
 use super::propagation::CORRELATIONS;
 use super::value::common_unit;
 use super::{
-    Arguments, ChannelFile, Checked, Diagnostic, Function, Layout, Objective, Propagation, Span,
-    Study, Target, Unit, Value,
+    Arguments, ChannelFile, Checked, Diagnostic, Function, Layout, ObjectiveCall, Propagation,
+    Span, Study, Target, Unit, Value,
 };
 use crate::limits;
 use crate::model::sources::Scattering;
@@ -160,10 +160,10 @@ fn hardware(
                 name,
             }))
         }
-        "least_power" => Value::Objective(Objective::LeastPower(
+        "least_power" => Value::Objective(ObjectiveCall::LeastPower(
             arguments.take("sinr", |value| value.within(Unit::Decibel, -60.0, 80.0))?,
         )),
-        "fit" => Value::Objective(Objective::Fit(arguments.take("target", Value::target)?)),
+        "fit" => Value::Objective(ObjectiveCall::Fit(arguments.take("target", Value::target)?)),
         "pilots" => Value::Pilots(
             arguments.take("n", |value| value.whole(1, limits::PILOTS))?,
             arguments.optional("snr", |value| value.within(Unit::Decibel, -100.0, 120.0))?,

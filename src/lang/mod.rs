@@ -32,7 +32,7 @@ pub(crate) use eval::Scope;
 pub(crate) use functions::Function;
 pub(crate) use load::{Override, Rejection, Study};
 pub(crate) use notation::{Notation, ShownUnit};
-pub(crate) use objective::{Objective, Target};
+pub(crate) use objective::{ObjectiveCall, Target};
 pub(crate) use propagation::{ChannelFile, Propagation};
 pub(crate) use ruling::{Operand, Place, Ruling};
 pub(crate) use settings::{Reader, Used};

@@ -5,7 +5,7 @@ use crate::number::significant;
 use std::fmt;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Objective {
+pub(crate) enum ObjectiveCall {
     /// For this SINR in dB.
     LeastPower(f64),
     Fit(Target),
@@ -30,7 +30,7 @@ impl fmt::Display for Target {
     }
 }
 
-impl fmt::Display for Objective {
+impl fmt::Display for ObjectiveCall {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::LeastPower(sinr) => write!(f, "least_power(sinr = {} dB)", significant(*sinr, 6)),

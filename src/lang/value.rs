@@ -1,7 +1,7 @@
 //! The values of the language.
 
 use super::diagnostic::{Converted, Mismatch};
-use super::{Csv, Objective, Propagation, Target};
+use super::{Csv, ObjectiveCall, Propagation, Target};
 use crate::C64;
 use crate::linalg::portable;
 use crate::model::{Pattern, Profile, Site, central, grid};
@@ -152,7 +152,7 @@ pub(crate) enum Value {
     Pattern(Pattern),
     Fluid(f64),
     Channel(Propagation),
-    Objective(Objective),
+    Objective(ObjectiveCall),
     Target(Target),
     /// Their number, and their SNR in dB.
     Pilots(usize, Option<f64>),

@@ -2,7 +2,7 @@
 
 use super::{Lowering, channel_files};
 use crate::C64;
-use crate::lang::{Converted, Diagnostic, Objective, Span, Target, Value};
+use crate::lang::{Converted, Diagnostic, ObjectiveCall, Span, Target, Value};
 use crate::linalg::{energy, portable};
 use crate::solver::{Aim, Job};
 use ndarray::Array2;
@@ -12,10 +12,10 @@ use std::f64::consts::TAU;
 pub(super) fn read(value: &Value) -> Converted<(Aim, Option<Target>)> {
     let hint = "the objectives are sum_rate, min_rate, least_power(sinr = 10 dB) and fit(identity)";
     Ok(match value {
-        Value::Objective(Objective::LeastPower(sinr)) => {
+        Value::Objective(ObjectiveCall::LeastPower(sinr)) => {
             (Aim::LeastPower(libm::pow(10.0, sinr / 10.0)), None)
         }
-        Value::Objective(Objective::Fit(target)) => {
+        Value::Objective(ObjectiveCall::Fit(target)) => {
             (Aim::Fit(Default::default()), Some(target.clone()))
         }
         _ => match Aim::WORDS.iter().find(|(word, _)| value.is_word(word)) {
@@ -28,7 +28,9 @@ pub(super) fn read(value: &Value) -> Converted<(Aim, Option<Target>)> {
 /// As the report lists the objective of a saved design.
 pub(super) fn written(aim: &Aim) -> Value {
     match aim {
-        Aim::LeastPower(sinr) => Value::Objective(Objective::LeastPower(10.0 * libm::log10(*sinr))),
+        Aim::LeastPower(sinr) => {
+            Value::Objective(ObjectiveCall::LeastPower(10.0 * libm::log10(*sinr)))
+        }
         Aim::Fit(_) => Value::word("fit(the saved target)"),
         Aim::SumRate => Value::word("sum_rate"),
         Aim::MinRate => Value::word("min_rate"),

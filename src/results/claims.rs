@@ -2,7 +2,7 @@
 
 use super::Results;
 use super::estimate::{Estimate, Missing};
-use super::evaluate::Evaluator;
+use super::evaluate::Estimator;
 use crate::lang::ast::Comparison;
 use crate::plan::Grid;
 use crate::plan::present::{Claim, Item, Published, Statement};
@@ -148,12 +148,12 @@ impl Results<'_> {
         let Some(first) = Grid::first(selection) else {
             return Judgement::missing(Missing::Undefined);
         };
-        let (evaluator, drops) = (self.evaluator(&claim.view), self.drop_count(claim.view.origin));
-        let judge = Judge { claim, grid, first, evaluator, drops };
+        let (estimator, drops) = (self.estimator(&claim.view), self.drop_count(claim.view.origin));
+        let judge = Judge { claim, grid, first, estimator, drops };
         let mut judgement = judge.with(drops);
         judgement.is_textbook = claim.quantities().into_iter().any(|quantity| {
             let cells = Grid::combinations(&judge.first, &quantity.varying(selection), selection);
-            cells.iter().any(|at| evaluator.is_textbook(quantity, at))
+            cells.iter().any(|at| estimator.is_textbook(quantity, at))
         });
         if matches!(judgement.verdict, Verdict::TooWide | Verdict::Unresolved) {
             judgement.needs = fewest(drops, |drops| !judge.with(drops).verdict.is_open());
@@ -179,7 +179,7 @@ struct Judge<'j> {
     claim: &'j Claim,
     grid: &'j Grid,
     first: Vec<usize>,
-    evaluator: Evaluator<'j>,
+    estimator: Estimator<'j>,
     /// Those that were solved.
     drops: usize,
 }
@@ -192,9 +192,9 @@ impl Judge<'_> {
                 .value(&value.quantity, paper, drops)
                 .unwrap_or_else(|why| self.gap(why, &value.quantity)),
             Statement::Order { margins, every_drop } => {
-                let evaluator = self.evaluator.supposing(drops, None);
+                let estimator = self.estimator.supposing(drops, None);
                 let all = margins.iter().flat_map(|(comparison, margin)| {
-                    self.margins(evaluator, *comparison, margin, *every_drop)
+                    self.margins(estimator, *comparison, margin, *every_drop)
                 });
                 let severity = |judgement: &Judgement| match judgement.verdict {
                     _ if judgement.estimate.is_err() => 3,
@@ -238,7 +238,7 @@ impl Judge<'_> {
         drops: usize,
     ) -> Result<Judgement, Missing> {
         let estimate =
-            |others| self.evaluator.supposing(drops, others).estimate(value, &self.first);
+            |others| self.estimator.supposing(drops, others).estimate(value, &self.first);
         // Our drops are all that tells how much the paper's were spread.
         let (ours, both) = (estimate(None)?, estimate(paper.drops)?);
         let [low, high] = paper.ends;
@@ -259,7 +259,7 @@ impl Judge<'_> {
     /// One judgement for each cell, or each drop of each cell, where the margin applies.
     fn margins(
         &self,
-        evaluator: Evaluator,
+        estimator: Estimator,
         comparison: Comparison,
         margin: &Quantity,
         every_drop: bool,
@@ -290,7 +290,7 @@ impl Judge<'_> {
         let mut judgements = Vec::new();
         for cell in Grid::combinations(&self.first, &varying, selection) {
             for &drop in &drops {
-                let estimate = evaluator.in_drop(drop).estimate(margin, &cell);
+                let estimate = estimator.in_drop(drop).estimate(margin, &cell);
                 let mut judgement = match estimate.map(|estimate| estimate.per(sign)) {
                     Err(Missing::Undefined) => continue,
                     Err(why) => self.gap(why, margin),

@@ -75,7 +75,7 @@ fn coverage(quantity: &str, truth: f64, drop: Drop, drops: usize) -> f64 {
     let mut random = Random::new(1, drops, Purpose::Users);
     let trial = |_| {
         let results = simulate(&plan, drop, &mut random);
-        let ours = results.evaluator(&claim.view).estimate(&value.quantity, &[0, 0]).ok()?;
+        let ours = results.estimator(&claim.view).estimate(&value.quantity, &[0, 0]).ok()?;
         let [below, above] = ours.sides?;
         Some((ours.value - below - 1e-9..=ours.value + above + 1e-9).contains(&truth))
     };
@@ -162,10 +162,10 @@ fn bars_for_comparing_cover_the_distance_from_the_average() {
         let mut random = Random::new(1, drops, Purpose::Users);
         let covers = |_: &usize| {
             let results = simulate(&plan, RISING, &mut random);
-            let evaluator = results.evaluator(&claim.view);
-            let rates = [0, 1, 2, 3, 4].map(|n| evaluator.paired(&margins[0].1, &[n, 0]).unwrap());
-            let bars = evaluator.among(&rates.each_ref()).unwrap();
-            let lead = evaluator.difference(&rates[1], &rates[0]);
+            let estimator = results.estimator(&claim.view);
+            let rates = [0, 1, 2, 3, 4].map(|n| estimator.paired(&margins[0].1, &[n, 0]).unwrap());
+            let bars = estimator.among(&rates.each_ref()).unwrap();
+            let lead = estimator.difference(&rates[1], &rates[0]);
             assert!(bars[0].reach() + bars[1].reach() >= lead.reach() * (1.0 - 1e-12));
             let average = bars.iter().map(|bar| bar.value).sum::<f64>() / POINTS as f64;
             (bars[0].value - average - (4.0 - 9.6)).abs() <= bars[0].reach()

@@ -11,7 +11,7 @@ use crate::solver::Metric;
 
 /// The results of one view, as means over the drops or in one drop.
 #[derive(Clone, Copy)]
-pub(crate) struct Evaluator<'e> {
+pub(crate) struct Estimator<'e> {
     results: &'e Results<'e>,
     view: &'e View,
     precision: Precision,
@@ -32,9 +32,9 @@ impl Results<'_> {
         if let Origin::Sweep(sweep) = origin { self.plan.sweeps[sweep].drops } else { 1 }
     }
 
-    pub(crate) fn evaluator<'e>(&'e self, view: &'e View) -> Evaluator<'e> {
+    pub(crate) fn estimator<'e>(&'e self, view: &'e View) -> Estimator<'e> {
         let precision = Precision::new(self.drop_count(view.origin), None);
-        Evaluator { results: self, view, precision, drop: None, stands_alone: false }
+        Estimator { results: self, view, precision, drop: None, stands_alone: false }
     }
 
     /// Whether a cell holds ideal masks, which alone are solved and have no rate.
@@ -73,7 +73,7 @@ impl Solved {
 #[derive(Clone)]
 pub(crate) struct Paired(Statistic);
 
-impl Evaluator<'_> {
+impl Estimator<'_> {
     /// With the intervals that `drops` drops would give, if they had the same means and spreads.
     /// With `others` they are for a second mean of that many drops, and not for the truth.
     pub(super) fn supposing(self, drops: usize, others: Option<usize>) -> Self {

@@ -88,7 +88,7 @@ fn comparison(
     class: &Class,
     cells: &Cells,
 ) -> Option<String> {
-    let (sweep, evaluator) = (&results.plan.sweeps[index], results.evaluator(view));
+    let (sweep, estimator) = (&results.plan.sweeps[index], results.estimator(view));
     let grid = &sweep.grid;
     let (bounds, cells): (Vec<_>, Vec<_>) =
         cells.iter().partition(|at| sweep.case(grid.cell(at)).1.bound);
@@ -98,13 +98,13 @@ fn comparison(
         quantity if metric.sign() < 0.0 => Quantity::Constant(0.0).minus(quantity),
         quantity => quantity,
     };
-    let merits: Vec<_> = cells.iter().map(|at| evaluator.paired(&merit, at)).collect();
+    let merits: Vec<_> = cells.iter().map(|at| estimator.paired(&merit, at)).collect();
     let mut designs: Vec<(&Vec<usize>, &Paired)> = cells
         .iter()
         .zip(&merits)
         .filter_map(|(at, merit)| Some((*at, merit.as_ref().ok()?)))
         .collect();
-    designs.sort_by(|a, b| evaluator.alone(b.1).value.total_cmp(&evaluator.alone(a.1).value));
+    designs.sort_by(|a, b| estimator.alone(b.1).value.total_cmp(&estimator.alone(a.1).value));
     let lacking = |test: fn(&Missing) -> bool| {
         merits.iter().filter(|merit| merit.as_ref().is_err_and(test)).count()
     };
@@ -116,7 +116,7 @@ fn comparison(
     };
     let (name, label) =
         (grid.show_along(at, free.iter().copied()), class.aim.metric().label().to_lowercase());
-    let ours = evaluator.alone(best);
+    let ours = estimator.alone(best);
     let decimals = Estimate::decimals([ours].into_iter());
     let reached =
         achievement(&class.aim, &ours.per(metric.sign()).text(decimals), sweep.unit(metric));
@@ -130,7 +130,7 @@ fn comparison(
     if matches!(class.aim, Aim::MinRate | Aim::LeastPower(_))
         && ours.sides.is_some_and(|sides| sides != [0.0; 2])
     {
-        let worst = evaluator.samples(&merit, at).into_iter().flatten().fold(ours.value, f64::min);
+        let worst = estimator.samples(&merit, at).into_iter().flatten().fold(ours.value, f64::min);
         let worst = Estimate { value: worst, sides: None }.per(metric.sign()).text(decimals);
         let worst = achievement(&class.aim, &worst, sweep.unit(metric));
         sentences.push(format!("That is the mean over the drops; in the worst drop it {worst}."));
@@ -138,15 +138,15 @@ fn comparison(
 
     // Points that hold the very same design, by a fallback or an idle axis, are no rivals.
     designs.dedup_by(|a, b| {
-        let difference = evaluator.difference(a.1, b.1);
+        let difference = estimator.difference(a.1, b.1);
         difference.value == 0.0 && difference.sides.is_none_or(|sides| sides == [0.0; 2])
     });
-    let equals = merits.iter().flatten().filter(|merit| evaluator.alone(merit).value == ours.value);
+    let equals = merits.iter().flatten().filter(|merit| estimator.alone(merit).value == ours.value);
     if let equals @ 2.. = equals.count() {
         sentences.push(format!("The same {label} is reached by {}.", counted(equals - 1, "other")));
     }
     if let Some(&(next, second)) = designs.get(1) {
-        let lead = evaluator.difference(best, second);
+        let lead = estimator.difference(best, second);
         let change = grid.show_along(next, free.iter().copied().filter(|&d| next[d] != at[d]));
         // A good fit's error is decades below the next one's.
         let decimals = if class.aim.target().is_some() {
@@ -156,7 +156,7 @@ fn comparison(
         };
         sentences
             .push(format!("Its paired lead over the next ({change}) is {}.", lead.text(decimals)));
-        let rivals = evaluator.rivals(&designs.iter().map(|(_, merit)| *merit).collect::<Vec<_>>());
+        let rivals = estimator.rivals(&designs.iter().map(|(_, merit)| *merit).collect::<Vec<_>>());
         if rivals.len() > 1 && lead.sides.is_some() {
             let others = counted(rivals.len() - 1, "other");
             sentences.push(format!("These drops cannot tell it from {others}."));

@@ -14,14 +14,14 @@ use crate::results::estimate::Missing;
 
 pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
     let (figure, view) = (&plot.figure, &plot.figure.view);
-    let (grid, evaluator) = (results.plan.grid(view.origin), results.evaluator(view));
+    let (grid, estimator) = (results.plan.grid(view.origin), results.estimator(view));
     let first = Grid::first(&view.selection).unwrap_or_default();
     let (mut account, mut series, mut gaps) = (Account::default(), Vec::new(), Vec::new());
     for (index, x) in plot.x.iter().enumerate() {
         let splits = splits(&view.selection, &figure.series, |d| x.quantity.depends_on(d));
         let cells = Grid::combinations(&first, &splits, &view.selection);
         for (group, cell) in cells.iter().enumerate() {
-            let samples = evaluator.samples(&x.quantity, cell);
+            let samples = estimator.samples(&x.quantity, cell);
             if samples.iter().all(|sample| *sample == Err(Missing::Undefined)) {
                 account.pass_over(results, view.origin, cell, &x.quantity);
                 continue;
@@ -33,7 +33,7 @@ pub(super) fn figure(results: &Results, plot: &Distribution) -> Block {
             account.visit(results, view.origin, cell);
             let mut name = grid.name_along(cell, splits.iter().copied());
             name.splice(0..0, (plot.x.len() > 1).then(|| x.label.clone()));
-            let (name, is_textbook) = (name.join(", "), evaluator.is_textbook(&x.quantity, cell));
+            let (name, is_textbook) = (name.join(", "), estimator.is_textbook(&x.quantity, cell));
             account.has_textbook |= is_textbook;
             gaps.extend(gap(&name, &samples));
             let size = size(x.unit, &figure.labels[0]);

@@ -19,7 +19,7 @@ struct Found {
 
 pub(super) fn figure(results: &Results, map: &present::HeatMap) -> Block {
     let (figure, view, value) = (&map.figure, &map.figure.view, &map.value);
-    let (grid, evaluator) = (results.plan.grid(view.origin), results.evaluator(view));
+    let (grid, estimator) = (results.plan.grid(view.origin), results.estimator(view));
     let mut selection = view.selection.clone();
     for d in map.axes.into_iter().filter(|&d| grid.dimensions[d].is_numeric()) {
         let number = |index: usize| grid.dimensions[d].labels[index].number.unwrap_or(0.0);
@@ -33,10 +33,10 @@ pub(super) fn figure(results: &Results, map: &present::HeatMap) -> Block {
         Grid::combinations(&Grid::first(&selection).unwrap_or_default(), &splits, &selection)
     {
         let find = |at: Vec<usize>| {
-            let estimate = evaluator
+            let estimate = estimator
                 .estimate(&value.quantity, &at)
                 .map(|estimate| estimate.per(value.unit.size));
-            let is_textbook = evaluator.is_textbook(&value.quantity, &at);
+            let is_textbook = estimator.is_textbook(&value.quantity, &at);
             account.visit(results, view.origin, &at);
             account.count(estimate.as_ref().err());
             account.has_textbook |= is_textbook;

@@ -11,7 +11,7 @@ use crate::report::chart::{Axis, Chart, DataPoint, Kind, LineStyle, Reference, S
 use crate::report::document::{Block, Figure};
 use crate::results::Results;
 use crate::results::estimate::{Estimate, Missing};
-use crate::results::evaluate::{Evaluator, Paired};
+use crate::results::evaluate::{Estimator, Paired};
 use crate::solver::Metric;
 
 /// A series with more points than this leaves them unnamed.
@@ -41,12 +41,12 @@ struct Found {
 }
 
 pub(super) fn figure(results: &Results, plot: &Plot) -> Block {
-    let (grid, evaluator) = (results.plan.grid(plot.view.origin), results.evaluator(&plot.view));
+    let (grid, estimator) = (results.plan.grid(plot.view.origin), results.estimator(&plot.view));
     let mut account = Account::default();
     let drafts = drafts(results, plot, &mut account);
     let found = drafts.iter().flat_map(|draft| &draft.points);
     let numbers: Vec<&Paired> = found.filter_map(|point| point.y.as_ref().ok()).collect();
-    let mut estimates = estimates(&evaluator, plot, &numbers, &mut account).into_iter();
+    let mut estimates = estimates(&estimator, plot, &numbers, &mut account).into_iter();
     let ([mut x, y], mut all) = (axes(grid, plot), Vec::new());
     if let Scale::Category(names) = &mut x.scale {
         let mixed = drafts.iter().filter(|draft| draft.models().any(|is_textbook| !is_textbook));
@@ -160,12 +160,12 @@ fn drafts(results: &Results, plot: &Plot, account: &mut Account) -> Vec<Draft> {
 
 /// The numbers with the intervals that suit the plot.
 fn estimates(
-    evaluator: &Evaluator,
+    estimator: &Estimator,
     plot: &Plot,
     numbers: &[&Paired],
     account: &mut Account,
 ) -> Vec<Estimate> {
-    let separate: Vec<Estimate> = numbers.iter().map(|number| evaluator.alone(number)).collect();
+    let separate: Vec<Estimate> = numbers.iter().map(|number| estimator.alone(number)).collect();
     // Paired intervals are only for plain metrics. A difference or a ratio is already a comparison, and
     // is read against 0 or 1.
     let metric = |y: &Named| match y.quantity {
@@ -182,7 +182,7 @@ fn estimates(
         && !plot.logarithmic[1]
         && plot.y.iter().all(is_like_first);
     let length = |all: &[Estimate]| all.iter().map(|estimate| estimate.reach()).sum::<f64>();
-    let paired = suits.then(|| evaluator.among(numbers)).flatten();
+    let paired = suits.then(|| estimator.among(numbers)).flatten();
     let paired = paired.filter(|paired| length(paired) < length(&separate));
     account.are_paired = paired.is_some();
     paired.unwrap_or(separate)
@@ -240,14 +240,14 @@ fn points(
     cells: Vec<Vec<usize>>,
     account: &mut Account,
 ) -> Vec<Found> {
-    let (grid, evaluator) = (results.plan.grid(plot.view.origin), results.evaluator(&plot.view));
+    let (grid, estimator) = (results.plan.grid(plot.view.origin), results.estimator(&plot.view));
     let mut found = Vec::new();
     for (place, cell) in cells.iter().enumerate() {
         account.visit(results, plot.view.origin, cell);
         let (mut name, is_textbook) = (String::new(), results.is_mask(plot.view.origin, cell));
         let x = match &plot.x {
             Abscissa::Round => {
-                let rounds = evaluator.convergence(cell);
+                let rounds = estimator.convergence(cell);
                 account.count(rounds.as_ref().err());
                 let rounds = rounds.into_iter().flatten().enumerate();
                 found.extend(rounds.map(|(x, y)| Found {
@@ -262,7 +262,7 @@ fn points(
                 if (2..=NAMED_POINTS).contains(&cells.len()) {
                     name = grid.name_along(cell, along.iter().copied()).join(", ");
                 }
-                evaluator
+                estimator
                     .estimate(&x.quantity, cell)
                     .map(|estimate| estimate.value / size(x.unit, &plot.labels[0]))
             }
@@ -273,9 +273,9 @@ fn points(
             }
             Abscissa::Dimension(_) => Ok(place as f64),
         };
-        let is_textbook = evaluator.is_textbook(&y.quantity, cell)
-            || matches!(&plot.x, Abscissa::Quantity(x, _) if evaluator.is_textbook(&x.quantity, cell));
-        let (quantity, y) = (&y.quantity, x.and_then(|_| evaluator.paired(&y.quantity, cell)));
+        let is_textbook = estimator.is_textbook(&y.quantity, cell)
+            || matches!(&plot.x, Abscissa::Quantity(x, _) if estimator.is_textbook(&x.quantity, cell));
+        let (quantity, y) = (&y.quantity, x.and_then(|_| estimator.paired(&y.quantity, cell)));
         if matches!(y, Err(Missing::Undefined)) {
             account.pass_over(results, plot.view.origin, cell, quantity);
         }

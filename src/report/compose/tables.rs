@@ -37,7 +37,7 @@ pub(super) fn results(results: &Results, table: &present::Table) -> Table {
     };
     let mut rows: Vec<Vec<Cell>> = down.iter().map(label).collect();
 
-    let (evaluator, mut is_one_drop) = (results.evaluator(view), false);
+    let (estimator, mut is_one_drop) = (results.estimator(view), false);
     let mut marks = [(FALLBACK, false), (UNCONVERGED, false), (TEXTBOOK, false)];
     for column in number_columns(grid, table, &first) {
         let cells: Vec<Vec<usize>> = down
@@ -50,7 +50,7 @@ pub(super) fn results(results: &Results, table: &present::Table) -> Table {
             .collect();
         let Named { quantity, unit, .. } = column.value;
         let estimate = |at: &Vec<usize>| {
-            evaluator.estimate(quantity, at).map(|estimate| estimate.per(unit.size))
+            estimator.estimate(quantity, at).map(|estimate| estimate.per(unit.size))
         };
         let estimates: Vec<_> = cells.iter().map(estimate).collect();
         is_one_drop |= estimates.iter().flatten().any(|estimate| estimate.sides.is_none());
@@ -69,7 +69,7 @@ pub(super) fn results(results: &Results, table: &present::Table) -> Table {
             let applies = [
                 is_marked && remarks.fallbacks > 0,
                 is_marked && remarks.unconverged > 0,
-                evaluator.is_textbook(quantity, at),
+                estimator.is_textbook(quantity, at),
             ];
             for (applies, ((mark, _), is_used)) in applies.into_iter().zip(&mut marks) {
                 if applies && estimate.is_ok() {
