@@ -31,7 +31,7 @@ pub(crate) enum Quantity {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Column {
     Metric(Metric),
-    /// The rate, or for an ideal mask the one that it promises.
+    /// The rate, or for a textbook model the one that it promises.
     ScoredRate,
     /// A number for each user, which only a distribution can show.
     UserRates,

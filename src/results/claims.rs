@@ -70,7 +70,7 @@ pub(crate) struct Judgement {
     pub place: String,
     /// About how many drops would settle it, if it is open and [`MOST_DROPS`] would.
     pub needs: Option<usize>,
-    /// Whether it rests on a number of an ideal mask.
+    /// Whether it rests on a number of a textbook model.
     is_textbook: bool,
 }
 

@@ -37,8 +37,8 @@ impl Results<'_> {
         Estimator { results: self, view, precision, drop: None, stands_alone: false }
     }
 
-    /// Whether a cell holds ideal masks, which alone are solved and have no rate.
-    pub(crate) fn is_mask(&self, origin: Origin, at: &[usize]) -> bool {
+    /// Whether a cell holds a textbook model. Its rows are the only solved ones that have no `rate`.
+    pub(crate) fn is_textbook(&self, origin: Origin, at: &[usize]) -> bool {
         let Origin::Sweep(sweep) = origin else { return false };
         let mut rows = self.drops(sweep, self.plan.grid(origin).cell(at)).iter().flatten();
         rows.next().is_some_and(|row| !row.metrics.contains_key(&Metric::Rate))
@@ -150,7 +150,7 @@ impl Estimator<'_> {
         Statistic::contest(&all, self.precision).rivals
     }
 
-    /// Whether a number of an ideal mask goes into `quantity` at this cell. Whatever shows a
+    /// Whether a number of a textbook model goes into `quantity` at this cell. Whatever shows a
     /// number asks here, and says "textbook model" if so.
     pub(crate) fn is_textbook(&self, quantity: &Quantity, at: &[usize]) -> bool {
         let applies =
@@ -160,10 +160,10 @@ impl Estimator<'_> {
             | Quantity::Variable(_)
             | Quantity::Measure { column: Column::Axis(_), .. } => false,
             Quantity::Measure { column: Column::UserRates, .. } => {
-                self.results.is_mask(self.view.origin, at)
+                self.results.is_textbook(self.view.origin, at)
             }
             Quantity::Measure { pins, .. } => {
-                seen(pins, at).is_some_and(|seen| self.results.is_mask(self.view.origin, &seen))
+                seen(pins, at).is_some_and(|seen| self.results.is_textbook(self.view.origin, &seen))
                     && applies(at, quantity)
             }
             Quantity::Apply(.., inner) => self.is_textbook(inner, at),
@@ -305,11 +305,11 @@ impl Estimator<'_> {
                 return self.mean(sweep, cell, metric);
             }
             (Origin::Sweep(sweep), Column::ScoredRate) => {
-                let is_mask = self.results.is_mask(self.view.origin, at);
+                let is_textbook = self.results.is_textbook(self.view.origin, at);
                 return self.mean(
                     sweep,
                     cell,
-                    if is_mask { Metric::PromisedRate } else { Metric::Rate },
+                    if is_textbook { Metric::PromisedRate } else { Metric::Rate },
                 );
             }
             (Origin::Curve(curve), Column::Output(output)) => {

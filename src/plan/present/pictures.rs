@@ -23,13 +23,13 @@ const DRAWINGS: &[(&str, Drawing)] = &[
 
 /// Why a cell's design cannot have this picture.
 fn obstacle(sweep: &Sweep, cell: usize, drawing: Drawing) -> Option<&'static str> {
-    let is_mask = sweep.scheme(cell).is_textbook();
+    let is_textbook = sweep.scheme(cell).is_textbook();
     Some(match drawing {
-        Drawing::Currents if is_mask => "an ideal mask has no currents to draw",
-        Drawing::Beams if is_mask => {
+        Drawing::Currents if is_textbook => "an ideal mask has no currents to draw",
+        Drawing::Beams if is_textbook => {
             "an ideal mask keeps no balance of power, so its beams have no gain"
         }
-        Drawing::Power if is_mask => "an ideal mask keeps no balance of power",
+        Drawing::Power if is_textbook => "an ideal mask keeps no balance of power",
         Drawing::Field if sweep.job(cell, 0).is_ok_and(|job| job.scene.far_plane().is_some()) => {
             "a `link` gives the coupling of two planes, and no field between them"
         }

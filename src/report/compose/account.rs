@@ -43,7 +43,7 @@ impl Account {
         at: &[usize],
         quantity: &Quantity,
     ) {
-        self.omits_textbook |= results.is_mask(origin, at)
+        self.omits_textbook |= results.is_textbook(origin, at)
             && quantity.columns().contains(&Column::Metric(Metric::Rate));
     }
 

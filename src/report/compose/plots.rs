@@ -244,7 +244,7 @@ fn points(
     let mut found = Vec::new();
     for (place, cell) in cells.iter().enumerate() {
         account.visit(results, plot.view.origin, cell);
-        let (mut name, is_textbook) = (String::new(), results.is_mask(plot.view.origin, cell));
+        let (mut name, is_textbook) = (String::new(), results.is_textbook(plot.view.origin, cell));
         let x = match &plot.x {
             Abscissa::Round => {
                 let rounds = estimator.convergence(cell);
