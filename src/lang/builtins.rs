@@ -56,7 +56,7 @@ pub(super) fn usage(name: &str) -> Option<&'static str> {
 /// What a function may need besides its arguments.
 pub(super) struct Surroundings<'a> {
     pub study: &'a Study,
-    /// In metres, for a metric length at this place.
+    /// Gives the wavelength in metres, or an error at the span of the metric length that needs it.
     pub wavelength: &'a dyn Fn(Span) -> Checked<f64>,
 }
 

@@ -85,7 +85,7 @@ impl Value {
         let hint =
             || format!("it must be from {} to {}", Self::real(low, unit), Self::real(high, unit));
         let value = self.quantity(unit).map_err(|mismatch| match *self {
-            // Adding the unit would only lead to the next error.
+            // The number is out of range too, so the hint to add its unit would lead to another error.
             Self::Number(number, Unit::One)
                 if !(low..=high).contains(&number.re) && unit != Unit::Frequency =>
             {
@@ -152,7 +152,7 @@ impl Value {
         }
     }
 
-    /// What a reflection is referred to.
+    /// The reference impedance of a reflection coefficient, in ohms.
     pub(crate) fn reference(&self) -> Converted<C64> {
         let ohms = self.ohms()?;
         Self::real(ohms.re, Unit::Resistance).within(Unit::Resistance, 1e-9, 1e9).map(|_| ohms)
@@ -170,7 +170,7 @@ impl Value {
         matches!(self, Self::Word(written) if &**written == word)
     }
 
-    /// The meaning of one of these words.
+    /// What `choices` pairs with this word, which must be one of them.
     pub(crate) fn choice<T: Clone>(&self, choices: &[(&str, T)]) -> Converted<T> {
         let names = || choices.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
         let chosen = choices.iter().find(|(name, _)| self.is_word(name));
@@ -211,7 +211,7 @@ impl Value {
         }
     }
 
-    /// The same, but any other value is a list of one.
+    /// The items of a list or a range; any other value counts as a list of one.
     pub(crate) fn one_or_more(&self) -> Converted<Rc<[Self]>> {
         if matches!(self, Self::List(_) | Self::Range(..)) {
             self.items()
@@ -262,7 +262,7 @@ impl Value {
         }
     }
 
-    /// A power in any of its units.
+    /// In watts, from a power in W, dBm or dBW.
     pub(crate) fn watts(&self) -> Converted<f64> {
         let level = |unit: Unit, one_watt: f64| {
             Ok(unit.to_linear(self.within(unit, one_watt - 300.0, one_watt + 120.0)?))

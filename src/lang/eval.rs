@@ -12,10 +12,10 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::f64::consts::PI;
 
-/// Variables that refer to variables, with the brackets inside them.
+/// How deep an evaluation may nest, counting both brackets and variables that refer to variables.
 const DEPTH: usize = 256;
 
-/// Each unit's spelling in lower case, and its size. Metric lengths are in metres here.
+/// Each unit's spelling in lower case, and its size in the unit that values are held in.
 const UNITS: &[(&str, f64, Unit)] = &[
     ("λ", 1.0, Unit::Length),
     ("lambda", 1.0, Unit::Length),
@@ -45,7 +45,7 @@ const UNITS: &[(&str, f64, Unit)] = &[
     ("pi", PI, Unit::One),
     ("π", PI, Unit::One),
 ];
-/// A time stands for the length that light goes in it.
+/// The metric lengths, in metres. A time stands for the distance that light travels in it.
 pub(super) const METRIC: &[(&str, f64)] = &[
     ("m", 1.0),
     ("cm", 1e-2),
@@ -224,7 +224,7 @@ impl<'a> Scope<'a> {
         Err(Diagnostic::new(unit.span, format!("unknown unit `{}`", unit.text)).hint(hint))
     }
 
-    /// In metres, for a metric length at `span`.
+    /// The wavelength in metres. `span` is the metric length that needs it, for the error.
     fn wavelength(&self, span: Span) -> Checked<f64> {
         let Some(frequency) = self.frequency() else {
             let example = match self.study.block("study", "") {

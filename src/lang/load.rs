@@ -258,7 +258,7 @@ impl Study {
         let singles = || {
             KINDS.iter().filter(|kind| kind.identity == Identity::Single).map(|kind| kind.name())
         };
-        // These two have the same settings, and a study has one of them.
+        // `matrix` and `touchstone` share their settings, and a study has only one of the two kinds.
         let unused = if self.block("matrix", "").is_some() { "touchstone" } else { "matrix" };
         let paths: Vec<String> = singles()
             .filter(|kind| *kind != unused || target.starts_with(unused))
@@ -267,7 +267,7 @@ impl Study {
         let matches: Vec<&String> = paths
             .iter()
             .filter(|path| {
-                // `quality` alone was the network's before the element had one.
+                // Released scripts write a bare `quality` for the network's, and not the element's.
                 *path == target
                     || *path != "element.quality"
                         && path.split_once('.').is_some_and(|(_, key)| key == target)

@@ -6,7 +6,7 @@ use super::{Scope, Unit, Value};
 use crate::number::significant;
 use std::collections::{BTreeSet, HashMap};
 
-/// The units that differ from those that values are held in.
+/// The units that a study may write and a report shows, besides those that values are held in.
 const SYMBOLS: &[&str] = &[
     "m", "cm", "mm", "µm", "um", "nm", "ns", "ps", "Hz", "kHz", "MHz", "GHz", "THz", "rad", "%",
     "kW", "mW", "µW", "uW", "nW", "pW",
@@ -16,7 +16,7 @@ const SYMBOLS: &[&str] = &[
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ShownUnit {
     pub symbol: &'static str,
-    /// In the unit that values are held in.
+    /// One of this unit, in the unit that values are held in: 1e9 for GHz.
     pub size: f64,
 }
 
@@ -38,7 +38,8 @@ impl ShownUnit {
 /// How one expression, and the variables behind it, write their numbers.
 #[derive(Default)]
 pub(crate) struct Notation {
-    /// By the size of a number that is written out: its unit, or `None` for a fraction of λ.
+    /// The unit that each literal number was written in, or `None` for a fraction of λ. The key is
+    /// the number's kind and the bits of its magnitude.
     written: HashMap<(Unit, u64), Option<ShownUnit>>,
     /// For numbers that are computed, the first unit from [`SYMBOLS`] of each kind.
     usual: HashMap<Unit, ShownUnit>,
@@ -110,12 +111,12 @@ impl Notation {
             (Some(Some(shown)), _) => shown.show(number),
             (Some(None), _) => self.fraction(number),
             (None, Some(shown)) if unit != Unit::One => shown.show(number),
-            // Nobody writes 201λ/2.
+            // Only short lengths read well as fractions: 100.5λ is better than 201λ/2.
             _ => self.fraction(number).filter(|_| unit == Unit::Length && number.abs() < 2.0),
         }
     }
 
-    /// In lowest terms, if one of the denominators fits.
+    /// A length as a fraction of λ in lowest terms, if a denominator that the study wrote fits it.
     fn fraction(&self, length: f64) -> Option<String> {
         let fits = |by: &u32| {
             let count = length * f64::from(*by);

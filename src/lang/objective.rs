@@ -6,7 +6,7 @@ use std::fmt;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ObjectiveCall {
-    /// For this SINR in dB.
+    /// The least power that gives every user this SINR, in dB.
     LeastPower(f64),
     Fit(Target),
 }
@@ -15,7 +15,7 @@ pub(crate) enum ObjectiveCall {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Target {
     Identity,
-    /// Of a grid with these sides.
+    /// The two-dimensional DFT of a grid with these sides.
     Dft([usize; 2]),
     File(ChannelFile),
 }

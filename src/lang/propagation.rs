@@ -18,10 +18,10 @@ pub(crate) enum Propagation {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ChannelFile {
-    /// As the study writes it.
+    /// The file's name, as the study writes it.
     pub name: String,
     pub path: PathBuf,
-    /// Whether time runs as e^{+jωt} in it.
+    /// Whether time runs as e^{+jωt} in the file.
     pub is_engineering: bool,
     pub variable: Option<String>,
 }

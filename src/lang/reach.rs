@@ -60,7 +60,7 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// Whether it can be in metres, which the frequency turns into wavelengths.
+/// Whether `expr` may give a length in metres, and so depend on the study's frequency.
 fn may_be_metric(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Number(_, Some(unit)) => {

@@ -199,7 +199,7 @@ fn misplaced(kind: &str, key: &str) -> String {
     if homes.is_empty() {
         suggest(key, settings_of(kind))
     } else if kind == "user" && homes.contains(&"users") {
-        // A study cannot have both.
+        // A study cannot have both `user` and `users`, so the setting cannot just be moved.
         "it is a setting of `users`, which takes the place of the `user` blocks".into()
     } else {
         format!("did you mean to put it in `{}`?", homes.join("` or `"))

@@ -49,7 +49,7 @@ pub(crate) struct Reader<'r> {
     pub used: &'r mut Used,
     /// The block's name in the list of settings.
     pub title: String,
-    /// The first of these that has a setting gives it.
+    /// The blocks to read, in order: the first that states a setting gives its value.
     pub blocks: Vec<&'r Block>,
 }
 
@@ -148,7 +148,8 @@ impl Reader<'_> {
         [low, high]: [f64; 2],
     ) -> f64 {
         self.stated(name, |value| value.within(unit, low, high)).unwrap_or_else(|| {
-            // A default length that is no round number follows the planes, and reads as they do.
+            // A default length that is not a round number was derived from the planes' heights, so it is
+            // shown in their unit.
             let heights = self.scope.study.all("plane").filter_map(|plane| plane.setting("z"));
             let follows = unit == super::Unit::Length && (100.0 * default).fract() != 0.0;
             let notation =

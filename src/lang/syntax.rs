@@ -54,7 +54,7 @@ pub(super) fn items(
 pub(super) fn expression(scanned: &Scanned, from: usize, source: usize) -> Checked<Expr> {
     let builder = Builder { source };
     builder.check_depth(scanned)?;
-    // Spaces in place of what comes before keep the spans true.
+    // The text before the part is replaced by spaces, so that spans still count from the source's start.
     let text = " ".repeat(from) + scanned.text[from..].trim_end();
     let mut pairs = Grammar::parse(Rule::lone_expression, &text)
         .map_err(|error| builder.explain(&text, &error))?;

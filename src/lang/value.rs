@@ -109,7 +109,7 @@ pub(crate) enum Layout {
     Grid([usize; 2], [f64; 2]),
     Central(usize, [f64; 2]),
     Listed(Rc<[Site]>),
-    /// From a CSV file, with its name, and the z that it states for them.
+    /// From a CSV file: its name, the sites, and their z if the file states one.
     File(String, Rc<[Site]>, Option<f64>),
     Random(usize),
 }
@@ -154,7 +154,7 @@ pub(crate) enum Value {
     Channel(Propagation),
     Objective(ObjectiveCall),
     Target(Target),
-    /// Their number, and their SNR in dB.
+    /// The number of pilots, and their SNR in dB.
     Pilots(usize, Option<f64>),
     PathLoss {
         exponent: f64,
@@ -165,7 +165,8 @@ pub(crate) enum Value {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct List {
     pub items: Rc<[Value]>,
-    /// Items at every depth, and that depth: variables can nest lists without nesting brackets.
+    /// The number of items at all depths. It and the depth are kept to check the limits, since
+    /// variables can nest lists without nesting brackets.
     size: usize,
     depth: usize,
 }
@@ -249,7 +250,8 @@ impl fmt::Display for Value {
 }
 
 impl Value {
-    /// Each real number is as `spell` has it, or else in the unit that it is held in.
+    /// Writes the value. A real number is written by `spell`, or in the unit that it is held in
+    /// where `spell` gives `None`.
     pub(super) fn write(
         &self,
         f: &mut dyn fmt::Write,

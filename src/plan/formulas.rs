@@ -41,7 +41,7 @@ fn lengths<const N: usize>(arguments: &mut Arguments, names: [&str; N]) -> Check
     Ok(values)
 }
 
-/// The height `h` above `from`, and `from`. Only layers tell one start from another.
+/// The heights `from + h` and `from`. The argument `from` matters only among slabs or over a ground.
 fn heights(placed: &Placed, arguments: &mut Arguments, h: f64) -> Checked<[f64; 2]> {
     let from = arguments.optional("from", Value::length)?.unwrap_or(placed.stack.planes[0].z);
     let is_hidden = |z: f64| placed.layers.ground.is_some_and(|ground| ground.clearance(z) < 0.0);

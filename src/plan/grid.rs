@@ -12,7 +12,7 @@ pub(crate) struct Grid {
 pub(crate) struct Dimension {
     pub name: String,
     pub unit: Unit,
-    /// For its numbers in a report.
+    /// The unit in which a report shows this dimension's numbers.
     pub shown_unit: ShownUnit,
     pub labels: Vec<Label>,
 }
@@ -22,7 +22,7 @@ pub(crate) struct Label {
     pub text: String,
     /// As a report shows it: λ/8.
     pub shown: String,
-    /// If the value is a real number, and its axis has one unit.
+    /// `None` unless the value is a real number and all values of its axis have one unit.
     pub number: Option<f64>,
 }
 
@@ -34,7 +34,7 @@ pub(crate) const SCHEME: &str = "scheme";
 impl Dimension {
     pub(super) fn new(name: &str, values: &[Value], notation: &Notation) -> Self {
         let mut seen = [HashMap::new(), HashMap::new()];
-        // Long lists print alike, and a label must name one value.
+        // Two long lists print the same, so a repeated label gets a number.
         let mut unique = |kind: usize, text: String| {
             let repeat =
                 *seen[kind].entry(text.clone()).and_modify(|count| *count += 1).or_insert(1);
@@ -81,7 +81,7 @@ impl Dimension {
         self.with_name(&self.labels[index].text)
     }
 
-    /// The same for a report: "gap = λ/8".
+    /// One value as a report shows it: "gap = λ/8".
     pub(crate) fn show(&self, index: usize) -> String {
         self.with_name(&self.labels[index].shown)
     }
@@ -133,7 +133,7 @@ impl Grid {
             .join(", ")
     }
 
-    /// The same for a report.
+    /// Where a cell lies along some dimensions, as a report shows it.
     pub(crate) fn show_along(
         &self,
         coordinates: &[usize],
@@ -147,7 +147,8 @@ impl Grid {
         self.show_along(&self.coordinates(cell), 0..self.dimensions.len())
     }
 
-    /// The same in the parts of a legend's entry or a column's header, where a word speaks for itself.
+    /// Where a cell lies, as the parts of a legend's entry or a column's header. A word such as
+    /// `tree` stands without the name of its axis.
     pub(crate) fn name_along(
         &self,
         coordinates: &[usize],

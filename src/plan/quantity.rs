@@ -47,14 +47,14 @@ pub(crate) enum Pin {
     At(usize),
     /// Have no value outside these indices.
     Among(Vec<usize>),
-    /// One of those for each cell, as in `rate(depth = depth - 1)`.
+    /// A pin that differs from cell to cell, as in `rate(depth = depth - 1)`.
     Moving(Along<Pin>),
 }
 
 /// Something for each combination of some dimensions, the last running fastest.
 #[derive(Clone, Debug)]
 pub(crate) struct Along<T> {
-    /// Each with its length.
+    /// The index and the length of each dimension.
     pub dimensions: Vec<(usize, usize)>,
     pub values: Arc<[T]>,
 }
@@ -79,7 +79,7 @@ impl Pin {
         }
     }
 
-    /// Whether the cell's own index still counts.
+    /// Whether the value still changes along the pinned dimension.
     fn is_free(&self) -> bool {
         match self {
             Self::At(_) => false,
@@ -132,7 +132,7 @@ impl Quantity {
         }
     }
 
-    /// The same, but also where a `max` or the like runs along it.
+    /// Whether it changes along a dimension, or holds a reduction such as `max` that runs along it.
     pub(crate) fn reads_along(&self, dimension: usize) -> bool {
         match self {
             Self::Chain(first, rest) => {
@@ -149,7 +149,7 @@ impl Quantity {
         (0..selection.len()).filter(|&d| selection[d].len() > 1 && self.depends_on(d)).collect()
     }
 
-    /// The same, with `pin` on every measure that leaves this dimension free.
+    /// This quantity, with `pin` on every measure that leaves this dimension free.
     pub(super) fn pinned(&self, dimension: usize, pin: &Pin) -> Self {
         let again = |inner: &Self| inner.pinned(dimension, pin);
         match self {

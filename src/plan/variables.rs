@@ -17,7 +17,7 @@ pub(super) struct Variables<'s> {
 }
 
 impl<'s> Variables<'s> {
-    /// With a dimension for each axis.
+    /// The variables of `block`, and a dimension of its grid for each axis.
     pub(super) fn read(
         lowering: &mut Lowering<'s>,
         block: Option<&'s Block>,
@@ -35,7 +35,8 @@ impl<'s> Variables<'s> {
         let (swept, mut set): (Vec<&Setting>, Vec<_>) =
             rebindings.iter().partition(|setting| setting.is_axis);
         let mut variables = Self { study, block, axes: Vec::new(), set: Vec::new() };
-        // A binding depends on more of the names than does any binding that it needs.
+        // A binding reaches more rebound names than any binding that it needs, so sorting by that
+        // count puts it after them.
         let scope = variables.with(&[]);
         set.sort_by_cached_key(|setting| {
             let mut names = scope.names(&setting.value);
@@ -100,7 +101,7 @@ impl<'s> Variables<'s> {
         (self.with(&bound), errors)
     }
 
-    /// The same, for readers that leave those errors to the sweep.
+    /// Like [`Self::checked_at`], without the errors, which the sweep itself reports.
     pub(super) fn at(&self, index: impl Fn(usize) -> Option<usize>) -> Scope<'s> {
         self.checked_at(index).0
     }
@@ -113,7 +114,8 @@ impl<'s> Variables<'s> {
         (0..self.axes.len()).filter(|&d| is_read(self.axes[d].0)).collect()
     }
 
-    /// A warning if a setting that holds for many points needs an axis that is not settled.
+    /// A warning if a setting that holds for many points reads an axis that differs among them.
+    /// `is_settled` says whether an axis has one value at all those points.
     pub(super) fn unsettled(
         &self,
         setting: &str,

@@ -152,7 +152,7 @@ impl Vocabulary<'_> {
         })
     }
 
-    /// Where `rate(axis = expr)` looks.
+    /// The place along `dimension` that `rate(axis = expr)` reads.
     pub(super) fn place(&self, dimension: usize, expr: &Expr) -> Checked<Pin> {
         let axis = self.grid.dimensions[dimension].name.as_str();
         if expr.name() == Some(axis) {
@@ -168,8 +168,8 @@ impl Vocabulary<'_> {
         self.warnings.borrow_mut().push(warning.warning());
     }
 
-    /// An output or a metric. A bare name is a variable's before it is a later metric's, and
-    /// with brackets it is an axis's.
+    /// The output or the metric of this name. A metric that came after the first release gives way
+    /// to an axis of its name, and also to a `let` if it `is_bare`, that is, has no brackets.
     pub(super) fn result(&self, name: &str, is_bare: bool) -> Option<Column> {
         let Some(outputs) = self.outputs else {
             let is_taken = self.dimension(name).is_some() || (is_bare && self.is_let(name));

@@ -10,7 +10,7 @@ use crate::plan::quantity::Quantity;
 
 /// An interval that is within this share of a published value can confirm it.
 const CLOSE: f64 = 0.05;
-/// The same for a level, which has no size to take a share of.
+/// An interval within so many dB can confirm a level, whose size depends on its reference.
 const CLOSE_DB: f64 = 0.5;
 /// With this many times the paper's drops, nine tenths of the interval are the paper's own error.
 const AMPLE: usize = 4;
@@ -21,7 +21,7 @@ const MOST_DROPS: usize = 100_000;
 pub(crate) enum Verdict {
     /// The published value lies in an interval that is narrow enough to mean something.
     Agrees,
-    /// It lies in one that is not.
+    /// The published value lies in the interval, but that is too wide to confirm it.
     TooWide,
     Higher,
     Lower,
@@ -180,7 +180,7 @@ struct Judge<'j> {
     grid: &'j Grid,
     first: Vec<usize>,
     estimator: Estimator<'j>,
-    /// Those that were solved.
+    /// The number of drops that were solved.
     drops: usize,
 }
 
@@ -239,7 +239,7 @@ impl Judge<'_> {
     ) -> Result<Judgement, Missing> {
         let estimate =
             |others| self.estimator.supposing(drops, others).estimate(value, &self.first);
-        // Our drops are all that tells how much the paper's were spread.
+        // The paper gives no spread for its drops, so that of ours stands in.
         let (ours, both) = (estimate(None)?, estimate(paper.drops)?);
         let [low, high] = paper.ends;
         let slack = paper.within + 1e-9 * ours.value.abs();

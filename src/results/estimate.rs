@@ -52,7 +52,7 @@ impl Estimate {
         Self { value, sides: (drops > 1 || below.max(above).is_finite()).then_some([below, above]) }
     }
 
-    /// Sides that are nearly equal read better as one.
+    /// With two nearly equal sides both made the longer, so that the interval reads as "± x".
     pub(super) fn evened(self) -> Self {
         let even = |[below, above]: [f64; 2]| {
             let longer = below.max(above);
@@ -66,7 +66,7 @@ impl Estimate {
         self.sides.map_or(f64::INFINITY, |[below, above]| below.max(above))
     }
 
-    /// In a unit of this size, which may be −1.
+    /// Divided by `size`, which is that of a unit, or −1 to change the sign.
     pub(crate) fn per(self, size: f64) -> Self {
         let sides = self.sides.map(|[below, above]| {
             if size < 0.0 { [above, below] } else { [below, above] }.map(|side| side / size.abs())

@@ -16,7 +16,7 @@ pub(crate) struct Estimator<'e> {
     view: &'e View,
     precision: Precision,
     drop: Option<usize>,
-    /// Whether that drop has a number even where others lack theirs.
+    /// Whether `drop` gives its number even where other drops lack theirs, as a CDF needs.
     stands_alone: bool,
 }
 
@@ -119,7 +119,7 @@ impl Estimator<'_> {
     pub(crate) fn alone(&self, Paired(number): &Paired) -> Estimate {
         let drops = self.results.drop_count(self.view.origin);
         let estimate = Estimate::new(number.value, number.sides, drops);
-        // The ends of an `argmax` are points of its axis, and have no error to even out.
+        // The interval of an `argmax` ends at points of its axis, so it must not be made symmetric.
         if number.error() > 0.0 { estimate.evened() } else { estimate }
     }
 
@@ -144,7 +144,7 @@ impl Estimator<'_> {
         (are_plain && distinct.len() > 1).then(|| all.iter().map(against).collect())
     }
 
-    /// The indices of those that cannot be told from the greatest, which is one of them.
+    /// The indices of the greatest number, and of all that the drops cannot tell from it.
     pub(crate) fn rivals(&self, all: &[&Paired]) -> Vec<usize> {
         let all: Vec<Statistic> = all.iter().map(|number| number.0.clone()).collect();
         Statistic::contest(&all, self.precision).rivals
@@ -268,7 +268,7 @@ impl Estimator<'_> {
             return Ok(Statistic::average(&numbers, self.precision));
         }
         if matches!(how, Reduction::Min | Reduction::ArgMin) {
-            // Backwards, since of equal ones the first is the least.
+            // A contest picks the last of equal numbers, and `argmin` must give the first.
             numbers = numbers.iter().rev().map(Statistic::negated).collect();
             cells.reverse();
         }
@@ -277,7 +277,7 @@ impl Estimator<'_> {
         Ok(match how {
             Reduction::Max => contest.greatest,
             Reduction::Min => contest.greatest.negated(),
-            // One random drop rules out no place.
+            // With one random drop, the best point could be anywhere on the axis.
             _ if self.results.drop_count(self.view.origin) == 1
                 && numbers.iter().any(|number| number.sides != [0.0; 2]) =>
             {

@@ -9,14 +9,15 @@ const MISS: f64 = 0.05;
 /// How many drops an interval is for.
 #[derive(Clone, Copy)]
 pub(super) struct Precision {
-    /// A mean's variance is a drop's over this.
+    /// The variance of one drop, over that of the mean.
     drops: f64,
     freedom: usize,
     t: f64,
 }
 
 impl Precision {
-    /// For the truth; or, given `others`, for a second mean of that many drops like ours.
+    /// For an interval that holds the true mean; or, given `others`, one that holds a second mean
+    /// of that many drops with the same spread.
     pub(super) fn new(drops: usize, others: Option<usize>) -> Self {
         let freedom = (drops - 1).max(1);
         let variance = 1.0 / drops as f64 + others.map_or(0.0, |others| 1.0 / others as f64);
@@ -38,9 +39,9 @@ pub(super) struct Statistic {
 /// The greatest of some statistics.
 pub(super) struct Contest {
     pub best: usize,
-    /// Those that cannot be told from the best, which is one of them.
+    /// The best, and all that the drops cannot tell from it.
     pub rivals: Vec<usize>,
-    /// The greatest mean, whichever it may be.
+    /// The greatest mean, with an interval that allows for any rival being the true best.
     pub greatest: Statistic,
 }
 
@@ -57,7 +58,7 @@ impl Statistic {
         Self { value, sides: [value - low, high - value], errors: Vec::new() }
     }
 
-    /// With Student's interval. One drop that `is_random` tells nothing of the next.
+    /// The mean of `drops`, with Student's interval. That of a single random drop has no end.
     pub(super) fn mean(drops: &[f64], is_random: bool, precision: Precision) -> Self {
         let count = drops.len() as f64;
         let mut mean = Self::exact(drops.iter().sum::<f64>() / count);
@@ -148,7 +149,7 @@ impl Statistic {
         ratio
     }
 
-    /// The interval is the image of its own, under a `function` that is monotonic on each side of 0.
+    /// `function` of this number and of its interval. It must be monotonic on each side of 0.
     pub(super) fn map(&self, function: impl Fn(f64) -> f64) -> Self {
         let value = function(self.value);
         let (low, high) = (self.value - self.sides[0], self.value + self.sides[1]);
@@ -162,7 +163,7 @@ impl Statistic {
         Self { errors: errors.collect(), ..Self::between(low, value, high) }
     }
 
-    /// Of equal ones the last is the best. `all` must not be empty.
+    /// Finds the greatest of `all`, which must not be empty. Of equal ones the last is the best.
     pub(super) fn contest(all: &[Self], precision: Precision) -> Contest {
         let best =
             (0..all.len()).max_by(|&a, &b| all[a].value.total_cmp(&all[b].value)).unwrap_or(0);

@@ -12,7 +12,7 @@ const NOT_VALUES: &[&str] =
 /// What the filters of `block` select, and the block without them.
 pub(super) fn apply(words: &Vocabulary, block: &Block) -> Checked<(Selection, Block)> {
     let kind = block.kind.text.as_str();
-    // No study had a heat map before plots had a `value`.
+    // `value` is a filter where an axis has that name, except in a heat map, which needs the setting.
     let style = block
         .setting("style")
         .and_then(|style| words.variables.at(|_| None).eval(&style.value).ok());

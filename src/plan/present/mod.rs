@@ -72,13 +72,13 @@ pub(crate) struct Plot {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Intervals {
     Hidden,
-    /// For comparing the points, where their shared drops make those narrower.
+    /// Intervals for comparing the points, if the drops that they share make those narrower.
     Paired,
-    /// Of each point by itself.
+    /// The interval of each point by itself.
     Separate,
 }
 
-/// In a paper of two columns.
+/// The width of a figure or a table in a paper of two columns.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Width {
     Column,
@@ -166,21 +166,21 @@ pub(crate) struct Claim {
     pub note: Option<String>,
     pub view: View,
     pub is_expectation: bool,
-    /// As the study writes it.
+    /// The condition or the published value, as the study writes it.
     pub written: String,
     pub statement: Statement,
     pub width: Option<Width>,
 }
 
 pub(crate) struct Published {
-    /// Equal, unless it is a range.
+    /// The ends of a published range, or a single value twice.
     pub ends: [f64; 2],
-    /// Its rounding.
+    /// How far the true value may lie from the published one, as by rounding.
     pub within: f64,
     /// The drops that it is a mean of; `None` if it is exact.
     pub drops: Option<usize>,
     pub unit: ShownUnit,
-    /// Whether it is in dB.
+    /// Whether it is in dB, dBm or dBW.
     pub is_level: bool,
 }
 

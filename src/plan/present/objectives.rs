@@ -16,7 +16,7 @@ impl Sweep {
         Scheme { belief: job.flatten().map_or(stated.belief, |job| job.belief), ..stated }
     }
 
-    /// Those of the selected cells that are designs and not bounds.
+    /// The schemes of the selected cells, without those that are bounds.
     pub(crate) fn schemes(&self, selection: &Selection) -> Vec<Scheme> {
         let all: Vec<usize> = (0..selection.len()).collect();
         let cells = Grid::combinations(&all, &all, selection);
@@ -36,7 +36,7 @@ impl Sweep {
         Named { quantity, label: metric.label().to_owned(), unit: self.unit(metric) }
     }
 
-    /// One for each objective of the selected designs, and the rate if there are none.
+    /// The metric of each objective among the selected designs, or the rate if there are no designs.
     pub(super) fn objectives(&self, selection: &Selection) -> Vec<Named> {
         let schemes = self.schemes(selection);
         let metrics = BTreeSet::from_iter(schemes.iter().map(|scheme| scheme.objective.metric()));
@@ -57,7 +57,7 @@ impl Sweep {
         }
     }
 
-    /// One that all of `schemes` have.
+    /// A rate that all of `schemes` have: for a textbook model it is the promised one.
     fn rate(&self, schemes: &[Scheme]) -> Named {
         let rate = self.named(Metric::Rate);
         match schemes.iter().any(Scheme::is_textbook) {

@@ -63,7 +63,7 @@ impl ItemReader<'_> {
         Named { quantity: Quantity::of(column), label, unit }
     }
 
-    /// That of a place along an axis, or of a variable.
+    /// The unit to show for an `argmax`, an `argmin` or a variable; `None` for any other quantity.
     fn unit(&self, expr: &Expr, quantity: &Quantity) -> Option<ShownUnit> {
         let (variables, scope) = (self.words.variables, self.reader.scope);
         if let Quantity::Reduce { how: Reduction::ArgMax | Reduction::ArgMin, over, .. } = quantity

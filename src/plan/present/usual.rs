@@ -114,7 +114,7 @@ fn certificates(origin: Origin, sweep: &Sweep) -> Table {
     let (grid, scheme) = (&sweep.grid, sweep.grid.dimensions.len() - 1);
     let schemes: Vec<Scheme> = (0..grid.cells()).map(|cell| sweep.scheme(cell)).collect();
     let merits = BTreeSet::from_iter(schemes.iter().map(Scheme::merit));
-    // A design is not held to another's objective, so there a 0 that does not apply is added.
+    // Shows `metric` only for the schemes that seek `merit`, by adding a 0 that is undefined for the others.
     let where_it_is = |merit: Metric, metric: Metric| {
         let zeros = Along {
             dimensions: grid
