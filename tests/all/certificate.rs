@@ -71,3 +71,14 @@ fn it_bounds_the_pattern_whatever_the_loads_are() {
     let checked = of_bound.sfm(&["check", "s.sfm"]).exits(0);
     assert_eq!(checked.err.matches("has no effect here").count(), 3, "{}", checked.err);
 }
+
+#[test]
+fn it_holds_at_a_rate_near_zero() {
+    let study = "study { drops = 4 }\nplane feed { ports = grid(2, 1) }\nplane s { ports = grid(2, 2) }\nnetwork { pattern = diagonal }
+        users { count = 1 }\nbudget { snr = -100 dB }\nsolver { evaluations = 200 }\nscheme A { certify = true }";
+    for row in rows(study) {
+        let [rate, certificate, ceiling] =
+            ["rate", "certificate", "ceiling"].map(|name| metric(&row, name));
+        assert!(rate <= certificate && certificate < ceiling && ceiling < 1e-8, "{row}");
+    }
+}

@@ -36,14 +36,15 @@ pub(super) fn sum_rate(gram: &Array2<C64>, weights: &[f64]) -> Option<f64> {
         let received = product(&heard, &roots);
         // The MMSE error matrix, whose diagonal is 1/(1 + SINR).
         let errors = inverse(&(&received + Array2::<C64>::eye(users)))?;
-        let (whole, known) = (total * ln_det_1p(received) / LN_2, product(&errors, &heard));
+        let (whole, known) = (total * ln_det_1p(received.clone()) / LN_2, product(&errors, &heard));
         let derivative =
             |k: usize| (gram[[k, k]] - heard.column(k).mapv(|h| h.conj()).dot(&known.column(k))).re;
-        let rate: f64 = weights
-            .iter()
-            .zip(errors.diag())
-            .map(|(weight, error)| -weight * error.re.log2())
-            .sum();
+        // At a low SNR that diagonal is nearly 1, so SINR/(1 + SINR) is not taken as a difference from it.
+        let nats = |k: usize| match errors[[k, k]].re {
+            error if error < 0.5 => -error.ln(),
+            _ => -(-errors.row(k).dot(&received.column(k)).re).ln_1p(),
+        };
+        let rate = (0..users).map(|k| weights[k] * nats(k)).sum::<f64>() / LN_2;
         let gradient = Array1::from_shape_fn(users, |k| total * derivative(k) / LN_2);
         rate.is_finite().then(|| Rc::new(Vertex { powers, whole, gradient, others: whole - rate }))
     };
