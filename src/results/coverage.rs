@@ -60,7 +60,7 @@ fn simulate<'p>(plan: &'p Plan, drop: Drop, random: &mut Random) -> Results<'p> 
             trace: Vec::new(),
             fallback: None,
             design: None,
-            withheld: None,
+            withheld: Default::default(),
         })
     };
     let rows = (0..POINTS).flat_map(|point| drops.iter().map(move |drop| row(drop[point])));

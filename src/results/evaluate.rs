@@ -336,7 +336,7 @@ impl Estimator<'_> {
             if rows.iter().flatten().all(|row| row.misses_target(metric)) {
                 return Err(Missing::Unmet(cell));
             }
-            let mut withheld = rows.iter().flatten().filter_map(|row| row.withheld);
+            let mut withheld = rows.iter().flatten().flat_map(|row| &row.withheld);
             let is_partial = rows.iter().any(|row| of_drop(row).is_some())
                 || withheld.any(|bound| bound.hides(metric));
             return Err(if is_partial { Missing::Partial(cell) } else { Missing::Undefined });

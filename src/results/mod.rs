@@ -12,7 +12,7 @@ mod student;
 
 use crate::plan::{Plan, Slot};
 use crate::solver::{Design, Job, Metric, Outcome, Withheld};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// One solved row, or why it failed.
 pub(crate) type Row = Result<Solved, String>;
@@ -24,7 +24,7 @@ pub(crate) struct Solved {
     pub subcarrier_rates: Vec<f64>,
     pub trace: Vec<f64>,
     pub fallback: Option<Fallback>,
-    pub withheld: Option<Withheld>,
+    pub withheld: BTreeSet<Withheld>,
     /// Kept only where it is asked for, so that memory does not grow with the jobs.
     pub design: Option<Box<Design>>,
 }
@@ -59,7 +59,7 @@ impl Solved {
             user_rates: outcome.user_rates.clone(),
             subcarrier_rates: outcome.subcarrier_rates.clone(),
             trace: outcome.trace.clone(),
-            withheld: outcome.withheld,
+            withheld: outcome.withheld.clone(),
             fallback: donor
                 .map(Fallback::Cell)
                 .or(outcome.fell_back_to_open.then_some(Fallback::OpenStack)),
@@ -121,12 +121,9 @@ impl<'p> Results<'p> {
     pub(crate) fn cautions(&self) -> impl Iterator<Item = String> {
         let mut found: BTreeMap<&str, (usize, Slot)> = BTreeMap::new();
         for slot in self.plan.slots() {
-            for reason in self
-                .row(slot)
-                .iter()
-                .flat_map(|row| [row.withheld.map(Withheld::reason), row.distrust()])
-                .flatten()
-            {
+            for reason in self.row(slot).iter().flat_map(|row| {
+                row.withheld.iter().map(|cause| cause.reason()).chain(row.distrust())
+            }) {
                 found.entry(reason).or_insert((0, slot)).0 += 1;
             }
         }

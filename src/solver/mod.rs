@@ -95,15 +95,15 @@ fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, 
         let each = samples::each(job, &design, |job, design| {
             Ok(bounds::certificate::certificate(job, design))
         })?;
-        let each: Option<Vec<f64>> = each.into_iter().collect();
-        outcome
-            .metrics
-            .extend(each.map(|each| (Metric::Certificate, criterion::mean(each.into_iter()))));
+        let each: Result<Vec<f64>, Withheld> = each.into_iter().collect();
+        let certificate = each.map(|each| criterion::mean(each.into_iter()));
+        outcome.metrics.extend(certificate.map(|bound| (Metric::Certificate, bound)));
+        outcome.withheld.extend(certificate.err());
     }
     if job.analyses.anchor {
         outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);
     }
-    score::finite(bounds::settle(Outcome { design: Some(design), ..outcome }))
+    bounds::settle(score::finite(Outcome { design: Some(design), ..outcome })?)
 }
 
 /// The job with its ports fixed where `design` has them, under the exact model.

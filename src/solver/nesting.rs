@@ -170,5 +170,5 @@ pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcom
     // The further atoms of a deeper stack stay where they are.
     let moved = loads.size() as f64 / stack.atoms().max(1) as f64;
     outcome.metrics.entry(Metric::AtomTravel).and_modify(|travel| *travel *= moved);
-    Ok(super::bounds::settle(outcome))
+    super::bounds::settle(outcome)
 }

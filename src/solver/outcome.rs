@@ -5,7 +5,7 @@ use crate::C64;
 use crate::model::{Loads, Site};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Ports, loads and precoders that meet every limit of their problem.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -105,16 +105,23 @@ pub(crate) struct Outcome {
     pub trace: Vec<f64>,
     /// Whether the inert stack scored higher than the search's design, and replaced it.
     pub fell_back_to_open: bool,
-    /// Why a number is not among the metrics.
-    pub(crate) withheld: Option<Withheld>,
+    /// Why some numbers are not among the metrics.
+    pub withheld: BTreeSet<Withheld>,
 }
 
-/// A number that cannot be vouched for.
+/// Why a number cannot be given. That a bound is too low is never such a cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Withheld {
+    /// Re Z is not definite to the accuracy of the kernel.
     Ceiling,
+    /// The feed's modes do not describe its ports.
     Capacity,
+    /// No power meets the target.
     Power,
+    /// Re Z is definite at the atoms, which is enough for the ceiling of one link, but not at all ports.
+    Certificate,
+    /// The users' channels are too ill-conditioned for their SNR.
+    Rounding,
 }
 
 impl Withheld {
@@ -126,6 +133,8 @@ impl Withheld {
                 Metric::Ceiling | Metric::CeilingGap | Metric::Certificate | Metric::CertificateGap
             ),
             Self::Capacity => matches!(metric, Metric::Capacity | Metric::DualityGap),
+            Self::Certificate => matches!(metric, Metric::Certificate | Metric::CertificateGap),
+            Self::Rounding => Self::Ceiling.hides(metric) || Self::Capacity.hides(metric),
             Self::Power => metric == Metric::PowerNeeded,
         }
     }
@@ -133,7 +142,13 @@ impl Withheld {
     pub(crate) fn reason(self) -> &'static str {
         match self {
             Self::Ceiling => {
-                "`ceiling` is withheld: none can be computed for close elements with almost no `loss`, or at a received SNR far above 120 dB"
+                "`ceiling` is withheld, and so is any `certificate`: some currents at these ports draw almost no power, so no bound can be computed; give the elements more `loss`, or move them apart"
+            }
+            Self::Certificate => {
+                "`certificate` is withheld: some currents at these ports draw almost no power, so it cannot be computed; give the elements more `loss`, or move them apart"
+            }
+            Self::Rounding => {
+                "a bound (`ceiling`, `certificate` or `capacity`) is withheld: the users' channels are so alike that rounding spoils it at this SNR; keep the received SNR below 120 dB"
             }
             Self::Power => {
                 "the SINR target is not met at any power, since the users interfere too much, so there is no `power_needed`; `target_met` gives the share of drops that have one"
@@ -155,7 +170,7 @@ impl Outcome {
             subcarrier_rates: Vec::new(),
             trace,
             fell_back_to_open: false,
-            withheld: None,
+            withheld: BTreeSet::new(),
         }
     }
 
@@ -196,4 +211,16 @@ pub enum DesignError {
     /// A score left the range of floating point.
     #[error("`{0}` is not a finite number; check the scale of the loads, gains and budget")]
     NotFinite(&'static str),
+    /// A design scored more than a proven bound on it, so one of the two numbers is wrong.
+    #[error(
+        "the `{bound}` of {value} is below a rate of {rate} that it should bound; this is a fault in sfm, so please report this study"
+    )]
+    BoundBelowRate {
+        /// The name of its metric.
+        bound: &'static str,
+        /// In bit/s/Hz.
+        value: f64,
+        /// In bit/s/Hz.
+        rate: f64,
+    },
 }

@@ -6,8 +6,8 @@ use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
 use super::{
-    Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, bounds, noise, power,
-    samples,
+    Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, Withheld, bounds, noise,
+    power, samples,
 };
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
@@ -107,6 +107,7 @@ struct Scored {
     user_rates: Vec<f64>,
     /// The metrics of the hardware, which a textbook model does not have.
     metrics: BTreeMap<Metric, f64>,
+    withheld: Option<Withheld>,
 }
 
 fn scaled(
@@ -151,6 +152,7 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     let sum_rate = Scorer::exact_rate(job).utility;
     let of_user = |user: usize| mean(each.iter().map(|sample| sample.user_rates[user]));
     Ok(Outcome {
+        withheld: each.iter().filter_map(|sample| sample.withheld).collect(),
         user_rates: (0..job.scene.users.len()).map(of_user).collect(),
         subcarrier_rates: served
             .iter()
@@ -178,6 +180,7 @@ impl Scored {
             },
             user_rates: user_rates(&product(transfer.channel(), &precoder), 1.0, &job.receivers()),
             metrics: BTreeMap::new(),
+            withheld: None,
             precoder,
             served,
         })
@@ -219,7 +222,9 @@ fn score_sample(job: &Job, design: &Design) -> Result<Scored, DesignError> {
         noise::error(job, &multiport, loads, precoder, rate)
             .map(|error| (Metric::NoiseError, error)),
     );
-    metrics.extend(bounds::ceiling(job, multiport).map(|ceiling| (Metric::Ceiling, ceiling)));
+    let ceiling = bounds::ceiling(job, multiport);
+    metrics.extend(ceiling.map(|ceiling| (Metric::Ceiling, ceiling)));
+    scored.withheld = ceiling.err();
     Ok(scored)
 }
 

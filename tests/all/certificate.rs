@@ -82,3 +82,19 @@ fn it_holds_at_a_rate_near_zero() {
         assert!(rate <= certificate && certificate < ceiling && ceiling < 1e-8, "{row}");
     }
 }
+
+#[test]
+fn a_bound_that_is_missing_gives_its_true_cause() {
+    let withheld = |scenario: &str| {
+        let rest = "study { drops = 1 }\nplane feed { ports = grid(2, 1) }\nsolver { evaluations = 20 }\nscheme A { certify = true }";
+        let row = rows(&format!("{rest}\n{scenario}")).remove(0);
+        assert!(row["metrics"]["ceiling"].is_null() && row["metrics"]["certificate"].is_null());
+        read::<String>(&row["withheld"])
+    };
+    let lossless = withheld("element { loss = 0 }\nplane s { ports = grid(6, 6, pitch = 0.15λ) }");
+    assert!(lossless.contains("more `loss`") && !lossless.contains("SNR"));
+    let alike = withheld(
+        "plane s { ports = grid(2, 2) }\nusers { count = 2, at = (0, 0, 9λ), polarization = (1, 0, 0), gain = 1000 }\nbudget { snr = 120 dB }",
+    );
+    assert!(alike.contains("SNR") && !alike.contains("`loss`"));
+}

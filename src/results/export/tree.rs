@@ -52,7 +52,7 @@ struct Row<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     fallback: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    withheld: Option<&'static str>,
+    withheld: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     untrusted: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -116,7 +116,9 @@ fn row<'a>(results: &'a Results, slot: Slot, designs: bool) -> Row<'a> {
         fallback: solved
             .ok()
             .and_then(|solved| Some(results.describe_fallback(slot.sweep, solved.fallback?))),
-        withheld: solved.ok().and_then(|solved| Some(solved.withheld?.reason())),
+        withheld: solved.ok().filter(|solved| !solved.withheld.is_empty()).map(|solved| {
+            Vec::from_iter(solved.withheld.iter().map(|cause| cause.reason())).join("; also, ")
+        }),
         untrusted: solved.ok().and_then(|solved| solved.distrust()),
         error: solved.err().map(String::as_str),
         design: designs.then(|| super::design::record(results, slot)).flatten(),

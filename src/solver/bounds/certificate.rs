@@ -12,7 +12,7 @@ use crate::linalg::{Cholesky, adjoint, hermitian_part, inverse, product, solve};
 use crate::model::Model;
 use crate::model::loads::Entry;
 use crate::model::pattern::clusters;
-use crate::solver::{Design, Job};
+use crate::solver::{Design, Job, Withheld};
 use ndarray::{Array1, Array2, Axis};
 use std::f64::consts::LN_2;
 
@@ -40,13 +40,13 @@ struct Trial {
     capacity: capacity::Capacity,
 }
 
-/// In bit/s/Hz, for the design's positions. `None` if Re Z is not definite.
-pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Option<f64> {
+/// In bit/s/Hz, for the design's positions.
+pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Result<f64, Withheld> {
     let receivers = job.receivers();
     let mut multiport = job.scene.multiport(&design.sites, Model::Exact);
     job.absorb_resistance(&mut multiport);
     let mut links = job.network.pattern.entries(&job.scene.stack.sheet_sizes());
-    links.extend(design.tuning.loads()?.entries.iter().map(Entry::place));
+    links.extend(design.tuning.loads().iter().flat_map(|loads| &loads.entries).map(Entry::place));
     let mut parts = clusters(job.scene.stack.atoms(), &links);
     parts.iter_mut().flatten().for_each(|atom| *atom += multiport.feed_ports);
     let problem = Problem {
@@ -61,10 +61,11 @@ pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Option<f64> 
             .collect(),
         parts,
     };
-    let gram = hermitian_part(&product(&problem.g, &problem.least()?.beams));
+    let least = problem.least().ok_or(Withheld::Certificate)?;
+    let gram = hermitian_part(&product(&problem.g, &least.beams));
     let capacity = sum_capacity(&gram, &receivers)?.bound;
     let linear = receivers.are_single().then(|| linear::sum_rate(&gram, &receivers.weights));
-    Some(linear.flatten().map_or(capacity, |linear| linear.min(capacity)))
+    Ok(linear.flatten().map_or(capacity, |linear| linear.min(capacity)))
 }
 
 impl Problem {
@@ -92,7 +93,7 @@ impl Problem {
             .select(Axis(1), &self.counted)
     }
 
-    /// The trial of the least capacity.
+    /// The trial of the least capacity. `None` if Re Z is not definite.
     fn least(&self) -> Option<Trial> {
         let mut trial = self.trial(Array1::zeros(self.parts.len()))?;
         for share in BARRIERS.into_iter().filter(|_| !self.parts.is_empty()) {

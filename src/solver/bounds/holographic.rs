@@ -1,6 +1,6 @@
 //! The holographic upper bound (HUB), and the projection of its solution onto ports.
 
-use super::sum_capacity;
+use super::{require_above, sum_capacity};
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, inner, product};
 use crate::model::Site;
@@ -34,7 +34,7 @@ pub(crate) fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, Desi
     let image = product(&modal.codewords(&scene.stack.planes[0].ports), design.precoder());
     let (rate, precoder) = downlink.precode(Some(&image), Effort::Thorough);
     let user_rates = user_rates(&product(&modal.channel, &precoder), 1.0, &receivers);
-    let capacity = sum_capacity(&downlink.gram(), &receivers).ok_or(DesignError::Singular)?;
+    let capacity = sum_capacity(&downlink.gram(), &receivers);
     let power_ratio =
         inner(&image, &product(&modal.power, &image)) / (power * at.metrics[&Metric::PowerUsed]);
     let modal_rate = sum_rate(&product(&modal.channel, &image), power_ratio, &receivers);
@@ -46,12 +46,18 @@ pub(crate) fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, Desi
         (Metric::RateResidual, (modal_rate - at.rate()).abs()),
     ]);
     metrics.insert(Metric::Freedoms, at.metrics[&Metric::Freedoms]);
+    if let Ok(capacity) = &capacity {
+        require_above(Metric::Capacity, capacity.bound, rate.max(modal_rate))?;
+    }
     // The bound is proven for the modes, and holds for ports only as far as the modes describe them.
-    let holds = capacity.bound - metrics[&Metric::RateResidual] >= at.rate();
-    if holds {
+    let capacity = capacity.and_then(|capacity| {
+        let holds = capacity.bound - metrics[&Metric::RateResidual] >= at.rate();
+        holds.then_some(capacity).ok_or(Withheld::Capacity)
+    });
+    if let Ok(capacity) = &capacity {
         metrics.extend([(Metric::Capacity, capacity.bound), (Metric::DualityGap, capacity.gap)]);
     }
-    let withheld = (!holds).then_some(Withheld::Capacity);
+    let withheld = capacity.err().into_iter().collect();
     score::finite(Outcome { withheld, user_rates, ..Outcome::new(metrics, Vec::new()) })
 }
 

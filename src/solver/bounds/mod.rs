@@ -8,35 +8,38 @@ mod linear;
 pub(super) mod single_link;
 
 use super::receivers::Receivers;
-use super::{Job, Metric, Outcome, Withheld};
+use super::{DesignError, Job, Metric, Outcome, Withheld};
 use crate::C64;
-use crate::linalg::{Cholesky, Ldlt, hermitian_part, product};
+use crate::linalg::{Cholesky, Ldlt, hermitian_part, inverse, product};
 use crate::model::circuit::Circuit;
 use crate::model::{Loads, Multiport};
 use ndarray::{Array1, Array2, ArrayRef2, Axis, concatenate, s};
 use single_link::SingleLink;
+use std::f64::consts::LN_2;
 
 /// Below this pivot the resistance matrix is singular to the accuracy of the kernel.
 const LEAST_PIVOT: f64 = 1e-6;
+/// The share of a rate by which rounding may leave it above its bound.
+const SLACK: f64 = 1e-7;
+/// A capacity is withheld if rounding could change it by more than this, in nats for each user.
+const MOST_ROUNDING: f64 = 1e-2;
 
 /// A bound on the rate of every passive network at the ports of `multiport`.
-/// `None` for lossless elements packed so closely that no finite bound can be computed.
-pub(super) fn ceiling(job: &Job, mut multiport: Multiport) -> Option<f64> {
+pub(super) fn ceiling(job: &Job, mut multiport: Multiport) -> Result<f64, Withheld> {
     let (feed, power) = (multiport.feed_ports, job.criterion.budget.power);
     if multiport.lattice.is_some() {
-        multiport = condensed(job, multiport)?;
+        multiport = condensed(job, multiport).ok_or(Withheld::Ceiling)?;
     } else {
         job.absorb_resistance(&mut multiport);
     }
     if let ([user], 1) = (&job.scene.users[..], feed * job.scene.antenna_count()) {
-        return Some(
-            user.weight * (power * SingleLink::new(&multiport)?.best_gain()).ln_1p()
-                / std::f64::consts::LN_2,
-        );
+        let gain = SingleLink::new(&multiport).ok_or(Withheld::Ceiling)?.best_gain();
+        return Ok(user.weight * (power * gain).ln_1p() / LN_2);
     }
-    let whitened = Resistance::new(&multiport.impedance, &multiport.channel)?.whitened();
+    let resistance = Resistance::new(&multiport.impedance, &multiport.channel);
+    let whitened = resistance.ok_or(Withheld::Ceiling)?.whitened();
     let gram = hermitian_part(&product(&whitened, &crate::linalg::adjoint(&whitened))) * power;
-    Some(sum_capacity(&gram, &job.receivers())?.bound)
+    Ok(sum_capacity(&gram, &job.receivers())?.bound)
 }
 
 /// A small multiport with the same ceiling as a lattice. That depends on the atoms only through the products of
@@ -76,37 +79,59 @@ fn condensed(job: &Job, multiport: Multiport) -> Option<Multiport> {
 }
 
 /// `gram` is H Hᴴ of the channel whitened to unit power and unit noise.
-fn sum_capacity(gram: &ArrayRef2<C64>, receivers: &Receivers) -> Option<capacity::Capacity> {
-    match receivers.are_single() {
-        true => Some(capacity::sum_capacity(gram, &receivers.weights)),
-        false => antennas::sum_capacity(gram, receivers),
+fn sum_capacity(
+    gram: &ArrayRef2<C64>,
+    receivers: &Receivers,
+) -> Result<capacity::Capacity, Withheld> {
+    let nats = rounding(gram).filter(|nats| *nats <= MOST_ROUNDING).ok_or(Withheld::Rounding)?;
+    let mut capacity = match receivers.are_single() {
+        true => capacity::sum_capacity(gram, &receivers.weights),
+        false => antennas::sum_capacity(gram, receivers).ok_or(Withheld::Rounding)?,
+    };
+    let margin = nats * receivers.weights.iter().sum::<f64>() / LN_2;
+    if margin > SLACK * capacity.bound {
+        capacity.bound += margin;
+        capacity.gap += margin;
     }
+    Ok(capacity)
 }
 
-/// Sets the gaps from the outcome's final rate. A ceiling that rounding leaves just below the rate is
-/// raised to it, and any lower one is withheld.
-pub(super) fn settle(mut outcome: Outcome) -> Outcome {
+/// How far ln det(I + G) can move when each entry of G is rounded. Its derivative is (I + G)⁻¹, so this is large
+/// only where the SNR is high and some users' channels are almost a combination of the others'.
+fn rounding(gram: &ArrayRef2<C64>) -> Option<f64> {
+    let derivative = inverse(&(gram.to_owned() + Array2::<C64>::eye(gram.nrows())))?;
+    let terms = gram.diag().into_iter().zip(derivative.diag()).map(|(g, d)| (g * d).norm());
+    Some(4.0 * f64::EPSILON * terms.sum::<f64>())
+}
+
+/// Fails unless `value` bounds `rate`, to within rounding.
+fn require_above(bound: Metric, value: f64, rate: f64) -> Result<(), DesignError> {
+    let error = DesignError::BoundBelowRate { bound: bound.name(), value, rate };
+    if value >= rate * (1.0 - SLACK) { Ok(()) } else { Err(error) }
+}
+
+/// Sets the gaps from the outcome's final rate. A bound that rounding leaves just below the rate is
+/// raised to it. A lower one shows that the bound or the rate is wrong, and is an error.
+pub(super) fn settle(mut outcome: Outcome) -> Result<Outcome, DesignError> {
     let (rate, metrics) = (outcome.rate(), &mut outcome.metrics);
-    metrics.remove(&Metric::CeilingGap);
-    let ceiling =
-        metrics.remove(&Metric::Ceiling).filter(|ceiling| *ceiling >= rate * (1.0 - 1e-7));
-    metrics.remove(&Metric::CertificateGap);
-    let certificate =
-        metrics.remove(&Metric::Certificate).filter(|own| *own >= rate * (1.0 - 1e-7));
-    let certificate = certificate.zip(ceiling).map(|(own, ceiling)| own.min(ceiling));
-    let anchor = metrics.remove(&Metric::AnchorRate);
-    for (value, own, gap) in [
-        (ceiling, Metric::Ceiling, Metric::CeilingGap),
-        (certificate, Metric::Certificate, Metric::CertificateGap),
-        (anchor, Metric::AnchorRate, Metric::AnchorGap),
-    ] {
-        if let Some(value) = value.map(|value| value.max(rate)) {
-            metrics.extend([(own, value), (gap, value - rate)]);
+    let mut least = f64::INFINITY;
+    for (bound, gap) in
+        [(Metric::Ceiling, Metric::CeilingGap), (Metric::Certificate, Metric::CertificateGap)]
+    {
+        if let Some(&value) = metrics.get(&bound) {
+            require_above(bound, value, rate)?;
+            least = least.min(value.max(rate));
+            metrics.extend([(bound, least), (gap, least - rate)]);
         }
     }
-    let unmet = (metrics.get(&Metric::TargetMet) == Some(&0.0)).then_some(Withheld::Power);
-    let unbounded = ceiling.is_none() && metrics.contains_key(&Metric::Rate);
-    Outcome { withheld: unmet.or(unbounded.then_some(Withheld::Ceiling)), ..outcome }
+    // The anchor is a search and no bound, and it can always keep the design that it starts from.
+    if let Some(anchor) = metrics.get(&Metric::AnchorRate).map(|anchor| anchor.max(rate)) {
+        metrics.extend([(Metric::AnchorRate, anchor), (Metric::AnchorGap, anchor - rate)]);
+    }
+    if metrics.get(&Metric::TargetMet) == Some(&0.0) {
+        outcome.withheld.insert(Withheld::Power);
+    }
+    Ok(outcome)
 }
 
 /// Re Z = C Cᵀ, with some row vectors carried through the elimination.
@@ -137,5 +162,42 @@ impl Resistance {
         let mut rows = whitened.insert_axis(Axis(0));
         self.0.backward(&mut rows);
         rows.remove_axis(Axis(0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ndarray::array;
+
+    fn settled(bounds: &[(Metric, f64)]) -> Result<Outcome, DesignError> {
+        let metrics = [(Metric::Rate, 5.0)].iter().chain(bounds).copied().collect();
+        settle(Outcome::new(metrics, Vec::new()))
+    }
+
+    #[test]
+    fn a_bound_below_the_rate_is_an_error() {
+        let error = |bound| Err(DesignError::BoundBelowRate { bound, value: 4.999, rate: 5.0 });
+        assert_eq!(settled(&[(Metric::Ceiling, 4.999)]), error("ceiling"));
+        assert_eq!(
+            settled(&[(Metric::Ceiling, 6.0), (Metric::Certificate, 4.999)]),
+            error("certificate")
+        );
+        assert!(settled(&[(Metric::Ceiling, f64::NAN)]).is_err());
+    }
+
+    #[test]
+    fn a_bound_within_rounding_of_the_rate_is_raised_to_it() {
+        let metrics = settled(&[(Metric::Ceiling, 5.0 - 1e-9)]).unwrap().metrics;
+        assert_eq!([metrics[&Metric::Ceiling], metrics[&Metric::CeilingGap]], [5.0, 0.0]);
+    }
+
+    #[test]
+    fn only_users_that_are_alike_lose_a_high_snr_to_rounding() {
+        let at = |snr: f64, overlap: f64| {
+            rounding(&array![[1.0, overlap], [overlap, 1.0]].mapv(|g| C64::from(g * snr)))
+        };
+        assert!(at(1e20, 0.5).unwrap() < 1e-14 && at(1e6, 1.0).unwrap() < 1e-9);
+        assert!(at(1e14, 1.0).unwrap() > MOST_ROUNDING);
     }
 }
