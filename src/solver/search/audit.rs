@@ -9,32 +9,57 @@ use super::start;
 use crate::random::{Purpose, Random};
 use crate::solver::Job;
 
-/// Near the job's start, along at most `most` coordinates: the greatest error of a slope against finite
-/// differences, relative where the slope exceeds 1, and the greatest slope. `None` if the job has no start.
-pub(crate) fn gradient_error(job: &Job, most: usize) -> Option<(f64, f64)> {
+/// The derivative along one coordinate, by both routes.
+pub(super) struct Slope {
+    pub computed: f64,
+    /// Rounding spoils the short step at a high SNR, and curvature the long one near a resonance.
+    differences: [f64; 2],
+    /// What the error of a flatter slope is a share of. A rate below 1 has slopes of its own size, however small that is.
+    scale: f64,
+}
+
+impl Slope {
+    pub(super) fn error(&self) -> f64 {
+        let [long, short] = self.differences.map(|difference| {
+            (self.computed - difference).abs() / difference.abs().max(self.scale)
+        });
+        long.min(short)
+    }
+}
+
+/// Near the job's start, along at most `most` coordinates. `None` if the job has no start.
+///
+/// The penalty on crowded ports is so steep that it would hide a wrong slope of a small rate, so it is left out unless `is_penalized`.
+pub(super) fn slopes(job: &Job, most: usize, is_penalized: bool) -> Option<Vec<Slope>> {
     let mut evaluator = Evaluator::new(job);
     let start = start::first_points(&mut evaluator).ok()?.remove(0);
     let (mut coordinates, mut x) = Coordinates::around(&mut evaluator, &start, RELAXED, 8)?;
+    coordinates.stiffness *= f64::from(is_penalized);
     let mut random = Random::new(6, 0, Purpose::Starts);
     x.iter_mut().for_each(|x| *x += 0.2 * random.normal());
     let (mut gradient, mut unused) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-    coordinates.evaluate(&x, &mut gradient);
-    let error = |i: usize| {
-        // Rounding spoils the short step at a high SNR, and curvature the long one near a resonance.
-        let errors = [1e-4, 1e-6].map(|step| {
+    let value = coordinates.evaluate(&x, &mut gradient);
+    let scale = coordinates.evaluator.objective.goal.scale(value.abs()).max(f64::MIN_POSITIVE);
+    let slope = |i: usize| {
+        let differences = [1e-4, 1e-6].map(|step| {
             let [up, down] = [step, -step].map(|step| {
                 let mut moved = x.clone();
                 moved[i] += step;
                 coordinates.evaluate(&moved, &mut unused)
             });
-            let difference = (up - down) / (2.0 * step);
-            (gradient[i] - difference).abs() / difference.abs().max(1.0)
+            (up - down) / (2.0 * step)
         });
-        errors[0].min(errors[1])
+        Slope { computed: gradient[i], differences, scale }
     };
-    let worst = (0..x.len())
-        .step_by(x.len().div_ceil(most))
-        .map(error)
-        .max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
-    Some((worst, gradient.iter().fold(0.0, |steepest, slope| slope.abs().max(steepest))))
+    Some((0..x.len()).step_by(x.len().div_ceil(most)).map(slope).collect())
+}
+
+/// The greatest relative error of the job's [`slopes`], and the greatest slope.
+pub(crate) fn gradient_error(job: &Job, most: usize) -> Option<(f64, f64)> {
+    let mut all = slopes(job, most, false)?;
+    if Evaluator::new(job).planes.iter().any(|plane| (RELAXED.moves)(plane.mobility)) {
+        all.extend(slopes(job, most, true)?);
+    }
+    let worst = all.iter().map(Slope::error).max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+    Some((worst, all.iter().fold(0.0, |steepest, slope| slope.computed.abs().max(steepest))))
 }

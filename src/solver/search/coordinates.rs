@@ -91,6 +91,8 @@ pub(super) struct Coordinates<'t, 'a> {
     /// The planes that move, and the length of one unit of their coordinates.
     planes: Vec<(usize, f64)>,
     sharpness: i32,
+    /// Of the penalty for breaking C5.
+    pub stiffness: f64,
     point: Point,
     gradient: Gradient,
 }
@@ -138,6 +140,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
                 colourings,
                 planes,
                 sharpness,
+                stiffness: STIFFNESS,
                 point: point.clone(),
                 gradient: Gradient::default(),
             },
@@ -197,7 +200,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
                 for axis in 0..2 {
                     let outside = sites[n][axis] - inside[axis];
                     squares += outside * outside;
-                    gradient[n][axis] -= 2.0 * STIFFNESS * outside;
+                    gradient[n][axis] -= 2.0 * self.stiffness * outside;
                 }
                 for m in on_plane.ports.start..n {
                     let gap = on_plane.placement.gap(sites[n], sites[m]);
@@ -206,7 +209,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
                         let (distance, short) = (square.sqrt().max(1e-12), spacing - square.sqrt());
                         squares += short * short;
                         for axis in 0..2 {
-                            let force = 2.0 * STIFFNESS * short * gap[axis] / distance;
+                            let force = 2.0 * self.stiffness * short * gap[axis] / distance;
                             gradient[n][axis] += force;
                             gradient[m][axis] -= force;
                         }
@@ -214,7 +217,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
                 }
             }
         }
-        STIFFNESS * squares
+        self.stiffness * squares
     }
 }
 

@@ -42,6 +42,18 @@ fn assert_gradient(job: &Job) {
 const GAUSSIAN: Profile = Profile::Gaussian { sigma: 0.05 };
 
 #[test]
+fn a_gradient_that_is_one_per_cent_off_is_caught_at_any_snr() {
+    for power in [1e-12, 1e-4, 10.0, 1e6] {
+        let mut job = small_job(GAUSSIAN);
+        job.criterion.budget.power = power;
+        let mut slopes = audit::slopes(&job, usize::MAX, false).unwrap();
+        assert!(slopes.iter().all(|slope| slope.error() < 1e-5), "at {power}");
+        slopes.iter_mut().for_each(|slope| slope.computed *= 1.01);
+        assert!(slopes.iter().any(|slope| slope.error() > 1e-3), "at {power}");
+    }
+}
+
+#[test]
 fn gradients_hold_for_every_profile() {
     for profile in [GAUSSIAN, Profile::Point, Profile::Dipole { length: 0.47, radius: 0.002 }] {
         let mut job = small_job(profile);
