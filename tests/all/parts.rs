@@ -111,3 +111,18 @@ fn a_tuned_wire_lists_its_tuning_and_its_deck_comes_with_a_warning() {
             && tunings.iter().all(|tuning| (tuning - expected).abs() < 1e-3)
     );
 }
+
+#[test]
+fn the_fixed_loss_of_a_network_is_in_none_of_its_parts() {
+    for network in ["tree", "tree, range = -2..1, bits = 2"] {
+        let folder = Folder::with(&format!(
+            "study {{ frequency = 1 GHz, drops = 1 }}\nplane feed {{ ports = grid(2, 1) }}\nplane s {{ ports = grid(2, 2) }}
+            network {{ pattern = {network}, resistance = 0.1 }}\nusers {{ count = 2 }}\nsolver {{ evaluations = 100 }}"
+        ));
+        let parts = parts(&folder);
+        assert!(
+            parts.len() >= 6 && parts[2..].iter().all(|part| part["resistance (ohm)"] == "0"),
+            "{parts:?}"
+        );
+    }
+}

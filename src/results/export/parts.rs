@@ -31,63 +31,43 @@ pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
     if has_values || setup.frequency.is_some() { Ok(()) } else { Err(fault.into()) }
 }
 
-/// A design's own components. Free entries of X become the circuit that has them: the branches of X⁻¹.
+/// A design's components. Free entries of X become the circuit that has them: the branches of X⁻¹.
+/// The fixed loss R_M is no part to buy, and is left out.
 fn branches(job: &Job, loads: &Loads, components: &[Component]) -> Result<Branches, String> {
-    let mut branches = Branches::new();
-    if job.samples.count() > 1 && components.is_empty() && job.is_linked() {
-        // Another circuit with the same X at the centre would differ over the band.
-        let mut add = |atom: usize, value: C64| {
-            branches.entry((atom, atom)).or_insert(("shared", C64::ZERO)).1 += value
-        };
-        let links = Vec::from_iter(
-            loads
-                .entries
-                .iter()
-                .filter(|entry| entry.row != entry.column && entry.impedance != C64::ZERO),
-        );
-        loads.live().into_iter().for_each(|atom| add(atom, loads.own(atom)));
-        links.iter().for_each(|link| {
-            [link.place().0, link.place().1].into_iter().for_each(|atom| add(atom, link.impedance))
-        });
-        branches.extend(
-            links
-                .iter()
-                .map(|link| ((link.place().1, link.place().0), ("shared", -link.impedance))),
-        );
-        return Ok(branches);
-    } else if components.iter().any(|part| part.between.0 != part.between.1) {
-        for part in components
-            .iter()
-            .filter(|part| part.value != 0.0 || part.between.0 == part.between.1 || job.has_lines())
-        {
-            let own = C64::new(
-                part.value.abs() / job.network.quality.unwrap_or(f64::INFINITY),
-                part.value,
-            );
-            let is_circuit = job.domain() == Domain::Susceptance;
-            branches.insert(
-                part.between,
-                if is_circuit { ("link", own.inv()) } else { ("shared", own) },
-            );
+    let (network, mut branches) = (&job.network, Branches::new());
+    let part = |value: f64| C64::new(value.abs() / network.quality.unwrap_or(f64::INFINITY), value);
+    if components.iter().any(|part| part.between.0 != part.between.1) {
+        for &Component { between, value } in components {
+            if value != 0.0 || between.0 == between.1 || job.has_lines() {
+                let branch = match job.domain() {
+                    Domain::Susceptance => ("link", part(value).inv()),
+                    Domain::Reactance => ("shared", part(value)),
+                };
+                branches.insert(between, branch);
+            }
         }
         return Ok(branches);
+    }
+    let mut loads = loads.clone();
+    for entry in &mut loads.entries {
+        entry.impedance -= network.resistance.as_ref().map_or(C64::ZERO, |r| r.at(entry.place()));
     }
     for (atoms, block) in loads.blocks() {
         if let [atom] = atoms[..] {
             branches.insert((atom, atom), ("link", block[[0, 0]]));
             continue;
         }
-        let admittance = inverse(&block).ok_or(
+        // Another circuit with the same X at the centre would differ over a band, or in its losses.
+        let is_shared = job.samples.count() > 1 || network.quality.is_some();
+        let matrix = if is_shared { Some(block) } else { inverse(&block) }.ok_or(
             "this network shorts some of its linked atoms, and no list of components makes it",
         )?;
-        for ((a, b), entry) in admittance
-            .indexed_iter()
-            .filter(|((a, b), entry)| a == b || a < b && **entry != C64::ZERO)
+        for ((a, b), entry) in
+            matrix.indexed_iter().filter(|((a, b), entry)| a == b || a < b && entry.im != 0.0)
         {
-            branches.insert(
-                (atoms[a], atoms[b]),
-                ("link", if a == b { admittance.row(a).sum() } else { -entry }.inv()),
-            );
+            let value = part(if a == b { matrix.row(a).sum().im } else { -entry.im });
+            let branch = if is_shared { ("shared", value) } else { ("link", value.inv()) };
+            branches.insert((atoms[a], atoms[b]), branch);
         }
     }
     Ok(branches)
@@ -97,15 +77,11 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
     let (stack, network) = (job.scene.stack.moved_to(&design.sites), &job.network);
     let (feed, spans, number) =
         (stack.feed_ports(), stack.spans(), |value: f64| significant(value + 0.0, 9));
-    let phases = design.tuning.phases();
-    let branches = design
-        .tuning
-        .loads()
-        .map_or(Ok(Branches::new()), |loads| branches(job, loads, design.tuning.components()))?;
-    // R_M is no part to buy. Among linked atoms no branch has a share of it to leave out.
-    let fixed = network.resistance.as_ref().filter(|_| branches.keys().all(|(a, b)| a == b));
+    let phases = job.belief.is_textbook().then(|| loads.phases());
+    let branches = if phases.is_some() { Branches::new() } else { branches(job, design)? };
+    let resistance = setup.radiation_resistance;
     let component = |impedance: C64| {
-        let ohms = impedance.conj() * setup.radiation_resistance;
+        let ohms = impedance.conj() * resistance;
         let kind = match ohms.im {
             _ if !ohms.is_finite() || impedance == OPEN => {
                 return vec![("component", "open".into())];
@@ -159,19 +135,14 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
         cells.extend(
             tuning
                 .filter(|_| port < of_kernel)
-                .map(|tuning| ("tuning (ohm)", number(tuning * setup.radiation_resistance))),
+                .map(|tuning| ("tuning (ohm)", number(tuning * resistance))),
         );
         match (atom, &phases) {
             (Some(atom), Some(phases)) => {
                 cells.push(("phase (deg)", number(-phases[atom].to_degrees())))
             }
             (Some(atom), None) => {
-                let whole = branches.get(&(atom, atom)).map_or(OPEN, |own| own.1);
-
-                let own = fixed
-                    .as_ref()
-                    .filter(|_| whole != OPEN)
-                    .map_or(whole, |fixed| whole - fixed.own(atom));
+                let own = branches.get(&(atom, atom)).map_or(OPEN, |own| own.1);
                 let is_own =
                     |impedance: C64| (impedance - own).l1_norm() <= 1e-9 * (1.0 + own.l1_norm());
                 let state = network
