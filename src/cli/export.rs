@@ -7,7 +7,7 @@ use crate::files::touchstone::{Version, ports_in_extension};
 use crate::plan::{Plan, Slot};
 use crate::report::{compose, latex};
 use crate::results::export::{arrays, csv, deck, network, parts, tree};
-use crate::solver::compatibility::NEC_DECK;
+use crate::solver::{Design, Mobility};
 
 pub(super) fn export(arguments: &Export) -> Done {
     let (file, solving) = (&arguments.file, &arguments.input.solving);
@@ -93,19 +93,27 @@ fn no_design(plan: &Plan, slot: Slot) -> Failure {
     Failure::Input(format!("{} has no design; choose another --row", plan.describe(slot)))
 }
 
+/// Solves the study for the design of one row.
+fn design(arguments: &Export, plan: &Plan, slot: Slot) -> Result<Design, Failure> {
+    let results = arguments.input.solving.solve(plan, &|other| other == slot)?;
+    require_success(plan, results.failures().filter(|(other, _)| *other == slot))?;
+    Ok(results.design(slot).ok_or_else(|| no_design(plan, slot))?.1.clone())
+}
+
+fn warn(caution: Option<String>) {
+    caution.iter().for_each(|caution| super::note(format!("warning: {caution}")));
+}
+
 /// The list of parts, or else the NEC deck.
 fn hardware(arguments: &Export, plan: &Plan, slot: Slot, is_parts: bool) -> Done {
     let (job, setup) =
         (plan.job(slot).map_err(Failure::Run)?, plan.sweeps[slot.sweep].case(slot.cell).0);
-    if is_parts { parts::check(&job, setup) } else { NEC_DECK.check(&job) }
-        .map_err(Failure::Input)?;
-    let results = arguments.input.solving.solve(plan, &|other| other == slot)?;
-    require_success(plan, results.failures().filter(|(other, _)| *other == slot))?;
-    let (_, design) = results.design(slot).ok_or_else(|| no_design(plan, slot))?;
+    if is_parts { parts::check(&job, setup) } else { deck::check(&job) }.map_err(Failure::Input)?;
+    let design = &design(arguments, plan, slot)?;
     let bytes = if is_parts {
         parts::table(&job, setup, design)
     } else {
-        deck::caution(&job).iter().for_each(|caution| super::note(format!("warning: {caution}")));
+        warn(deck::caution(&job));
         deck::write(plan, slot, design).map(String::into_bytes)
     };
     save(&arguments.file, &bytes.map_err(Failure::Run)?)
@@ -137,17 +145,13 @@ fn touchstone(arguments: &Export, plan: &Plan, slot: Slot, extension: &str) -> D
         arguments.file.clone()
     };
     let version = if extension == "ts" { Version::Two } else { Version::One };
+    let job = plan.job(slot).map_err(Failure::Run)?;
     let text = if arguments.network {
-        let results = arguments.input.solving.solve(plan, &|other| other == slot)?;
-        require_success(plan, results.failures().filter(|(other, _)| *other == slot))?;
-        network::designed(
-            plan,
-            slot,
-            results.design(slot).ok_or_else(|| no_design(plan, slot))?.1,
-            version,
-        )
+        network::designed(plan, slot, &design(arguments, plan, slot)?, version)
+    } else if job.motion.feed != Mobility::Fixed || job.moves_atoms() {
+        network::bare(plan, slot, &design(arguments, plan, slot)?.sites, version)
     } else {
-        network::bare(plan, slot, version)
+        network::bare(plan, slot, &job.scene.stack.sites(), version)
     };
     save(&file, text.map_err(Failure::Run)?.as_bytes())?;
     super::print(|out| writeln!(out, "wrote {}", file.display()))

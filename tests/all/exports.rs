@@ -112,3 +112,17 @@ fn an_imported_matrix_is_conjugated_scaled_and_mapped() {
             && (metric(row, "rate") - (1.0 + 10.0 * 0.04 / 3.5f64).log2()).abs() < 1e-12
     );
 }
+
+#[test]
+fn the_bare_multiport_has_its_ports_where_the_design_moved_them() {
+    let folder = Folder::with(&format!("{SMALL}{SWEEP}"));
+    folder.sfm(&["export", "s.sfm", "z.ts", "--row", "1"]).exits(0);
+    folder.sfm(&["export", "s.sfm", "saved.json"]).exits(0);
+    let moved = folder.json(&[])["rows"][1].take();
+    folder.write(
+        "s.sfm",
+        "design { file = \"saved.json\", row = 1 }\ntouchstone { file = \"z.ts\" }",
+    );
+    assert!(metric(&moved, "atom_travel") > 0.01);
+    assert!((metric(&folder.json(&[])["rows"][0], "rate") - metric(&moved, "rate")).abs() < 1e-8);
+}

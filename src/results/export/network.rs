@@ -4,7 +4,7 @@
 
 use crate::files::touchstone::{self, Version};
 use crate::linalg::conjugate;
-use crate::model::{Law, Model};
+use crate::model::{Model, Site};
 use crate::plan::{Plan, Slot};
 use crate::solver::wiring::loads_at;
 use crate::solver::{Design, Job};
@@ -29,12 +29,13 @@ fn context(
         .iter()
         .zip(&setup.plane_names[skipped_planes..])
         .map(|(span, name)| format!("ports {} to {}: {name}", span.start + 1, span.end));
+    let resistance = setup.radiation_resistance;
     let head = [
         format!("sfm {}: {what} of {}", env!("CARGO_PKG_VERSION"), plan.title),
         plan.describe(slot),
-        format!("radiation resistance {} ohm", setup.radiation_resistance),
+        format!("radiation resistance {resistance} ohm"),
     ];
-    Ok((head.into_iter().chain(ports).collect(), frequency, setup.radiation_resistance))
+    Ok((head.into_iter().chain(ports).collect(), frequency, resistance))
 }
 
 /// Whether the row's study says enough to write a file.
@@ -42,13 +43,17 @@ pub(crate) fn check(plan: &Plan, slot: Slot) -> Result<(), String> {
     context(plan, slot, "", 0).map(drop)
 }
 
-/// Z of all ports where the study places them, in the order of the JSON.
-pub(crate) fn bare(plan: &Plan, slot: Slot, version: Version) -> Result<String, String> {
+/// Z of all ports at `sites`, in the order of the JSON.
+pub(crate) fn bare(
+    plan: &Plan,
+    slot: Slot,
+    sites: &[Site],
+    version: Version,
+) -> Result<String, String> {
     let (comments, frequency, resistance) = context(plan, slot, "the bare multiport", 0)?;
     let job = plan.job(slot)?;
     let ohms = |ratio: f64| {
-        conjugate(&job.at(ratio).scene.multiport(&job.scene.stack.sites(), Model::Exact).impedance)
-            * resistance
+        conjugate(&job.at(ratio).scene.multiport(sites, Model::Exact).impedance) * resistance
     };
     let samples =
         Vec::from_iter(ratios(&job).into_iter().map(|ratio| (ratio * frequency, ohms(ratio))));
