@@ -6,7 +6,8 @@ use crate::files::arrays::{mat, npz};
 use crate::files::touchstone::{Version, ports_in_extension};
 use crate::plan::{Plan, Slot};
 use crate::report::{compose, latex};
-use crate::results::export::{arrays, csv, deck, network, parts, tree};
+use crate::results::export::{arrays, csv, deck, network, ohms, parts, tree};
+use crate::solver::compatibility::NEC_DECK;
 use crate::solver::{Design, Mobility};
 
 pub(super) fn export(arguments: &Export) -> Done {
@@ -108,7 +109,9 @@ fn warn(caution: Option<String>) {
 fn hardware(arguments: &Export, plan: &Plan, slot: Slot, is_parts: bool) -> Done {
     let (job, setup) =
         (plan.job(slot).map_err(Failure::Run)?, plan.sweeps[slot.sweep].case(slot.cell).0);
-    if is_parts { parts::check(&job, setup) } else { deck::check(&job) }.map_err(Failure::Input)?;
+    if is_parts { parts::check(&job, setup) } else { NEC_DECK.check(&job) }
+        .map_err(Failure::Input)?;
+    warn(ohms::caution(&job, setup));
     let design = &design(arguments, plan, slot)?;
     let bytes = if is_parts {
         parts::table(&job, setup, design)
@@ -146,6 +149,7 @@ fn touchstone(arguments: &Export, plan: &Plan, slot: Slot, extension: &str) -> D
     };
     let version = if extension == "ts" { Version::Two } else { Version::One };
     let job = plan.job(slot).map_err(Failure::Run)?;
+    warn(ohms::caution(&job, setup));
     let text = if arguments.network {
         network::designed(plan, slot, &design(arguments, plan, slot)?, version)
     } else if job.motion.feed != Mobility::Fixed || job.moves_atoms() {

@@ -126,3 +126,17 @@ fn the_fixed_loss_of_a_network_is_in_none_of_its_parts() {
         );
     }
 }
+
+#[test]
+fn a_wires_parts_are_those_of_its_deck_whatever_resistance_is_stated() {
+    let folder = Folder::with(
+        "study { frequency = 1 GHz, drops = 1 }\nelement { profile = dipole(0.3λ, 0.001λ), radiation_resistance = 50 ohm }
+        plane feed { ports = grid(1, 1) }\nplane sheet { z = λ/4, ports = grid(1, 1) }\nscheme r { loads = resonant }",
+    );
+    folder.sfm(&["export", "s.sfm", "s.nec"]).exits(0).says("20.13 ohm");
+    let deck = folder.read("s.nec");
+    let on_atom = deck.lines().find(|card| card.starts_with("LD 4 2 ")).unwrap().rsplit(' ').next();
+    let [in_deck, listed] = [on_atom.unwrap(), &parts(&folder)[1]["reactance (ohm)"]]
+        .map(|ohms| ohms.parse::<f64>().unwrap());
+    assert!(listed > 250.0 && (listed - in_deck).abs() < 1e-3, "{listed} against {in_deck}");
+}

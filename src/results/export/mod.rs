@@ -5,6 +5,7 @@ pub(crate) mod csv;
 pub(crate) mod deck;
 mod design;
 pub(crate) mod network;
+pub(crate) mod ohms;
 pub(crate) mod parts;
 pub(crate) mod tree;
 pub(crate) mod yaml;

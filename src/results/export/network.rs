@@ -2,9 +2,11 @@
 //!
 //! This is where e^{-iωt} becomes e^{+jωt}, and units of R_r become ohms.
 
+use super::ohms;
+
 use crate::files::touchstone::{self, Version};
 use crate::linalg::conjugate;
-use crate::model::{Model, Site};
+use crate::model::{Law, Model, Site};
 use crate::plan::{Plan, Slot};
 use crate::solver::wiring::loads_at;
 use crate::solver::{Design, Job};
@@ -29,7 +31,7 @@ fn context(
         .iter()
         .zip(&setup.plane_names[skipped_planes..])
         .map(|(span, name)| format!("ports {} to {}: {name}", span.start + 1, span.end));
-    let resistance = setup.radiation_resistance;
+    let resistance = ohms::radiation_resistance(&plan.job(slot)?, setup);
     let head = [
         format!("sfm {}: {what} of {}", env!("CARGO_PKG_VERSION"), plan.title),
         plan.describe(slot),

@@ -1,6 +1,7 @@
 //! What to build, as CSV: each port's place, and each load's state or component. Signs are those of e^{+jωt}.
 
 use super::csv::text;
+use super::ohms::radiation_resistance;
 use crate::C64;
 use crate::linalg::inverse;
 use crate::model::{Loads, SPEED_OF_LIGHT};
@@ -77,9 +78,12 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
     let (stack, network) = (job.scene.stack.moved_to(&design.sites), &job.network);
     let (feed, spans, number) =
         (stack.feed_ports(), stack.spans(), |value: f64| significant(value + 0.0, 9));
-    let phases = job.belief.is_textbook().then(|| loads.phases());
-    let branches = if phases.is_some() { Branches::new() } else { branches(job, design)? };
-    let resistance = setup.radiation_resistance;
+    let phases = design.tuning.phases();
+    let branches = design
+        .tuning
+        .loads()
+        .map_or(Ok(Branches::new()), |loads| branches(job, loads, design.tuning.components()))?;
+    let resistance = radiation_resistance(job, setup);
     let component = |impedance: C64| {
         let ohms = impedance.conj() * resistance;
         let kind = match ohms.im {
