@@ -140,3 +140,14 @@ fn a_wires_parts_are_those_of_its_deck_whatever_resistance_is_stated() {
         .map(|ohms| ohms.parse::<f64>().unwrap());
     assert!(listed > 250.0 && (listed - in_deck).abs() < 1e-3, "{listed} against {in_deck}");
 }
+
+#[test]
+fn every_card_of_a_deck_fits_80_columns() {
+    let folder = Folder::with(
+        "study { frequency = 28 GHz, drops = 1 }\nelement { profile = dipole(0.3λ, 0.001λ), polarization = 20 deg }
+        plane feed { ports = grid(2, 1) }\nplane sheet { ports = grid(2, 2) }\nnetwork { pattern = tree, quality = 20 }\nsolver { evaluations = 50 }",
+    );
+    folder.sfm(&["export", "s.sfm", "s.nec"]).exits(0);
+    let deck = folder.read("s.nec");
+    assert!(deck.contains("\nNT ") && deck.lines().all(|card| card.len() <= 80), "{deck}");
+}

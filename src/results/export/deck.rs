@@ -1,5 +1,6 @@
 //! A wire design as a NEC-2 deck (Burke and Poggio, 1981, part III), in metres, ohms and e^{+jωt}.
 
+use super::ohms::radiation_resistance;
 use crate::C64;
 use crate::linalg::{energy, inner, inverse, product};
 use crate::model::{Model, SPEED_OF_LIGHT};
@@ -8,6 +9,9 @@ use crate::solver::compatibility::NEC_DECK;
 use crate::solver::{Design, Job};
 use ndarray::Array2;
 
+/// The Fortran NEC-2 reads no further along a card.
+const COLUMNS: usize = 80;
+const MOST_DIGITS: usize = 8;
 const MOST_SEGMENTS: usize = 21;
 /// NEC's thin-wire kernel is good to 1 % for segments of so many radii.
 const SLENDERNESS: f64 = 8.0;
@@ -32,18 +36,32 @@ fn comment(text: &str) -> String {
     format!(
         "CM {}",
         String::from_iter(
-            plain.chars().map(|c| if c.is_ascii_graphic() { c } else { ' ' }).take(76)
+            plain.chars().map(|c| if c.is_ascii_graphic() { c } else { ' ' }).take(COLUMNS - 4)
         )
         .trim_end()
     )
 }
 
+/// As many digits of `value` as fit in `width` characters, and at least one.
+fn field(value: f64, width: usize) -> String {
+    let shortest = |digits: usize| {
+        let rounded = format!("{:.*e}", digits - 1, value + 0.0).parse().unwrap_or(value);
+        let plain = format!("{rounded}").replacen("-0.", "-.", 1);
+        std::cmp::min_by_key(plain, format!("{rounded:e}"), String::len)
+    };
+    let mut texts = (1..=MOST_DIGITS).rev().map(shortest);
+    texts.find(|text| text.len() <= width).unwrap_or_else(|| shortest(1))
+}
+
+/// With the widest fields that fit.
 fn card(name: &str, whole: &[usize], real: &[f64]) -> String {
-    let fields = whole
-        .iter()
-        .map(usize::to_string)
-        .chain(real.iter().map(|value| format!("{:.7e}", value + 0.0)));
-    format!("{name} {}", Vec::from_iter(fields).join(" "))
+    let with_width = |width: usize| {
+        let fields =
+            whole.iter().map(usize::to_string).chain(real.iter().map(|&value| field(value, width)));
+        format!("{name} {}", Vec::from_iter(fields).join(" "))
+    };
+    let mut cards = (1..=2 * MOST_DIGITS).rev().map(with_width);
+    cards.find(|card| card.len() <= COLUMNS).unwrap_or_else(|| with_width(1))
 }
 
 /// One run for each stream: its voltages at the feed, and the field at each user.
@@ -57,10 +75,11 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
     else {
         return NEC_DECK.check(&job).map(|()| String::new());
     };
+    let ohms = radiation_resistance(&job, setup);
     // The model's loss and tuning are in series with the port. A file's matrix has no tuning.
-    let (ohms, series) = match job.scene.matrix.as_ref() {
-        Some(_) => (setup.radiation_resistance, C64::from(element.loss)),
-        None => (own_ohms, C64::new(element.loss, element.reactance - own_reactance)),
+    let series = match job.scene.matrix.as_ref() {
+        Some(_) => C64::from(element.loss),
+        None => C64::new(element.loss, element.reactance - own_reactance),
     };
     let (hertz, ground) = (setup.frequency.unwrap_or(SPEED_OF_LIGHT), job.scene.layers.ground);
     let metres = |[x, y, z]: [f64; 3]| {
