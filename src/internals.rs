@@ -255,3 +255,36 @@ pub fn first_subcarrier(Job(job): &Job) -> (Job, Outcome) {
 pub fn gradient_error(Job(job): &Job) -> Option<f64> {
     crate::solver::search::audit::gradient_error(job, 24).map(|(error, _)| error)
 }
+
+/// The search's trace, and the score of its design on the problem that the search was given.
+pub fn score_as_searched(Job(job): &Job) -> Outcome {
+    crate::solver::search::audit::score_as_searched(job)
+        .map(Outcome::released)
+        .expect("the job solves")
+}
+
+/// The environment variable under which the program solves every lattice as one, however small.
+pub const SMALL_LATTICES: &str = crate::solver::scale::SMALL_LATTICES_VARIABLE;
+
+/// The same for this thread.
+pub fn set_small_lattices(is_set: bool) {
+    crate::solver::scale::SMALL_LATTICES.set(is_set);
+}
+
+/// What `sfm check` says of the study `text` at `path`: the messages of its warnings, or else of its errors.
+/// With them, whether its first job is solved as a lattice.
+pub fn check(path: &Path, text: &str) -> Result<(Vec<String>, bool), Vec<String>> {
+    match Plan::from_text(path, text, &[]) {
+        Ok(plan) => {
+            let job = plan.slots().next().and_then(|slot| plan.job(slot).ok());
+            let messages = plan.warnings.into_iter().map(|warning| warning.message).collect();
+            Ok((messages, job.is_some_and(|job| is_lattice(&Job(job)))))
+        }
+        Err(rejection) => Err(rejection.errors.into_iter().map(|error| error.message).collect()),
+    }
+}
+
+/// The numeric arrays of a .npz or .mat file.
+pub fn read_arrays(path: &Path) -> Vec<(String, ndarray::ArrayD<C64>)> {
+    arrays::read(path).expect("the file is sound").arrays
+}

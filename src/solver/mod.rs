@@ -8,12 +8,10 @@ pub(crate) mod criterion;
 pub(crate) mod fault;
 pub(crate) mod forward;
 pub(crate) mod interrupt;
-
 pub(crate) mod layer_faults;
 mod metric;
 pub(crate) mod nesting;
 pub(crate) mod noise;
-
 mod outcome;
 pub(crate) mod pilots;
 mod power;
@@ -22,8 +20,7 @@ mod problem;
 pub(crate) mod rate;
 pub(crate) mod receivers;
 pub(crate) mod samples;
-mod scale;
-
+pub(crate) mod scale;
 pub(crate) mod score;
 pub(crate) mod search;
 mod tolerance;
@@ -31,7 +28,6 @@ pub(crate) mod wiring;
 pub(crate) mod wmmse;
 
 pub(crate) use bounds::holographic::holographic_bound;
-
 pub use metric::Metric;
 pub use outcome::{Component, DesignError};
 pub(crate) use outcome::{Design, Outcome, Tuning, Withheld};

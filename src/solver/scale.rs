@@ -7,11 +7,20 @@ use crate::limits;
 use crate::model::assembly::Assembler;
 use crate::model::lattice::Grid;
 use crate::model::{Model, Multiport, Site};
+use std::cell::Cell;
 
 /// The iteration wins where the squared number of atoms is this many times that of feed ports and antennas.
 const BREAK_EVEN: usize = 150_000;
 /// The most entries of M for each atom.
 const SPARSE: usize = 8;
+
+/// For tests, which cannot afford stacks large enough for the iteration to win.
+pub(crate) const SMALL_LATTICES_VARIABLE: &str = "SFM_TEST_SMALL_LATTICES";
+
+thread_local! {
+    /// Whether the iteration is used wherever it can be.
+    pub(crate) static SMALL_LATTICES: Cell<bool> = Cell::new(std::env::var_os(SMALL_LATTICES_VARIABLE).is_some());
+}
 
 impl Job {
     /// What an assembler of this `model` makes, in the form that is quickest to solve.
@@ -35,7 +44,9 @@ impl Job {
 
     pub(crate) fn is_lattice(&self, model: Model) -> bool {
         let (stack, antennas) = (&self.scene.stack, self.scene.antenna_count());
-        let wins = stack.atoms().pow(2) >= BREAK_EVEN * (stack.feed_ports() + antennas);
+        let break_even =
+            if SMALL_LATTICES.get() { 1 } else { BREAK_EVEN * (stack.feed_ports() + antennas) };
+        let wins = stack.atoms().pow(2) >= break_even;
         (wins || self.is_beyond_dense()) && self.obstacle(model).is_none()
     }
 

@@ -1,5 +1,5 @@
 //! Checks a job's gradient in the joint search's own coordinates, which pass through every derivative
-//! that either search uses.
+//! that either search uses, and a search's value against the score.
 
 use super::coordinates::Coordinates;
 use super::evaluator::Evaluator;
@@ -7,7 +7,7 @@ use super::joint::RELAXED;
 use super::lbfgs::Function;
 use super::start;
 use crate::random::{Purpose, Random};
-use crate::solver::Job;
+use crate::solver::{DesignError, Job, Outcome, pilots, score};
 
 /// The derivative along one coordinate, by both routes.
 pub(super) struct Slope {
@@ -39,7 +39,7 @@ pub(super) fn slopes(job: &Job, most: usize, is_penalized: bool) -> Option<Vec<S
     x.iter_mut().for_each(|x| *x += 0.2 * random.normal());
     let (mut gradient, mut unused) = (vec![0.0; x.len()], vec![0.0; x.len()]);
     let value = coordinates.evaluate(&x, &mut gradient);
-    let scale = coordinates.evaluator.objective.goal.scale(value.abs()).max(f64::MIN_POSITIVE);
+    let scale = coordinates.evaluator.scorer.utility.scale(value.abs()).max(f64::MIN_POSITIVE);
     let slope = |i: usize| {
         let differences = [1e-4, 1e-6].map(|step| {
             let [up, down] = [step, -step].map(|step| {
@@ -62,4 +62,17 @@ pub(crate) fn gradient_error(job: &Job, most: usize) -> Option<(f64, f64)> {
     }
     let worst = all.iter().map(Slope::error).max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
     Some((worst, all.iter().fold(0.0, |steepest, slope| slope.computed.abs().max(steepest))))
+}
+
+/// The search's trace, with the score of its own design on the problem that it was given: with the estimated
+/// channels, or at the centre of the band, and before any fallback.
+pub(crate) fn score_as_searched(job: &Job) -> Result<Outcome, DesignError> {
+    let estimate =
+        job.belief.pilots.as_ref().map(|pilots| pilots::estimate(job, pilots)).transpose()?;
+    let mut job = estimate.map_or_else(|| job.clone(), |estimate| estimate.job);
+    if job.belief.for_centre && job.samples.count() > 1 && job.given_precoders().is_none() {
+        job = job.at(1.0);
+    }
+    let mut found = super::find(&job, None)?;
+    Ok(Outcome { trace: found.trace, ..score::score(&job, &mut found.design)? })
 }
