@@ -3,17 +3,17 @@
 use crate::support::Folder;
 use ndarray::Array2;
 use serde_json::{Value, json};
-use sfm::design::{Metric, solve};
+use sfm::design::Metric;
 use sfm::{C64, internals};
 
 /// The antennas and the ports of the folder's study.
 pub fn channel_shape(folder: &Folder) -> (usize, usize) {
-    let scenario = internals::jobs(&folder.path("s.sfm")).remove(0).scenario;
-    (scenario.users.len(), scenario.stack.feed_ports() + scenario.stack.atoms())
+    let job = internals::jobs(&folder.path("s.sfm")).remove(0);
+    (job.antennas().len(), job.sites().len())
 }
 
 /// The job of one row of a folder's study.
-pub struct RowJob(sfm::design::Job);
+pub struct RowJob(internals::Job);
 
 impl RowJob {
     pub fn all(folder: &Folder) -> Vec<Self> {
@@ -21,11 +21,15 @@ impl RowJob {
     }
 
     pub fn most_evaluations(&self) -> Option<usize> {
-        self.0.solver.evaluations
+        self.0.solver().evaluations
     }
 
     pub fn gradient_error(&self) -> f64 {
         internals::gradient_error(&self.0).unwrap()
+    }
+
+    pub fn impedance_at(&self, sites: &[[f64; 2]]) -> Array2<C64> {
+        internals::multiport(&self.0, sites).impedance
     }
 
     /// The trace and the metrics of its search, on the problem that the search was given.
@@ -38,9 +42,9 @@ impl RowJob {
     /// The power drawn through Z_in is what Re Z and Re M take from the currents at all ports. Over a band, at its lowest
     /// subcarrier. Returns the job's rate.
     pub fn assert_power_balances(&self) -> f64 {
-        let solved = solve(&self.0).unwrap();
-        let (job, outcome) = &internals::first_subcarrier(&self.0, solved.design.as_ref().unwrap());
-        let (loss, budget) = (job.scenario.stack.element.loss, job.scenario.budget.power);
+        let solved = self.0.solve().unwrap();
+        let (job, outcome) = &internals::first_subcarrier(&self.0);
+        let (loss, budget) = (job.stack().element.loss, job.power());
         let design = outcome.design.as_ref().unwrap();
         let multiport = internals::multiport(job, &design.sites);
         let currents = multiport.terminate(&design.loads).unwrap().currents(&design.precoder);

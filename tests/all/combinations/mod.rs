@@ -4,6 +4,8 @@
 mod checker;
 mod choices;
 mod covering;
+mod exports;
+mod hardware;
 mod jobs;
 mod soundness;
 

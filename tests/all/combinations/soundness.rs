@@ -2,6 +2,7 @@
 
 use super::checker::Checker;
 use super::choices::Case;
+use super::exports;
 use super::jobs::RowJob;
 use crate::support::{Folder, Ran, assert_scores_the_same, metric, read, run};
 use serde_json::Value;
@@ -63,6 +64,10 @@ pub fn assert_sound(case: &Case) {
         } else {
             assert_search_ends_at_its_score(row, row);
         }
+    }
+    exports::assert_tables_agree(&study, &json);
+    if let Some(&index) = designed.iter().find(|&&index| index == 1).or(designed.last()) {
+        exports::assert_files_are_of_the_row(&study, index, &rows[index], &jobs[index]);
     }
     for index in designed.into_iter().filter(|index| index % 2 == 1) {
         folder.write("s.sfm", format!("design {{ file = \"all.json\", row = {index} }}"));
