@@ -171,3 +171,22 @@ fn a_snapshot_of_an_older_search_is_named_as_such_until_it_is_renewed() {
     assert!(!folder.sfm(&["test"]).exits(0).err.contains("older"));
     assert_eq!(folder.read("snapshots/s.snap"), pinned);
 }
+
+#[test]
+fn a_snapshot_that_is_written_again_keeps_no_old_number_of_a_joint_search() {
+    let folder =
+        pinned(&format!("{SMALL}study {{ drops = 1 }}\ncurve c {{ y = 2 }}\nsweep s {{}}"));
+    let today = folder.read("snapshots/s.snap");
+    let rate = today.split_once("{rate: ").unwrap().1.split_once(',').unwrap().0;
+    let stale = today.replace(rate, &format!("{:.3}", 0.98 * rate.parse::<f64>().unwrap()));
+    folder.write("snapshots/s.snap", &stale);
+    folder.sfm(&["test"]).exits(0);
+    assert!(!folder.path("snapshots/s.snap.new").exists());
+
+    for (now, then, status) in [("search: 2", "search: 1", 0), ("y: 2", "y: 3", 1)] {
+        folder.write("snapshots/s.snap", stale.replace(now, then));
+        assert!(!folder.sfm(&["test"]).exits(status).out.contains("rate: old"));
+        folder.sfm(&["review", "--accept"]).exits(0);
+        assert_eq!(folder.read("snapshots/s.snap"), today);
+    }
+}

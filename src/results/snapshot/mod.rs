@@ -1,8 +1,9 @@
 //! Pinned numbers, in insta's file format, compared within tolerances.
 //!
-//! A candidate keeps every pinned number that it matches within tolerance. So its text differs
-//! from the snapshot's exactly where something moved, and insta's plain comparison of the two
-//! texts, or a diff of them, shows only that.
+//! A candidate that matches its snapshot is that snapshot, so insta's plain comparison of the two
+//! texts passes. One that differs still keeps each tightly pinned number that it matches, so a diff
+//! shows no rounding noise. It keeps none from a chaotic search, whose wide tolerance would let an
+//! older search's numbers pass for today's.
 
 mod take;
 
@@ -38,11 +39,18 @@ struct Fresh {
     noise: f64,
     /// Whether sfm chose to pin it, as it does a metric, and not the study, as with a curve's output.
     is_metric: bool,
+    /// Whether it comes from a chaotic search.
+    is_chaotic: bool,
 }
 
 impl Fresh {
     fn tolerance(self) -> f64 {
         (self.share * self.value.abs()).max(self.noise)
+    }
+
+    fn rounded(self) -> f64 {
+        let (value, decimals) = (self.value, decimals(self.tolerance()));
+        format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
     }
 
     /// How far it may be from `pinned`, which was rounded. The first release took tolerances as a
@@ -176,7 +184,7 @@ fn describe([group, series, x, name]: [&String; 4]) -> String {
 }
 
 impl Candidate {
-    /// The snapshot to store in place of `pinned`, and the changes from it.
+    /// The snapshot to store in place of `pinned`, and the changes from it that exceed their tolerances.
     pub(crate) fn settle(&self, pinned: &Snapshot) -> (Snapshot, Vec<Change>) {
         let (mut settled, mut known) = (Snapshot::default(), IndexMap::new());
         for (path, &fresh) in entries(&self.numbers) {
@@ -184,9 +192,7 @@ impl Candidate {
             let old = find(&pinned.results, path).copied();
             let tolerance = old.map_or(fresh.tolerance(), |old| fresh.tolerance_from(old));
             let kept = old.filter(|old| (old - value).abs() <= tolerance);
-            let decimals = decimals(fresh.tolerance());
-            let rounded = format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0;
-            insert(&mut settled.results, path.map(String::as_str), kept.unwrap_or(rounded));
+            insert(&mut settled.results, path.map(String::as_str), kept.unwrap_or(fresh.rounded()));
             let is_addition = is_metric
                 && at_point(&pinned.results, path)
                     .is_some_and(|named| !named.contains_key(path[3]));
@@ -198,9 +204,13 @@ impl Candidate {
                 (change.tolerance, change.is_addition) = (Some(tolerance), is_addition);
             }
         }
-        let kept =
-            if changes.is_empty() && !pinned.results.is_empty() { pinned.clone() } else { settled };
-        (Snapshot { search: self.search, ..kept }, changes)
+        if changes.is_empty() && pinned.search == self.search {
+            return (pinned.clone(), changes);
+        }
+        for (path, fresh) in entries(&self.numbers).filter(|(_, fresh)| fresh.is_chaotic) {
+            insert(&mut settled.results, path.map(String::as_str), fresh.rounded());
+        }
+        (Snapshot { search: self.search, ..settled }, changes)
     }
 }
 

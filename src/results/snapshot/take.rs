@@ -13,19 +13,36 @@ const JOINT: f64 = 5e-2;
 /// What rounding can leave of a difference of numbers of size 1.
 const NOISE: f64 = 1e-12;
 
+/// How far a number may move.
+#[derive(Clone, Copy, PartialEq)]
+enum Tolerance {
+    /// By this share of its size.
+    Tight(f64),
+    /// As far as a mean of chaotic searches does.
+    Chaotic,
+}
+
+impl Tolerance {
+    fn share(self, drops: usize) -> f64 {
+        match self {
+            Self::Tight(share) => share,
+            Self::Chaotic => JOINT / (drops as f64).sqrt(),
+        }
+    }
+}
+
 impl Candidate {
     /// The means over the drops, of results without failures.
     pub(crate) fn new(results: &Results) -> Self {
         let mut numbers = Numbers::new();
-        let mut pin = |grid: &Grid, cell: usize, name: &str, value: f64, share: f64, noise: f64| {
+        let mut pin = |grid: &Grid, cell: usize, name: &str, fresh: Fresh| {
             let at = grid.coordinates(cell);
-            let is_metric = grid.dimensions.iter().any(|dimension| dimension.is_scheme());
             let last = grid.dimensions.iter().rposition(|dimension| !dimension.is_scheme());
             let series = grid.describe_along(&at, (0..at.len()).filter(|&d| Some(d) != last));
             insert(
                 &mut numbers,
                 [&grid.name, &series, &grid.describe_along(&at, last), name],
-                Fresh { value, share, noise, is_metric },
+                fresh,
             );
         };
         for (sweep, sums) in results.plan.sweeps.iter().zip(&results.sums) {
@@ -33,15 +50,16 @@ impl Candidate {
                 let mean = |sum: &f64| sum / sweep.drops as f64;
                 let rate = sums.as_ref().and_then(|sums| sums.get(&Metric::Rate)).map_or(0.0, mean);
                 for (&metric, sum) in sums.iter().flatten() {
-                    if let Some(share) = tolerance(sweep, cell, metric) {
-                        pin(
-                            &sweep.grid,
-                            cell,
-                            metric.name(),
-                            mean(sum),
-                            if metric.unit() == "dB" { 0.0 } else { share },
-                            noise(metric, rate, share),
-                        );
+                    if let Some(tolerance) = tolerance(sweep, cell, metric) {
+                        let share = tolerance.share(sweep.drops);
+                        let fresh = Fresh {
+                            value: mean(sum),
+                            share: if metric.unit() == "dB" { 0.0 } else { share },
+                            noise: noise(metric, rate, share),
+                            is_metric: true,
+                            is_chaotic: tolerance == Tolerance::Chaotic,
+                        };
+                        pin(&sweep.grid, cell, metric.name(), fresh);
                     }
                 }
             }
@@ -55,7 +73,10 @@ impl Candidate {
             let noises: Vec<f64> = (0..curve.outputs.len()).map(noise).collect();
             for (cell, values) in curve.values.iter().enumerate() {
                 for ((name, value), &noise) in curve.outputs.iter().zip(values).zip(&noises) {
-                    value.inspect(|&value| pin(&curve.grid, cell, name, value, DIRECT, noise));
+                    let Some(value) = *value else { continue };
+                    let fresh =
+                        Fresh { value, share: DIRECT, noise, is_metric: false, is_chaotic: false };
+                    pin(&curve.grid, cell, name, fresh);
                 }
             }
         }
@@ -92,39 +113,39 @@ fn noise(metric: Metric, rate: f64, share: f64) -> f64 {
 }
 
 /// `None` for a metric that is not pinned.
-fn tolerance(sweep: &Sweep, cell: usize, metric: Metric) -> Option<f64> {
+fn tolerance(sweep: &Sweep, cell: usize, metric: Metric) -> Option<Tolerance> {
     let (setup, choice) = sweep.case(cell);
     let is_reduced = !choice.scheme.belief.is_exact();
     let has_levels = setup.scenario.network.bits.or(choice.scheme.phase_bits).is_some();
     let is_searched = choice.searches() || metric == Metric::AnchorRate;
     let is_chaotic = is_searched && (choice.solver.method == Method::Joint || has_levels);
-    let share = match (is_searched, is_chaotic) {
-        (_, true) => JOINT / (sweep.drops as f64).sqrt(),
-        (true, _) => ALTERNATING,
-        _ => DIRECT,
+    let usual = match (is_searched, is_chaotic) {
+        (_, true) => Tolerance::Chaotic,
+        (true, _) => Tolerance::Tight(ALTERNATING),
+        _ => Tolerance::Tight(DIRECT),
     };
     let moves = choice.scheme.motion.feed != Mobility::Fixed
         || choice.scheme.motion.atoms != Mobility::Fixed;
     let aim = choice.scheme.objective.metric();
     match metric {
-        Metric::StartRate if choice.searches() => Some(DIRECT),
-        Metric::Ceiling if !moves => Some(DIRECT),
-        Metric::Certificate if !moves => Some(1e-3),
-        _ if is_reduced && Some(metric) == aim.promised() => Some(share),
+        Metric::StartRate if choice.searches() => Some(Tolerance::Tight(DIRECT)),
+        Metric::Ceiling if !moves => Some(Tolerance::Tight(DIRECT)),
+        Metric::Certificate if !moves => Some(Tolerance::Tight(1e-3)),
+        _ if is_reduced && Some(metric) == aim.promised() => Some(usual),
         // Designs that a wrong model rates alike can differ widely in truth.
         _ if is_reduced && is_chaotic => None,
-        _ if metric == aim || metric == Metric::TargetMet => Some(share),
+        _ if metric == aim || metric == Metric::TargetMet => Some(usual),
         // So can the sum rates of designs that are alike by another objective.
         _ if aim != Metric::Rate && is_chaotic => None,
         Metric::CurrentError | Metric::ChannelError | Metric::RedesignedRate if is_reduced => {
-            Some(share)
+            Some(usual)
         }
         Metric::Rate
         | Metric::Efficiency
         | Metric::Capacity
         | Metric::AnchorRate
         | Metric::PerturbedRate
-        | Metric::PerturbedSpread => Some(share),
+        | Metric::PerturbedSpread => Some(usual),
         _ => None,
     }
 }
