@@ -288,3 +288,22 @@ pub fn check(path: &Path, text: &str) -> Result<(Vec<String>, bool), Vec<String>
 pub fn read_arrays(path: &Path) -> Vec<(String, ndarray::ArrayD<C64>)> {
     arrays::read(path).expect("the file is sound").arrays
 }
+
+/// The search's value in one row of a study, plain and then smoothed, and the latter's slopes by the
+/// sites, the values of the loads and the precoders. Those by a site that cannot move are 0.
+pub fn value_and_gradient(
+    study: &Path,
+    row: usize,
+    sites: &[Site],
+    values: &[f64],
+    precoders: &[Array2<C64>],
+) -> ([f64; 2], Vec<Site>, Vec<f64>, Vec<Array2<C64>>) {
+    let Job(job) = jobs(study).swap_remove(row);
+    let (mut evaluator, mut gradient) = (Evaluator::new(&job), Gradient::default());
+    assert_eq!(values.len(), evaluator.wiring.places.len(), "each place has a value");
+    let plain = evaluator.score(sites, values, precoders);
+    let moves = job.motion.feed != crate::solver::Mobility::Fixed || job.moves_atoms();
+    let wanted = Wanted { values: true, precoder: true, sites: moves };
+    let smoothed = evaluator.differentiate(precoders, 16, wanted, &mut gradient);
+    ([plain, smoothed], gradient.sites, gradient.values, gradient.precoders)
+}

@@ -35,6 +35,7 @@ mod papers;
 mod parts;
 mod physics;
 mod pilots;
+mod pinned;
 mod plots;
 mod released;
 mod released_formats;
