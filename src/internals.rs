@@ -22,7 +22,7 @@ pub fn check_study(bytes: &[u8]) {
             for warning in &plan.warnings {
                 black_box(warning.render(&plan.sources, false));
             }
-            plan.slots().take(4).for_each(|slot| drop(black_box(plan.job(slot))));
+            plan.slots().take(4).for_each(|slot| drop(black_box(plan.problem(slot))));
         }
         Err(rejection) => {
             assert!(!rejection.render(false).is_empty(), "a refusal gives its reason")
@@ -103,7 +103,7 @@ pub fn ldlt(a: &Array2<C64>, b: &Array2<C64>) -> impl FnMut() {
 
 /// A job with all that a study can state, which is more than the released type holds.
 #[derive(Clone)]
-pub struct Job(solver::Job);
+pub struct Job(solver::Problem);
 
 impl From<&design::Job> for Job {
     fn from(job: &design::Job) -> Self {
@@ -222,7 +222,7 @@ pub fn settings() -> Vec<(&'static str, &'static str)> {
 pub fn jobs(study: &Path) -> Vec<Job> {
     let plan = Plan::load(study, &[]).expect("the study is valid");
     plan.slots()
-        .map(|slot| Job(plan.job(slot).expect("its users and ports can be drawn")))
+        .map(|slot| Job(plan.problem(slot).expect("its users and ports can be drawn")))
         .collect()
 }
 
@@ -240,7 +240,7 @@ pub fn multiport_at(job: &Job, ratio: f64) -> Multiport {
 pub fn first_subcarrier(Job(job): &Job) -> (Job, Outcome) {
     let design =
         solver::solve(job).ok().and_then(|outcome| outcome.design).expect("the job is sound");
-    let scored = |job: &solver::Job, design: &solver::Design| {
+    let scored = |job: &solver::Problem, design: &solver::Design| {
         let mut design = design.clone();
         let outcome = score::score(job, &mut design)?;
         Ok((
@@ -276,7 +276,7 @@ pub fn set_small_lattices(is_set: bool) {
 pub fn check(path: &Path, text: &str) -> Result<(Vec<String>, bool), Vec<String>> {
     match Plan::from_text(path, text, &[]) {
         Ok(plan) => {
-            let job = plan.slots().next().and_then(|slot| plan.job(slot).ok());
+            let job = plan.slots().next().and_then(|slot| plan.problem(slot).ok());
             let messages = plan.warnings.into_iter().map(|warning| warning.message).collect();
             Ok((messages, job.is_some_and(|job| is_lattice(&Job(job)))))
         }

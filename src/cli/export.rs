@@ -53,7 +53,7 @@ pub(super) fn export(arguments: &Export) -> Done {
     }
     let slot = choose_row(&plan, arguments.row)?;
     if (is_touchstone || extension == "nec")
-        && plan.job(slot).is_ok_and(|job| job.is_beyond_dense())
+        && plan.problem(slot).is_ok_and(|problem| problem.is_beyond_dense())
     {
         return Err(Failure::Input(format!(
             "this format holds up to the limit of {} ports; export a .json, .npz or .mat file",
@@ -107,16 +107,16 @@ fn warn(caution: Option<String>) {
 
 /// The list of parts, or else the NEC deck.
 fn hardware(arguments: &Export, plan: &Plan, slot: Slot, is_parts: bool) -> Done {
-    let (job, setup) =
-        (plan.job(slot).map_err(Failure::Run)?, plan.sweeps[slot.sweep].case(slot.cell).0);
-    if is_parts { parts::check(&job, setup) } else { NEC_DECK.check(&job) }
+    let (problem, setup) =
+        (plan.problem(slot).map_err(Failure::Run)?, plan.sweeps[slot.sweep].case(slot.cell).0);
+    if is_parts { parts::check(&problem, setup) } else { NEC_DECK.check(&problem) }
         .map_err(Failure::Input)?;
-    warn(ohms::caution(&job, setup));
+    warn(ohms::caution(&problem, setup));
     let design = &design(arguments, plan, slot)?;
     let bytes = if is_parts {
-        parts::table(&job, setup, design)
+        parts::table(&problem, setup, design)
     } else {
-        warn(deck::caution(&job));
+        warn(deck::caution(&problem));
         deck::write(plan, slot, design).map(String::into_bytes)
     };
     save(&arguments.file, &bytes.map_err(Failure::Run)?)
@@ -148,14 +148,14 @@ fn touchstone(arguments: &Export, plan: &Plan, slot: Slot, extension: &str) -> D
         arguments.file.clone()
     };
     let version = if extension == "ts" { Version::Two } else { Version::One };
-    let job = plan.job(slot).map_err(Failure::Run)?;
-    warn(ohms::caution(&job, setup));
+    let problem = plan.problem(slot).map_err(Failure::Run)?;
+    warn(ohms::caution(&problem, setup));
     let text = if arguments.network {
         network::designed(plan, slot, &design(arguments, plan, slot)?, version)
-    } else if job.motion.feed != Mobility::Fixed || job.moves_atoms() {
+    } else if problem.motion.feed != Mobility::Fixed || problem.moves_atoms() {
         network::bare(plan, slot, &design(arguments, plan, slot)?.sites, version)
     } else {
-        network::bare(plan, slot, &job.scene.stack.sites(), version)
+        network::bare(plan, slot, &problem.scene.stack.sites(), version)
     };
     save(&file, text.map_err(Failure::Run)?.as_bytes())?;
     super::print(|out| writeln!(out, "wrote {}", file.display()))

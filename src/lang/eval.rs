@@ -265,7 +265,7 @@ impl<'a> Scope<'a> {
             .chain(schema::PATTERNS)
             .chain(schema::SCHEMES)
             .copied()
-            .chain(crate::solver::Aim::WORDS.iter().map(|(word, _)| *word));
+            .chain(crate::solver::Objective::WORDS.iter().map(|(word, _)| *word));
         let declared = || {
             self.study
                 .all("scheme")

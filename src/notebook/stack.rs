@@ -10,12 +10,12 @@ use crate::model::loads::Entry;
 use crate::model::sources::Channel;
 use crate::model::{Antenna, Loads, Model, Multiport, Site, User};
 use crate::solver::compatibility::Case;
-use crate::solver::{Job, Mobility, Start};
+use crate::solver::{Mobility, Problem, Start};
 use ndarray::{Array1, Array2, ArrayD, ArrayView2, ArrayViewD, Axis, Ix2, concatenate, s};
 
 /// The stack and the users of one row of a study.
 pub struct Stack {
-    job: Job,
+    problem: Problem,
     assembler: Assembler,
     /// Why its ports cannot move, if they cannot.
     fixture: Option<String>,
@@ -58,52 +58,54 @@ impl Stack {
         row: usize,
         channels: Option<ArrayView2<C64>>,
     ) -> Result<Self, String> {
-        let Job { scene, network, criterion, .. } = study.0.job(study.slot(row)?)?.at(1.0);
-        let mut job = Job::new(scene);
-        (job.network.resistance, job.criterion.budget) = (network.resistance, criterion.budget);
-        job.network.pattern = network.pattern;
+        let Problem { scene, network, criterion, .. } = study.0.problem(study.slot(row)?)?.at(1.0);
+        let mut problem = Problem::new(scene);
+        (problem.network.resistance, problem.criterion.budget) =
+            (network.resistance, criterion.budget);
+        problem.network.pattern = network.pattern;
         if let Some(channels) = channels {
-            let wanted = [channels.nrows().clamp(1, crate::limits::USERS), job.scene.stack.ports()];
+            let wanted =
+                [channels.nrows().clamp(1, crate::limits::USERS), problem.scene.stack.ports()];
             check("channels", channels.shape(), &wanted, channels.iter())?;
             let listed = |row: ndarray::ArrayView1<C64>| Antenna {
                 channel: Channel::Listed(row.to_vec()),
                 ..Antenna::at([0.0; 3], Default::default())
             };
-            job.scene.users =
+            problem.scene.users =
                 channels.outer_iter().map(|row| User::single(listed(row), 1.0)).collect();
         }
-        let mut moving = job.clone();
+        let mut moving = problem.clone();
         moving.network = Default::default();
         (moving.motion.feed, moving.motion.atoms, moving.motion.start) =
             (Mobility::Movable, Mobility::Movable, Start::Placed);
-        let conflicts = Case { job: &moving, bound: false, random_ports: false }.conflicts();
-        let too_large = job
+        let conflicts = Case { problem: &moving, bound: false, random_ports: false }.conflicts();
+        let too_large = problem
             .is_beyond_dense()
             .then(|| format!("a stack that moves has at most {} ports", crate::limits::PORTS));
-        let assembler = job.scene.assembler(Model::Exact, &[]);
-        let multiport = job.assemble(&assembler, &job.scene.stack.sites(), Model::Exact);
+        let assembler = problem.scene.assembler(Model::Exact, &[]);
+        let multiport = problem.assemble(&assembler, &problem.scene.stack.sites(), Model::Exact);
         let circuit = Circuit::fine(&multiport);
         Ok(Self {
             fixture: conflicts.into_iter().next().map(|fault| fault.message).or(too_large),
             placed: (multiport, circuit),
-            job,
+            problem,
             assembler,
         })
     }
 
     /// The (x, y, z) of every port, the feed's first.
     pub fn positions(&self) -> Array2<f64> {
-        self.job.scene.stack.positions().into()
+        self.problem.scene.stack.positions().into()
     }
 
     /// N₀.
     pub fn feed_ports(&self) -> usize {
-        self.job.scene.stack.feed_ports()
+        self.problem.scene.stack.feed_ports()
     }
 
     /// The budget, over the noise.
     pub fn power(&self) -> f64 {
-        self.job.criterion.budget.power
+        self.problem.criterion.budget.power
     }
 
     fn sites(&self, positions: ArrayView2<f64>) -> Result<Vec<Site>, String> {
@@ -113,7 +115,7 @@ impl Stack {
             "`positions` holds a NaN, or a length beyond 1e7".into()
         })?;
         let sites = Vec::from_iter(positions.outer_iter().map(|site| [site[0], site[1]]));
-        let stack = &self.job.scene.stack;
+        let stack = &self.problem.scene.stack;
         let thickness = stack.element.profile.radiator().footprint().thickness;
         for (plane, span) in stack.spans().into_iter().enumerate() {
             // `min_spacing` is the caller's to keep, but elements that overlap have no impedance.
@@ -132,11 +134,11 @@ impl Stack {
         &self,
         positions: Option<ArrayView2<f64>>,
     ) -> Result<[Array2<C64>; 2], String> {
-        require(!self.job.is_beyond_dense(), || {
+        require(!self.problem.is_beyond_dense(), || {
             format!("Z is formed for at most {} ports", crate::limits::PORTS)
         })?;
-        let sites =
-            positions.map_or_else(|| Ok(self.job.scene.stack.sites()), |own| self.sites(own))?;
+        let sites = positions
+            .map_or_else(|| Ok(self.problem.scene.stack.sites()), |own| self.sites(own))?;
         let multiport = self.assembler.assemble(&sites);
         Ok([multiport.impedance, multiport.channel])
     }
@@ -147,7 +149,7 @@ impl Stack {
         loads: ArrayViewD<C64>,
         positions: Option<ArrayView2<f64>>,
     ) -> Result<Response, String> {
-        let (atoms, is_diagonal) = (self.job.scene.stack.atoms(), loads.ndim() < 2);
+        let (atoms, is_diagonal) = (self.problem.scene.stack.atoms(), loads.ndim() < 2);
         check("loads", loads.shape(), &[atoms; 2][usize::from(is_diagonal)..], loads.iter())?;
         let network = match loads.view().into_dimensionality::<Ix2>() {
             Ok(matrix) => {
@@ -168,8 +170,9 @@ impl Stack {
             (multiport, circuit)
         });
         let (multiport, circuit) = moved.as_mut().unwrap_or(&mut self.placed);
-        let networks =
-            Vec::from_iter([&network].into_iter().chain(self.job.network.resistance.as_deref()));
+        let networks = Vec::from_iter(
+            [&network].into_iter().chain(self.problem.network.resistance.as_deref()),
+        );
         require(circuit.solve(multiport, &networks), || {
             crate::solver::forward::unsolved(multiport.channel.ncols()).to_string()
         })?;
@@ -224,7 +227,7 @@ impl Stack {
                 feed,
             };
             self.assembler
-                .pull_back(sites, &vec![true; self.job.scene.stack.planes.len()], &sensitivity)
+                .pull_back(sites, &vec![true; self.problem.scene.stack.planes.len()], &sensitivity)
                 .into()
         });
         Ok((by_loads, by_positions))

@@ -13,13 +13,13 @@ use crate::model::{Antenna, Element, Plane, Scene, Site, User};
 use crate::random::{Purpose, Random};
 use crate::record::SavedDesign;
 
-use crate::solver::{Job, Regions};
+use crate::solver::{Problem, Regions};
 use std::sync::{Arc, OnceLock};
 
 /// What all schemes and drops of one sweep point share.
 pub(crate) struct Setup {
     /// The problem of the paper's MIMO, with the random ports of drop 0, and no users unless they are a saved design's.
-    pub scenario: Job,
+    pub scenario: Problem,
     pub(super) draw: Draw,
 
     pub plane_names: Vec<String>,
@@ -47,7 +47,7 @@ impl Setup {
     }
 
     /// A user's level as a power ratio: the factor on its channel, or under a link budget its path gain times its antenna's.
-    pub(crate) fn level(&self, user: usize, scenario: &Job) -> f64 {
+    pub(crate) fn level(&self, user: usize, scenario: &Problem) -> f64 {
         let antenna = &scenario.scene.users[user].antennas[0];
         let last = &scenario.scene.stack.planes[scenario.scene.stack.planes.len() - 1];
         match self.draw.users.get(user).map(|user| user.reception.level) {
@@ -177,7 +177,7 @@ impl Draw {
     }
 
     /// Whether some user of `template` has only a line of sight, from one place.
-    pub(super) fn has_known_sight(&self, template: &Job) -> bool {
+    pub(super) fn has_known_sight(&self, template: &Problem) -> bool {
         let is_known = |user: &Planned| {
             matches!(user.place, Place::At(_)) && user.reception.channel == Propagation::LineOfSight
         };
@@ -186,7 +186,7 @@ impl Draw {
     }
 
     /// Where else each antenna's line of sight could have come from. No drop has these places.
-    pub(super) fn regions(&self, template: &Job) -> Regions {
+    pub(super) fn regions(&self, template: &Problem) -> Regions {
         let seed = template.seed;
         let (stack, mut random) = (&template.scene.stack, Random::new(seed, 0, Purpose::Region));
         let count = (4 * (stack.ports())).clamp(512, 4096);
@@ -214,8 +214,8 @@ impl Draw {
     }
 
     /// `template` with the users and ports of one drop.
-    pub(super) fn scenario(&self, template: &Job, drop: usize) -> Result<Job, String> {
-        let (mut scenario, seed) = (Job { drop, ..template.clone() }, template.seed);
+    pub(super) fn scenario(&self, template: &Problem, drop: usize) -> Result<Problem, String> {
+        let (mut scenario, seed) = (Problem { drop, ..template.clone() }, template.seed);
         let stack = &mut scenario.scene.stack;
         for &index in &self.random_planes {
             let plane = &mut stack.planes[index];

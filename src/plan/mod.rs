@@ -145,8 +145,8 @@ impl Plan {
     }
 
     /// The job of one row; an error if this drop's random ports or users cannot be drawn.
-    pub(crate) fn job(&self, slot: Slot) -> Result<crate::solver::Job, String> {
-        self.sweeps[slot.sweep].job(slot.cell, slot.drop)
+    pub(crate) fn problem(&self, slot: Slot) -> Result<crate::solver::Problem, String> {
+        self.sweeps[slot.sweep].problem(slot.cell, slot.drop)
     }
 }
 

@@ -4,36 +4,36 @@ use super::{Lowering, channel_files};
 use crate::C64;
 use crate::lang::{Converted, Diagnostic, ObjectiveCall, Span, Target, Value};
 use crate::linalg::{energy, portable};
-use crate::solver::{Aim, Job};
+use crate::solver::{Objective, Problem};
 use ndarray::Array2;
 use std::f64::consts::TAU;
 
 /// The target of a fit is made later, once the users are known.
-pub(super) fn read(value: &Value) -> Converted<(Aim, Option<Target>)> {
+pub(super) fn read(value: &Value) -> Converted<(Objective, Option<Target>)> {
     let hint = "the objectives are sum_rate, min_rate, least_power(sinr = 10 dB) and fit(identity)";
     Ok(match value {
         Value::Objective(ObjectiveCall::LeastPower(sinr)) => {
-            (Aim::LeastPower(libm::pow(10.0, sinr / 10.0)), None)
+            (Objective::LeastPower(libm::pow(10.0, sinr / 10.0)), None)
         }
         Value::Objective(ObjectiveCall::Fit(target)) => {
-            (Aim::Fit(Default::default()), Some(target.clone()))
+            (Objective::Fit(Default::default()), Some(target.clone()))
         }
-        _ => match Aim::WORDS.iter().find(|(word, _)| value.is_word(word)) {
-            Some((_, aim)) => (aim.clone(), None),
+        _ => match Objective::WORDS.iter().find(|(word, _)| value.is_word(word)) {
+            Some((_, objective)) => (objective.clone(), None),
             None => return Err(value.mismatch("an objective", hint.to_owned())),
         },
     })
 }
 
 /// As the report lists the objective of a saved design.
-pub(super) fn written(aim: &Aim) -> Value {
-    match aim {
-        Aim::LeastPower(sinr) => {
+pub(super) fn written(objective: &Objective) -> Value {
+    match objective {
+        Objective::LeastPower(sinr) => {
             Value::Objective(ObjectiveCall::LeastPower(10.0 * libm::log10(*sinr)))
         }
-        Aim::Fit(_) => Value::word("fit(the saved target)"),
-        Aim::SumRate => Value::word("sum_rate"),
-        Aim::MinRate => Value::word("min_rate"),
+        Objective::Fit(_) => Value::word("fit(the saved target)"),
+        Objective::SumRate => Value::word("sum_rate"),
+        Objective::MinRate => Value::word("min_rate"),
     }
 }
 
@@ -41,7 +41,7 @@ pub(super) fn written(aim: &Aim) -> Value {
 pub(super) fn target(
     lowering: &mut Lowering,
     target: &Target,
-    scenario: &Job,
+    scenario: &Problem,
     span: Option<Span>,
 ) -> Option<Array2<C64>> {
     let shape = (scenario.scene.antenna_count(), scenario.scene.stack.feed_ports());

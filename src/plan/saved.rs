@@ -7,7 +7,7 @@ use crate::model::sources::{Channel, Imported, Measured};
 use crate::model::{Antenna, Stack};
 use crate::number::{counted, significant};
 use crate::record::{DesignRecord, FORMAT, SavedDesign};
-use crate::solver::Job;
+use crate::solver::Problem;
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -133,7 +133,7 @@ impl Saved {
         lowering: &mut Lowering,
         stated: &Users,
         has_link: bool,
-        scenario: &mut Job,
+        scenario: &mut Problem,
     ) -> Vec<Channel> {
         let design = &self.design.scenario;
         (scenario.scene.matrix, scenario.scene.hops) =

@@ -3,7 +3,7 @@
 use super::draw::{Draw, Place, Setup};
 use super::{Lowering, band, budget, measured, network, planes, saved, states, users, wires};
 use crate::solver::fault::{Fault, Subject};
-use crate::solver::{Job, Samples, Tolerance};
+use crate::solver::{Problem, Samples, Tolerance};
 use crate::solver::{check, layer_faults};
 
 use crate::lang::{Diagnostic, Layout, Reader, Scope, Unit, Value};
@@ -98,7 +98,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     let random_planes = (0..placed.layouts.len())
         .filter(|&plane| matches!(placed.layouts[plane], Layout::Random(_)))
         .collect();
-    let mut scenario = Job { network, samples: Samples { band }, seed, ..Job::new(scene) };
+    let mut scenario = Problem { network, samples: Samples { band }, seed, ..Problem::new(scene) };
     (scenario.criterion.budget, scenario.analyses.tolerance) = (budget, tolerance);
     let mut ports = saved.as_ref().map_or(Vec::new(), |saved| {
         saved.adopt(lowering, &users, placed.link.is_some(), &mut scenario)

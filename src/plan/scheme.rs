@@ -1,6 +1,6 @@
 //! A scheme as a study states it.
 
-use crate::solver::{Aim, Belief, Metric, Motion, Precoding, Termination};
+use crate::solver::{Belief, Metric, Motion, Objective, Precoding, Termination};
 
 /// The choices in which the problems of one sweep point differ. The default is the paper's MIMO.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -8,7 +8,7 @@ pub(crate) struct Scheme {
     pub motion: Motion,
     pub loads: Termination,
     pub phase_bits: Option<u32>,
-    pub objective: Aim,
+    pub objective: Objective,
     pub precoding: Precoding,
     pub belief: Belief,
     pub anchor: bool,
@@ -21,7 +21,7 @@ impl Scheme {
     }
 
     /// The metric by which its designs compare.
-    pub(crate) fn merit(&self) -> Metric {
+    pub(crate) fn ranking_metric(&self) -> Metric {
         self.belief.scored(self.objective.metric())
     }
 }

@@ -12,8 +12,8 @@ use crate::solver::check;
 use crate::solver::compatibility::{Case, PROJECTION};
 use crate::solver::fault::Subject;
 use crate::solver::{
-    Aim, Belief, Job, Mobility, Motion, PROJECTION_PITCH, Pilots, PowerModel, Precoding, Solver,
-    Start, Termination,
+    Belief, Mobility, Motion, Objective, PROJECTION_PITCH, Pilots, PowerModel, Precoding, Problem,
+    Solver, Start, Termination,
 };
 
 use std::sync::Arc;
@@ -33,10 +33,10 @@ pub(crate) struct Choice {
 
 impl Choice {
     /// Puts the scheme's choices into the scenario of one drop.
-    pub(super) fn job(&self, setup: &Setup, mut job: Job) -> Job {
+    pub(super) fn problem(&self, setup: &Setup, mut problem: Problem) -> Problem {
         let Scheme { motion, loads, phase_bits, objective, precoding, belief, anchor, certify } =
             self.scheme.clone();
-        let network = &mut job.network;
+        let network = &mut problem.network;
         (network.termination, network.pattern, network.phase_bits) =
             (loads, self.pattern(setup).clone(), phase_bits);
         // What a scheme does not read must not tell its jobs apart.
@@ -44,41 +44,41 @@ impl Choice {
             (network.given, network.given_precoder, network.saved) = (None, None, None);
             network.given_precoders.clear();
         }
-        (job.criterion.objective, job.criterion.precoding) = (objective, precoding);
-        (job.analyses.anchor, job.analyses.certify) = (anchor, certify);
-        (job.motion, job.belief, job.solver) = (motion, belief, self.solver);
-        if let Some(pilots) = &mut job.belief.pilots {
+        (problem.criterion.objective, problem.criterion.precoding) = (objective, precoding);
+        (problem.analyses.anchor, problem.analyses.certify) = (anchor, certify);
+        (problem.motion, problem.belief, problem.solver) = (motion, belief, self.solver);
+        if let Some(pilots) = &mut problem.belief.pilots {
             pilots.regions =
                 setup.regions.get_or_init(|| Arc::new(setup.draw.regions(&setup.scenario))).clone();
         }
         if let Some(saved) = setup.draw.saved.as_deref().filter(|_| loads == Termination::Given) {
-            self.follow(saved, setup, &mut job);
+            self.follow(saved, setup, &mut problem);
         }
-        job
+        problem
     }
 
     /// With its own users and sources, a saved design is scored as it was: under its model, with its errors.
-    fn follow(&self, saved: &SavedDesign, setup: &Setup, job: &mut Job) {
+    fn follow(&self, saved: &SavedDesign, setup: &Setup, problem: &mut Problem) {
         let ([keeps_model, keeps_seed], then) = (self.keeps_saved, &saved.scenario);
-        if (&job.criterion.objective, job.criterion.precoding)
+        if (&problem.criterion.objective, problem.criterion.precoding)
             != (&then.criterion.objective, then.criterion.precoding)
         {
-            job.network.given_precoder = None;
+            problem.network.given_precoder = None;
         }
-        let is_as_saved = job.network.given_precoder.is_some()
-            && then.samples == job.samples
-            && then.scene.has_sources_of(&job.scene);
+        let is_as_saved = problem.network.given_precoder.is_some()
+            && then.samples == problem.samples
+            && then.scene.has_sources_of(&problem.scene);
         if !(saved.is_complete && is_as_saved) {
             return;
         }
         if keeps_model {
-            (job.belief.model, job.belief.power) = (then.belief.model, then.belief.power);
+            (problem.belief.model, problem.belief.power) = (then.belief.model, then.belief.power);
         }
         if keeps_seed
             && setup.draw.users.iter().all(|user| user.place.fixed().is_some())
             && !setup.draw.fades()
         {
-            (job.seed, job.drop) = (then.seed, then.drop.saturating_add(job.drop));
+            (problem.seed, problem.drop) = (then.seed, then.drop.saturating_add(problem.drop));
         }
     }
 
@@ -142,7 +142,7 @@ pub(super) fn read(
         let Some(matrix) = objective::target(lowering, &target, &scenario, target_span) else {
             return choice;
         };
-        choice.scheme.objective = Aim::Fit(Arc::new(matrix));
+        choice.scheme.objective = Objective::Fit(Arc::new(matrix));
     }
     let shape = (scenario.scene.antenna_count(), scenario.scene.stack.feed_ports());
     if choice.scheme.objective.target().is_some_and(|target| target.dim() != shape) {
@@ -162,8 +162,8 @@ pub(super) fn read(
         .chain(study.block("network", ""))
         .find_map(|block| block.setting("pattern"))
         .map(|setting| setting.value.span);
-    let mut job = choice.job(setup, scenario);
-    let sheets = job.scene.stack.sheet_sizes();
+    let mut problem = choice.problem(setup, scenario);
+    let sheets = problem.scene.stack.sheet_sizes();
     let span = |lowering: &mut Lowering, key: &str| {
         let reader = lowering.reader(scope, "", blocks.clone());
         let in_sweep = || {
@@ -175,7 +175,7 @@ pub(super) fn read(
         };
         reader.span(key).or_else(in_sweep)
     };
-    if let Some(given) = job.network.given.clone() {
+    if let Some(given) = problem.network.given.clone() {
         // A circuit's X is dense whatever its wiring, so a saved one is judged by its components.
         let parts = setup
             .draw
@@ -188,10 +188,10 @@ pub(super) fn read(
         let used =
             Pattern::Links(places.into_iter().filter(|(row, column)| row != column).collect());
         if pattern_span.is_none() {
-            job.network.pattern = used.clone();
+            problem.network.pattern = used.clone();
             choice.pattern = Some(used);
-        } else if check::network_faults(&job).is_empty()
-            && !job.network.pattern.contains(&used, &sheets)
+        } else if check::network_faults(&problem).is_empty()
+            && !problem.network.pattern.contains(&used, &sheets)
         {
             let error =
                 Diagnostic::new(pattern_span, "the given loads have a link that the pattern lacks");
@@ -200,7 +200,7 @@ pub(super) fn read(
                 .push(error.hint("leave `pattern` out, or choose one that has all the links"));
         }
     }
-    let mut faults = check::network_faults(&job);
+    let mut faults = check::network_faults(&problem);
     faults.extend(
         choice
             .pattern
@@ -209,7 +209,8 @@ pub(super) fn read(
     );
     if faults.is_empty() {
         let random_ports = !setup.draw.random_planes.is_empty();
-        faults = check::scheme_faults(&Case { job: &job, bound: choice.bound, random_ports });
+        faults =
+            check::scheme_faults(&Case { problem: &problem, bound: choice.bound, random_ports });
     }
     for mut fault in faults {
         let of_scenario = match fault.subject {
@@ -264,7 +265,7 @@ pub(super) fn read(
         let span = span(lowering, key).or(pattern_span.filter(|_| key == "pattern"));
         lowering.report(span, fault);
     }
-    let has_links = job.network.pattern.dimension(&sheets) > job.scene.stack.atoms();
+    let has_links = problem.network.pattern.dimension(&sheets) > problem.scene.stack.atoms();
     if choice.scheme.belief.model == Model::PhaseMask
         && choice.scheme.loads == Termination::Optimized
         && has_links
@@ -282,7 +283,7 @@ fn read_scheme(
     reader: &mut Reader,
     name: &str,
     setup: Option<&Setup>,
-    first_drop: Option<&Job>,
+    first_drop: Option<&Problem>,
 ) -> (Choice, Option<Target>) {
     let default = predefined(name);
     let mut mobility = |key, default| {
@@ -331,9 +332,12 @@ fn read_scheme(
     let phase_bits =
         reader.stated("phase_bits", |value| value.optional(|value| value.whole(1, 16)));
     let cannot_project = feed != Mobility::Fixed
-        && first_drop.is_some_and(|job| {
+        && first_drop.is_some_and(|problem| {
             PROJECTION
-                .obstacle(&Job { belief: Belief { model, ..Belief::default() }, ..job.clone() })
+                .obstacle(&Problem {
+                    belief: Belief { model, ..Belief::default() },
+                    ..problem.clone()
+                })
                 .is_some()
         });
     let starts =

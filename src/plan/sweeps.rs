@@ -9,7 +9,7 @@ use super::variables::{Variables, distinct};
 use crate::lang::ast::{Block, Setting};
 use crate::lang::{Diagnostic, Kind, Notation, Scope, Unit, Value, schema};
 use crate::limits;
-use crate::solver::{Job, Metric, Mobility, Start, Termination};
+use crate::solver::{Metric, Mobility, Problem, Start, Termination};
 use std::collections::HashSet;
 use std::mem::take;
 use std::rc::Rc;
@@ -66,9 +66,9 @@ impl Sweep {
         }
     }
 
-    pub(crate) fn job(&self, cell: usize, drop: usize) -> Result<Job, String> {
+    pub(crate) fn problem(&self, cell: usize, drop: usize) -> Result<Problem, String> {
         let (setup, choice) = self.case(cell);
-        Ok(choice.job(setup, setup.draw.scenario(&setup.scenario, drop)?))
+        Ok(choice.problem(setup, setup.draw.scenario(&setup.scenario, drop)?))
     }
 }
 

@@ -9,7 +9,7 @@ mod upgrade;
 
 use crate::C64;
 use crate::model::{Antenna, Element, Model, Profile};
-use crate::solver::{Aim, Design, Job, PowerModel, Precoding};
+use crate::solver::{Design, Objective, PowerModel, Precoding, Problem};
 use ndarray::Array2;
 use network::LoadsRecord;
 pub(crate) use open::SavedDesign;
@@ -176,23 +176,23 @@ impl ElementRecord {
 
 impl DesignRecord {
     pub(crate) fn new(
-        job: &Job,
+        problem: &Problem,
         design: &Design,
         frequency: Option<f64>,
         radiation_resistance: f64,
     ) -> Self {
-        let (budget, users) = (job.criterion.budget, &job.scene.users);
-        let stack = job.scene.stack.moved_to(&design.sites);
+        let (budget, users) = (problem.criterion.budget, &problem.scene.users);
+        let stack = problem.scene.stack.moved_to(&design.sites);
         Self {
             element: ElementRecord::new(stack.element),
             ports: stack.positions(),
             plane_sizes: stack.planes.iter().map(|plane| plane.ports.len()).collect(),
-            loads: LoadsRecord::new(job, design),
+            loads: LoadsRecord::new(problem, design),
             precoder: rows_of(design.precoder()),
             precoders: design
                 .precoders
                 .iter()
-                .filter(|_| job.samples.count() > 1)
+                .filter(|_| problem.samples.count() > 1)
                 .map(rows_of)
                 .collect(),
             power: budget.power,
@@ -209,27 +209,27 @@ impl DesignRecord {
                 .collect(),
             receivers: users
                 .iter()
-                .filter(|_| job.scene.antenna_count() > users.len())
+                .filter(|_| problem.scene.antenna_count() > users.len())
                 .map(|user| ReceiverRecord { antennas: user.antennas.len(), streams: user.streams })
                 .collect(),
             apertures: converted(stack.planes.iter().map(|plane| &plane.aperture)),
-            sources: Some(SourcesRecord::new(&job.scene, job.samples.band)),
+            sources: Some(SourcesRecord::new(&problem.scene, problem.samples.band)),
             frequency,
             radiation_resistance: Some(radiation_resistance),
             scoring: Some(ScoringRecord {
-                model: word(Model::WORDS, job.belief.model),
-                power: word(PowerModel::WORDS, job.belief.power),
-                objective: job.criterion.objective.metric().name().into(),
-                sinr: if let Aim::LeastPower(sinr) = job.criterion.objective {
+                model: word(Model::WORDS, problem.belief.model),
+                power: word(PowerModel::WORDS, problem.belief.power),
+                objective: problem.criterion.objective.metric().name().into(),
+                sinr: if let Objective::LeastPower(sinr) = problem.criterion.objective {
                     Some(sinr)
                 } else {
                     None
                 },
-                target: job.criterion.objective.target().map(rows_of),
-                precoder: word(Precoding::WORDS, job.criterion.precoding),
-                seed: job.seed,
-                drop: job.drop,
-                tolerance: job.analyses.tolerance.as_ref().map(Into::into),
+                target: problem.criterion.objective.target().map(rows_of),
+                precoder: word(Precoding::WORDS, problem.criterion.precoding),
+                seed: problem.seed,
+                drop: problem.drop,
+                tolerance: problem.analyses.tolerance.as_ref().map(Into::into),
             }),
         }
     }

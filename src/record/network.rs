@@ -8,7 +8,7 @@ use crate::linalg::portable;
 use crate::model::loads::Entry;
 use crate::model::{Loads, Stack};
 use crate::solver::wiring::{Lines, State, States, built, given_loads};
-use crate::solver::{Design, Domain, Job, Network, SavedLoads, Tuning};
+use crate::solver::{Design, Domain, Network, Problem, SavedLoads, Tuning};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -107,14 +107,14 @@ impl LinesRecord {
 }
 
 impl LoadsRecord {
-    pub(super) fn new(job: &Job, design: &Design) -> Self {
+    pub(super) fn new(problem: &Problem, design: &Design) -> Self {
         let (loads, components) = match &design.tuning {
             Tuning::Network { loads, components } => (loads, components),
             Tuning::Phases(phases) => {
                 return Self { phases: Some(phases.clone()), ..Self::default() };
             }
         };
-        let (network, is_sparse) = (&job.network, job.is_beyond_dense());
+        let (network, is_sparse) = (&problem.network, problem.is_beyond_dense());
         let (fixed, losses) =
             (network.resistance.as_deref(), |loads| Matrix::new(loads, |m| m.re, is_sparse));
         let is_zero = |entry: &&Entry| {
@@ -130,8 +130,8 @@ impl LoadsRecord {
             components: converted(components),
             network: Some(NetworkRecord {
                 pattern: network.pattern.to_string(),
-                freedoms: job.freedoms(),
-                sparse_in: word(Domain::WORDS, job.domain()),
+                freedoms: problem.freedoms(),
+                sparse_in: word(Domain::WORDS, problem.domain()),
                 quality: network.quality,
                 states: network.states.as_deref().map(Into::into),
                 lines: network.lines.as_ref().map(LinesRecord::new),

@@ -6,7 +6,9 @@ use crate::model::geometry::spans;
 
 use crate::model::{Antenna, Model, Plane, Scene, Stack, User};
 
-use crate::solver::{Aim, Budget, Job, Metric, PowerModel, Precoding, Samples, Tolerance};
+use crate::solver::{
+    Budget, Metric, Objective, PowerModel, Precoding, Problem, Samples, Tolerance,
+};
 use crate::{C64, limits};
 use ndarray::Array2;
 use std::sync::Arc;
@@ -15,7 +17,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub(crate) struct SavedDesign {
     /// The problem that it was made for, as far as its metrics depend on that. The network is restored from `loads`.
-    pub scenario: Job,
+    pub scenario: Problem,
     /// Version 0.1 did not say where Z and the channels came from, or how a design was scored.
     pub is_complete: bool,
     pub loads: LoadsRecord,
@@ -68,7 +70,7 @@ impl DesignRecord {
             [frequency, radiation_resistance].iter().flatten().all(|&size| size > 0.0),
             "its frequency or its radiation resistance is not positive",
         )?;
-        let mut scenario = Job { samples: Samples { band }, ..Job::new(scene) };
+        let mut scenario = Problem { samples: Samples { band }, ..Problem::new(scene) };
         scenario.criterion.budget = Budget { power, max_voltage, max_current, noise };
         if let Some(scoring) = &self.scoring {
             scoring
@@ -152,33 +154,35 @@ impl DesignRecord {
 
 impl ScoringRecord {
     /// `None` if the record says what this sfm does not know.
-    fn give_to(&self, job: &mut Job) -> Option<()> {
-        job.criterion.objective = match Metric::named(&self.objective)? {
-            Metric::Rate => Aim::SumRate,
-            Metric::MinRate => Aim::MinRate,
+    fn give_to(&self, problem: &mut Problem) -> Option<()> {
+        problem.criterion.objective = match Metric::named(&self.objective)? {
+            Metric::Rate => Objective::SumRate,
+            Metric::MinRate => Objective::MinRate,
             Metric::PowerNeeded => {
-                Aim::LeastPower(self.sinr.filter(|sinr| (1e-7..=1e9).contains(sinr))?)
+                Objective::LeastPower(self.sinr.filter(|sinr| (1e-7..=1e9).contains(sinr))?)
             }
             Metric::FitError => {
                 let target = matrix(
                     self.target.as_ref()?,
-                    (job.scene.antenna_count(), job.scene.stack.feed_ports()),
+                    (problem.scene.antenna_count(), problem.scene.stack.feed_ports()),
                 )?;
-                crate::linalg::energy(&target).is_normal().then(|| Aim::Fit(Arc::new(target)))?
+                crate::linalg::energy(&target)
+                    .is_normal()
+                    .then(|| Objective::Fit(Arc::new(target)))?
             }
             _ => return None,
         };
-        job.criterion.precoding = meaning(Precoding::WORDS, &self.precoder)?;
-        job.belief.model = meaning(Model::WORDS, &self.model)?;
-        job.belief.power = meaning(PowerModel::WORDS, &self.power)?;
-        (job.seed, job.drop) = (self.seed, self.drop);
-        job.analyses.tolerance = self.tolerance.as_ref().map(Tolerance::from);
+        problem.criterion.precoding = meaning(Precoding::WORDS, &self.precoder)?;
+        problem.belief.model = meaning(Model::WORDS, &self.model)?;
+        problem.belief.power = meaning(PowerModel::WORDS, &self.power)?;
+        (problem.seed, problem.drop) = (self.seed, self.drop);
+        problem.analyses.tolerance = self.tolerance.as_ref().map(Tolerance::from);
         let is_sound = |errors: Tolerance| {
             (0.0..=1.0).contains(&errors.loads)
                 && (0.0..=0.5).contains(&errors.positions)
                 && errors.trials <= limits::TRIALS
         };
-        job.analyses.tolerance.is_none_or(is_sound).then_some(())
+        problem.analyses.tolerance.is_none_or(is_sound).then_some(())
     }
 }
 

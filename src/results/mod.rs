@@ -11,7 +11,7 @@ mod statistics;
 mod student;
 
 use crate::plan::{Plan, Slot};
-use crate::solver::{Design, Job, Metric, Outcome, Withheld};
+use crate::solver::{Design, Metric, Outcome, Problem, Withheld};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One solved row, or why it failed.
@@ -128,7 +128,7 @@ impl<'p> Results<'p> {
             }
         }
         found.into_iter().map(|(reason, (count, first))| {
-            let jobs = crate::number::counted(count, "job");
+            let jobs = crate::number::counted(count, "problem");
             format!("in {jobs} (the first is {}), {reason}", self.plan.describe(first))
         })
     }
@@ -156,7 +156,7 @@ impl<'p> Results<'p> {
     /// The design of a row, if it was kept, with the problem that it is for.
     pub(crate) fn design(&self, slot: Slot) -> Option<(Job, &Design)> {
         let design = self.row(slot).as_ref().ok()?.design.as_deref()?;
-        Some((self.plan.job(slot).ok()?, design))
+        Some((self.plan.problem(slot).ok()?, design))
     }
 
     pub(crate) fn describe_fallback(&self, sweep: usize, fallback: Fallback) -> String {

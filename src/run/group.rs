@@ -7,7 +7,7 @@
 use super::cache::{Cache, Key};
 use crate::plan::{Plan, Slot};
 use crate::results::{Row, Solved};
-use crate::solver::{self, DesignError, Job, Outcome, nesting};
+use crate::solver::{self, DesignError, Outcome, Problem, nesting};
 use std::collections::HashMap;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -19,7 +19,8 @@ pub(super) fn split(plan: &Plan) -> Vec<Vec<Slot>> {
         for drop in 0..sweep.drops {
             let mut known = HashMap::new();
             for slot in (0..sweep.grid.cells()).map(|cell| Slot { sweep: index, cell, drop }) {
-                let key = plan.job(slot).ok().map(|job| Key::of(&nesting::common_part(&job)));
+                let key =
+                    plan.problem(slot).ok().map(|problem| Key::of(&nesting::common_part(&problem)));
                 let group = *known.entry(key).or_insert(groups.len());
                 groups.resize_with(groups.len().max(group + 1), Vec::new);
                 groups[group].push(slot);
@@ -57,7 +58,7 @@ impl Runner<'_> {
 }
 
 struct Task {
-    job: Result<Job, String>,
+    problem: Result<Problem, String>,
     key: Key,
     /// The rows that show this job, and whether each is its bound.
     rows: Vec<(Slot, bool)>,
@@ -73,11 +74,11 @@ impl Group {
     pub(super) fn new(plan: &Plan, slots: &[Slot]) -> Self {
         let (mut tasks, mut known) = (Vec::<Task>::new(), HashMap::new());
         for &slot in slots {
-            let job = plan.job(slot);
-            let key = Key::of(&job);
+            let problem = plan.problem(slot);
+            let key = Key::of(&problem);
             let task = *known.entry(key).or_insert(tasks.len());
             if task == tasks.len() {
-                tasks.push(Task { job, key, rows: Vec::new(), outcome: OnceLock::new() });
+                tasks.push(Task { problem, key, rows: Vec::new(), outcome: OnceLock::new() });
             }
             tasks[task].rows.push((slot, plan.sweeps[slot.sweep].case(slot.cell).1.bound));
         }
@@ -96,26 +97,26 @@ impl Group {
     pub(super) fn solve(&self, task: usize, runner: &Runner) -> bool {
         let task = &self.tasks[task];
         task.outcome.get_or_init(|| {
-            task.job
+            task.problem
                 .as_ref()
                 .map_err(String::clone)
-                .and_then(|job| runner.step(task.key, || solver::solve(job)))
+                .and_then(|problem| runner.step(task.key, || solver::solve(problem)))
         });
         self.unsolved.fetch_sub(1, Ordering::AcqRel) == 1
     }
 
     /// The solved job nested in `task`'s that scores highest, if it beats `task`, and the cell of its row.
     fn donor(&self, task: &Task) -> Option<(&Task, &Outcome, usize)> {
-        let (job, own) = task.solved()?;
+        let (problem, own) = task.solved()?;
         let mut best = None;
-        let mut highest = job.merit(own);
+        let mut highest = problem.standing(own);
         for other in &self.tasks {
             let shown = other.rows.iter().find(|(_, is_bound)| !is_bound);
             if let Some(((smaller, outcome), (slot, _))) = other.solved().zip(shown)
-                && job.merit(outcome) > highest
-                && nesting::nests(smaller, job)
+                && problem.standing(outcome) > highest
+                && nesting::nests(smaller, problem)
             {
-                (best, highest) = (Some((other, outcome, slot.cell)), job.merit(outcome));
+                (best, highest) = (Some((other, outcome, slot.cell)), problem.standing(outcome));
             }
         }
         best
@@ -128,13 +129,13 @@ impl Group {
             let donor = self.donor(task);
             let keys = task.later_keys(donor.map(|(donor, ..)| donor));
             let alone = task.outcome.get().expect("every job of the group is solved");
-            let adopted = task.solved().zip(donor).map(|((job, own), (_, better, _))| {
-                runner.step(keys.0, || nesting::adopt(job, own, better))
+            let adopted = task.solved().zip(donor).map(|((problem, own), (_, better, _))| {
+                runner.step(keys.0, || nesting::adopt(problem, own, better))
             });
             for &(slot, is_bound) in &task.rows {
                 let row = || {
-                    let (job, (outcome, was_cached)) = (
-                        task.job.as_ref().map_err(String::clone)?,
+                    let (problem, (outcome, was_cached)) = (
+                        task.problem.as_ref().map_err(String::clone)?,
                         adopted.as_ref().unwrap_or(alone).as_ref().map_err(String::clone)?,
                     );
                     let was_cached =
@@ -150,7 +151,7 @@ impl Group {
                         ));
                     }
                     let (bound, bound_was_cached) =
-                        runner.step(keys.1, || solver::holographic_bound(job, outcome))?;
+                        runner.step(keys.1, || solver::holographic_bound(problem, outcome))?;
                     Ok((Solved::new(&bound, None, false), was_cached && bound_was_cached))
                 };
                 rows.push(match row() {
@@ -184,8 +185,8 @@ impl Group {
 }
 
 impl Task {
-    fn solved(&self) -> Option<(&Job, &Outcome)> {
-        Some((self.job.as_ref().ok()?, &self.outcome.get()?.as_ref().ok()?.0))
+    fn solved(&self) -> Option<(&Problem, &Outcome)> {
+        Some((self.problem.as_ref().ok()?, &self.outcome.get()?.as_ref().ok()?.0))
     }
 
     /// The keys of this job with the donor's design, and of the bound at its final design.

@@ -68,21 +68,21 @@ fn job_bytes(sweep: &crate::plan::Sweep, cell: usize) -> f64 {
         .belief
         .pilots
         .as_ref()
-        .and_then(|_| sweep.job(cell, 0).ok())
-        .map(|job| Vec::from_iter(job.scene.channels().cloned()))
+        .and_then(|_| sweep.problem(cell, 0).ok())
+        .map(|problem| Vec::from_iter(problem.scene.channels().cloned()))
         .unwrap_or_default();
     let ensemble = scheme
         .belief
         .pilots
         .as_ref()
         .map_or(0.0, |_| 3.0 * modes * drawn.iter().map(parts).fold(4096.0, f64::max));
-    let job = (atoms > 500.0).then(|| sweep.job(cell, 0).ok()).flatten();
-    let matrices = match job
-        .filter(|job| job.is_lattice(scheme.belief.model) && !scheme.certify && !choice.bound)
-    {
+    let problem = (atoms > 500.0).then(|| sweep.problem(cell, 0).ok()).flatten();
+    let matrices = match problem.filter(|problem| {
+        problem.is_lattice(scheme.belief.model) && !scheme.certify && !choice.bound
+    }) {
         // The columns' factors, the kernel's tables and spectra, and the vectors of the iteration.
-        Some(job) => {
-            let vectors = (stack.feed_ports() + job.scene.antenna_count()) as f64;
+        Some(problem) => {
+            let vectors = (stack.feed_ports() + problem.scene.antenna_count()) as f64;
             COMPLEX
                 * ports
                 * (250.0 + 12.0 * stack.planes.len() as f64 + 30.0 * vectors)

@@ -142,7 +142,7 @@ fn work(
     let workers = options.workers;
     let pool =
         pool.map_err(|error| format!("cannot start {} threads: {error}", options.threads))?;
-    let useful = |scenario: &crate::solver::Job| {
+    let useful = |scenario: &crate::solver::Problem| {
         crate::linalg::useful_threads(scenario.scene.stack.atoms()).max(scenario.samples.count())
     };
     let shares = plan

@@ -2,7 +2,7 @@
 
 use super::criterion::mean;
 use super::wmmse::Effort;
-use super::{Design, DesignError, Job, Metric, samples, score};
+use super::{Design, DesignError, Metric, Problem, samples, score};
 use crate::C64;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -14,21 +14,24 @@ const OFFSETS: [f64; 17] =
     [0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 10.0, 12.5, 15.0, 20.0, 25.0, 30.0, 40.0];
 
 /// The metrics that only a problem with a band has.
-pub(super) fn analyse(job: &Job, design: &Design) -> Result<Vec<(Metric, f64)>, DesignError> {
-    let between = between(job, design)?.map(|rate| (Metric::BetweenRate, rate));
-    Ok(width(job, design)?.into_iter().chain(between).collect())
+pub(super) fn analyse(
+    problem: &Problem,
+    design: &Design,
+) -> Result<Vec<(Metric, f64)>, DesignError> {
+    let between = between(problem, design)?.map(|rate| (Metric::BetweenRate, rate));
+    Ok(width(problem, design)?.into_iter().chain(between).collect())
 }
 
 /// The mean rate midway between the subcarriers, each with its own precoder. A design with many freedoms can
 /// tune itself to a few subcarriers. `None` where a file does not hold those frequencies.
-fn between(job: &Job, design: &Design) -> Result<Option<f64>, DesignError> {
+fn between(problem: &Problem, design: &Design) -> Result<Option<f64>, DesignError> {
     let ratios =
-        Vec::from_iter(job.samples.ratios().windows(2).map(|pair| (pair[0] + pair[1]) / 2.0));
-    if ratios.is_empty() || !job.knows(1.0 + 1e-7) {
+        Vec::from_iter(problem.samples.ratios().windows(2).map(|pair| (pair[0] + pair[1]) / 2.0));
+    if ratios.is_empty() || !problem.knows(1.0 + 1e-7) {
         return Ok(None);
     }
     let rate = |(&ratio, warm): (&f64, &Array2<C64>)| {
-        Ok(retuned(job, design, ratio, warm, Effort::Thorough)?.0)
+        Ok(retuned(problem, design, ratio, warm, Effort::Thorough)?.0)
     };
     let rates: Vec<Result<f64, DesignError>> =
         ratios.par_iter().zip(&design.precoders).map(rate).collect();
@@ -37,30 +40,38 @@ fn between(job: &Job, design: &Design) -> Result<Option<f64>, DesignError> {
 
 /// The rate at one frequency, and the precoder that is made for it.
 fn retuned(
-    job: &Job,
+    problem: &Problem,
     design: &Design,
     ratio: f64,
     warm: &Array2<C64>,
     effort: Effort,
 ) -> Result<(f64, Array2<C64>), DesignError> {
-    let (job, mut design) = samples::at(job, design, ratio, warm)?;
-    design.precoders = vec![samples::precoder(&job, &design, Some(warm), effort)?];
-    Ok((score::rate(&job, &design)?, design.precoders.remove(0)))
+    let (problem, mut design) = samples::at(problem, design, ratio, warm)?;
+    design.precoders = vec![samples::precoder(&problem, &design, Some(warm), effort)?];
+    Ok((score::rate(&problem, &design)?, design.precoders.remove(0)))
 }
 
 /// The rate at the centre, and the width over which most of it is kept. Each frequency gets its own precoder.
-fn width(job: &Job, design: &Design) -> Result<[(Metric, f64); 2], DesignError> {
-    let (narrowband, at_centre) = samples::at(job, design, 1.0, design.precoder())?;
+fn width(problem: &Problem, design: &Design) -> Result<[(Metric, f64); 2], DesignError> {
+    let (narrowband, at_centre) = samples::at(problem, design, 1.0, design.precoder())?;
     let centre = score::rate(&narrowband, &at_centre)?;
     let mut offsets = Vec::from_iter(
-        job.samples.ratios().into_iter().map(|ratio| ratio - 1.0).filter(|offset| *offset > 0.0),
+        problem
+            .samples
+            .ratios()
+            .into_iter()
+            .map(|ratio| ratio - 1.0)
+            .filter(|offset| *offset > 0.0),
     );
-    offsets.extend(OFFSETS.iter().filter(|_| job.knows(1.0 + 1e-7)).map(|percent| percent / 100.0));
+    offsets.extend(
+        OFFSETS.iter().filter(|_| problem.knows(1.0 + 1e-7)).map(|percent| percent / 100.0),
+    );
     offsets.sort_by(f64::total_cmp);
     let reach = |side: f64| {
         let (mut last, mut warm) = ((0.0, centre), design.precoder().clone());
-        for &offset in offsets.iter().take_while(|&offset| job.knows(1.0 + side * offset)) {
-            let (rate, precoder) = retuned(job, design, 1.0 + side * offset, &warm, Effort::Block)?;
+        for &offset in offsets.iter().take_while(|&offset| problem.knows(1.0 + side * offset)) {
+            let (rate, precoder) =
+                retuned(problem, design, 1.0 + side * offset, &warm, Effort::Block)?;
             if rate < KEPT * centre {
                 return Ok(last.0 + (offset - last.0) * (last.1 - KEPT * centre) / (last.1 - rate));
             }

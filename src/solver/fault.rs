@@ -1,6 +1,6 @@
-//! What is wrong with a job, and where.
+//! What is wrong with a problem, and where.
 
-/// The part of a job that a fault lies in.
+/// The part of a problem that a fault lies in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Subject {
     Profile,

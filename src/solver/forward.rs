@@ -2,7 +2,7 @@
 //! product of a textbook model.
 
 use super::wiring::{LoadWeights, Wiring};
-use super::{DesignError, Job, Tuning};
+use super::{DesignError, Problem, Tuning};
 use crate::C64;
 use crate::model::assembly::Assembler;
 use crate::model::circuit::Circuit;
@@ -27,11 +27,11 @@ impl Bare {
     }
 
     /// In the form that is quickest to solve.
-    pub(crate) fn new(job: &Job, sites: &[Site], model: Model) -> Self {
-        if job.is_lattice(model) {
-            Self::Multiport(job.multiport(sites, model))
+    pub(crate) fn new(problem: &Problem, sites: &[Site], model: Model) -> Self {
+        if problem.is_lattice(model) {
+            Self::Multiport(problem.multiport(sites, model))
         } else {
-            Self::dense(&job.scene, sites, model)
+            Self::dense(&problem.scene, sites, model)
         }
     }
 
@@ -99,15 +99,20 @@ pub(crate) trait Forward: Send {
 }
 
 /// The model that the search of a narrowband problem sees. `wiring` and `fixed` are at its frequency.
-pub(super) fn of_search(job: &Job, wiring: Arc<Wiring>, fixed: &Tuning) -> Box<dyn Forward> {
-    let (sites, model) = (job.scene.stack.sites(), job.belief.model);
+pub(super) fn of_search(
+    problem: &Problem,
+    wiring: Arc<Wiring>,
+    fixed: &Tuning,
+) -> Box<dyn Forward> {
+    let (sites, model) = (problem.scene.stack.sites(), problem.belief.model);
     match fixed {
-        Tuning::Phases(fixed) => {
-            Box::new(Textbook { cascade: Cascade::new(&job.scene, &sites), fixed: fixed.clone() })
-        }
+        Tuning::Phases(fixed) => Box::new(Textbook {
+            cascade: Cascade::new(&problem.scene, &sites),
+            fixed: fixed.clone(),
+        }),
         Tuning::Network { loads, .. } => {
-            let assembler = job.scene.assembler(model, loads.open());
-            let multiport = job.assemble(&assembler, &sites, model);
+            let assembler = problem.scene.assembler(model, loads.open());
+            let multiport = problem.assemble(&assembler, &sites, model);
             let (circuit, fixed, tuned) =
                 (Circuit::new(&multiport), loads.without_open(), wiring.blank());
             Box::new(Coupled {

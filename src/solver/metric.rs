@@ -129,7 +129,7 @@ impl Metric {
     }
 
     /// `value` as a number of which more is better; the worst there is for none.
-    pub(crate) fn merit(self, value: Option<&f64>) -> f64 {
+    pub(crate) fn standing(self, value: Option<&f64>) -> f64 {
         value.filter(|value| !value.is_nan()).map_or(f64::NEG_INFINITY, |value| self.sign() * value)
     }
 

@@ -32,102 +32,115 @@ pub use metric::Metric;
 pub use outcome::{Component, DesignError};
 pub(crate) use outcome::{Design, Outcome, Tuning, Withheld};
 pub(crate) use problem::{
-    Aim, Analyses, Belief, Budget, Criterion, Job, Motion, Network, PROJECTION_PITCH, Pilots,
-    Precoding, Regions, Samples, SavedLoads,
+    Analyses, Belief, Budget, Criterion, Motion, Network, Objective, PROJECTION_PITCH, Pilots,
+    Precoding, Problem, Regions, Samples, SavedLoads,
 };
 pub use problem::{Domain, Method, Mobility, PowerModel, Solver, Start, Termination, Tolerance};
 
 use crate::model::Pattern;
 
-/// Finds the job's design and scores it. The same job gives the same bits on one machine.
-pub(crate) fn solve(job: &Job) -> Result<Outcome, DesignError> {
-    check::all(job, false)?;
-    let estimate =
-        job.belief.pilots.as_ref().map(|pilots| pilots::estimate(job, pilots)).transpose()?;
-    let found = search::find(estimate.as_ref().map_or(job, |estimate| &estimate.job), None)?;
+/// Finds the problem's design and scores it. The same problem gives the same bits on one machine.
+pub(crate) fn solve(problem: &Problem) -> Result<Outcome, DesignError> {
+    check::all(problem, false)?;
+    let estimate = problem
+        .belief
+        .pilots
+        .as_ref()
+        .map(|pilots| pilots::estimate(problem, pilots))
+        .transpose()?;
+    let found =
+        search::find(estimate.as_ref().map_or(problem, |estimate| &estimate.problem), None)?;
     let mut design = found.design;
-    let mut outcome = score::score(job, &mut design)?;
+    let mut outcome = score::score(problem, &mut design)?;
     let mut searched = found.metrics;
     searched.extend(estimate.map(|estimate| (Metric::EstimateError, estimate.error)));
     if let Some(&own_rate) = outcome.metrics.get(&Metric::Rate) {
-        let rounded_rate = found.rounded.map(|rounded| score::rate(job, &rounded)).transpose()?;
+        let rounded_rate =
+            found.rounded.map(|rounded| score::rate(problem, &rounded)).transpose()?;
         searched.push((Metric::OwnRate, own_rate));
         searched.extend(rounded_rate.map(|rate| (Metric::RoundedRate, rate)));
     }
-    if nesting::may_fall_back(job) && nesting::can_disconnect(job) && job.scene.stack.atoms() > 0 {
-        let (inert, value) = inert_design(job, &design)?;
-        if job.ranking_metric().merit(Some(&value)) > job.merit(&outcome) {
+    if nesting::may_fall_back(problem)
+        && nesting::can_disconnect(problem)
+        && problem.scene.stack.atoms() > 0
+    {
+        let (inert, value) = inert_design(problem, &design)?;
+        if problem.ranking_metric().standing(Some(&value)) > problem.standing(&outcome) {
             design = inert;
-            outcome = Outcome { fell_back_to_open: true, ..score::score(job, &mut design)? };
+            outcome = Outcome { fell_back_to_open: true, ..score::score(problem, &mut design)? };
         }
     }
     outcome.metrics.extend(searched);
-    conclude(job, Outcome { trace: found.trace, ..outcome }, design)
+    conclude(problem, Outcome { trace: found.trace, ..outcome }, design)
 }
 
-impl Job {
+impl Problem {
     /// The number by which two of its outcomes compare; more is better.
-    pub(crate) fn merit(&self, outcome: &Outcome) -> f64 {
+    pub(crate) fn standing(&self, outcome: &Outcome) -> f64 {
         let metric = self.ranking_metric();
-        metric.merit(outcome.metrics.get(&metric))
+        metric.standing(outcome.metrics.get(&metric))
     }
 }
 
 /// The outcome of a design that was found elsewhere.
-fn assess(job: &Job, mut design: Design, trace: Vec<f64>) -> Result<Outcome, DesignError> {
-    let outcome = score::score(job, &mut design)?;
-    conclude(job, Outcome { trace, ..outcome }, design)
+fn assess(problem: &Problem, mut design: Design, trace: Vec<f64>) -> Result<Outcome, DesignError> {
+    let outcome = score::score(problem, &mut design)?;
+    conclude(problem, Outcome { trace, ..outcome }, design)
 }
 
-/// Adds the analyses that a job asks for.
-fn conclude(job: &Job, mut outcome: Outcome, design: Design) -> Result<Outcome, DesignError> {
-    if let Some(tolerance) = job.analyses.tolerance {
-        outcome.metrics.extend(tolerance::analyse(job, &design, tolerance)?);
+/// Adds the analyses that a problem asks for.
+fn conclude(
+    problem: &Problem,
+    mut outcome: Outcome,
+    design: Design,
+) -> Result<Outcome, DesignError> {
+    if let Some(tolerance) = problem.analyses.tolerance {
+        outcome.metrics.extend(tolerance::analyse(problem, &design, tolerance)?);
     }
-    if job.samples.band.is_some() {
-        outcome.metrics.extend(bandwidth::analyse(job, &design)?);
+    if problem.samples.band.is_some() {
+        outcome.metrics.extend(bandwidth::analyse(problem, &design)?);
     }
-    if job.analyses.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
-        let each = samples::each(job, &design, |job, design| {
-            Ok(bounds::certificate::certificate(job, design))
+    if problem.analyses.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
+        let each = samples::each(problem, &design, |problem, design| {
+            Ok(bounds::certificate::certificate(problem, design))
         })?;
         let each: Result<Vec<f64>, Withheld> = each.into_iter().collect();
         let certificate = each.map(|each| criterion::mean(each.into_iter()));
         outcome.metrics.extend(certificate.map(|bound| (Metric::Certificate, bound)));
         outcome.withheld.extend(certificate.err());
     }
-    if job.analyses.anchor {
-        outcome.metrics.insert(Metric::AnchorRate, anchor_rate(job, &design)?);
+    if problem.analyses.anchor {
+        outcome.metrics.insert(Metric::AnchorRate, anchor_rate(problem, &design)?);
     }
     bounds::settle(score::finite(Outcome { design: Some(design), ..outcome })?)
 }
 
-/// The job with its ports fixed where `design` has them, under the exact model.
-fn frozen_at(job: &Job, design: &Design, loads: Termination) -> Job {
-    Job {
-        network: Network { termination: loads, ..job.network.clone() },
-        samples: job.samples,
-        criterion: job.criterion.clone(),
-        solver: job.solver,
-        seed: job.seed,
-        drop: job.drop,
-        ..Job::new(job.scene.moved_to(&design.sites))
+/// The problem with its ports fixed where `design` has them, under the exact model.
+fn frozen_at(problem: &Problem, design: &Design, loads: Termination) -> Problem {
+    Problem {
+        network: Network { termination: loads, ..problem.network.clone() },
+        samples: problem.samples,
+        criterion: problem.criterion.clone(),
+        solver: problem.solver,
+        seed: problem.seed,
+        drop: problem.drop,
+        ..Problem::new(problem.scene.moved_to(&design.sites))
     }
 }
 
 /// The open stack has no gradient, so no search can find it: it is compared at the end.
-fn inert_design(job: &Job, design: &Design) -> Result<(Design, f64), DesignError> {
-    let found = search::find(&frozen_at(job, design, Termination::Open), None)?;
+fn inert_design(problem: &Problem, design: &Design) -> Result<(Design, f64), DesignError> {
+    let found = search::find(&frozen_at(problem, design, Termination::Open), None)?;
     let value = found.trace[found.trace.len() - 1];
     Ok((found.design, value))
 }
 
 /// The search again, from `design`, with an ideal network that joins every atom.
-fn anchor_rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
-    let mut anchor = frozen_at(job, design, Termination::Optimized);
+fn anchor_rate(problem: &Problem, design: &Design) -> Result<f64, DesignError> {
+    let mut anchor = frozen_at(problem, design, Termination::Optimized);
     anchor.network = Network {
         pattern: Pattern::Stackwide,
-        resistance: job.network.resistance.clone(),
+        resistance: problem.network.resistance.clone(),
         ..Network::default()
     };
     let trace = search::find(&anchor, design.tuning.loads())?.trace;

@@ -1,34 +1,34 @@
-//! The paper's nested fallbacks: a job may keep the design of a smaller job that scores higher.
+//! The paper's nested fallbacks: a problem may keep the design of a smaller problem that scores higher.
 
-use super::{Design, DesignError, Job, Metric, Mobility, Outcome, Termination, Tuning};
+use super::{Design, DesignError, Metric, Mobility, Outcome, Problem, Termination, Tuning};
 use crate::model::geometry::SLACK;
 use crate::model::{Loads, Plane};
 
-/// Whether the job may give its design up for another. A design made with a wrong model, channel or band is
+/// Whether the problem may give its design up for another. A design made with a wrong model, channel or band is
 /// scored as it is, since its error is what it shows.
-pub(super) fn may_fall_back(job: &Job) -> bool {
-    job.solver.fallback
-        && job.belief.is_exact()
-        && job.belief.pilots.is_none()
-        && !(job.belief.for_centre && job.samples.count() > 1)
+pub(super) fn may_fall_back(problem: &Problem) -> bool {
+    problem.solver.fallback
+        && problem.belief.is_exact()
+        && problem.belief.pilots.is_none()
+        && !(problem.belief.for_centre && problem.samples.count() > 1)
 }
 
-/// Whether the job's network can leave an atom open and a link out.
-pub(super) fn can_disconnect(job: &Job) -> bool {
-    job.network.termination == Termination::Optimized
-        && job.network.range.is_none()
-        && job.states().is_none()
-        && !job.has_lines()
+/// Whether the problem's network can leave an atom open and a link out.
+pub(super) fn can_disconnect(problem: &Problem) -> bool {
+    problem.network.termination == Termination::Optimized
+        && problem.network.range.is_none()
+        && problem.states().is_none()
+        && !problem.has_lines()
 }
 
 /// What any two jobs that nest have in common.
-pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
-    let network = &job.network;
-    let feed = &job.scene.stack.planes[0];
+pub(crate) fn common_part(problem: &Problem) -> impl serde::Serialize + '_ {
+    let network = &problem.network;
+    let feed = &problem.scene.stack.planes[0];
     (
-        (job.seed, job.drop, job.solver, job.analyses.tolerance),
-        (&job.criterion, job.samples),
-        (&job.scene.users, job.scene.stack.element, feed),
+        (problem.seed, problem.drop, problem.solver, problem.analyses.tolerance),
+        (&problem.criterion, problem.samples),
+        (&problem.scene.users, problem.scene.stack.element, feed),
         (
             network.domain,
             network.range,
@@ -42,7 +42,7 @@ pub(crate) fn common_part(job: &Job) -> impl serde::Serialize + '_ {
 
 /// Whether every design of `small` is feasible for `large`, which also has others.
 /// The two must have the same [`common_part`].
-pub(crate) fn nests(small: &Job, large: &Job) -> bool {
+pub(crate) fn nests(small: &Problem, large: &Problem) -> bool {
     let (planes, more_planes) = (&small.scene.stack.planes, &large.scene.stack.planes);
     if !may_fall_back(small)
         || !may_fall_back(large)
@@ -56,8 +56,8 @@ pub(crate) fn nests(small: &Job, large: &Job) -> bool {
     let atoms_move = small.network.termination != Termination::Open;
     let same_depth = planes.len() == more_planes.len();
     let mobility_fits = |plane: usize| {
-        let [from, to] =
-            [small, large].map(|job| if plane == 0 { job.motion.feed } else { job.motion.atoms });
+        let [from, to] = [small, large]
+            .map(|problem| if plane == 0 { problem.motion.feed } else { problem.motion.atoms });
         let from =
             if plane == 0 || (atoms_move && plane < planes.len()) { from } else { Mobility::Fixed };
         reaches(large, &more_planes[plane], from, to)
@@ -79,12 +79,14 @@ pub(crate) fn nests(small: &Job, large: &Job) -> bool {
 }
 
 /// Whether ports of mobility `to` can be wherever ports of mobility `from` can.
-fn reaches(job: &Job, plane: &Plane, from: Mobility, to: Mobility) -> bool {
+fn reaches(problem: &Problem, plane: &Plane, from: Mobility, to: Mobility) -> bool {
     match (from, to) {
         (_, Mobility::Movable) | (Mobility::Fixed, Mobility::Fixed) => true,
         (Mobility::Fixed, Mobility::Fluid(pitch)) => {
-            let placement =
-                crate::model::geometry::Placement::new(&plane.aperture, &job.scene.stack.element);
+            let placement = crate::model::geometry::Placement::new(
+                &plane.aperture,
+                &problem.scene.stack.element,
+            );
             plane.ports.iter().all(|&site| placement.on_grid(site, pitch))
         }
         (Mobility::Fluid(coarse), Mobility::Fluid(fine)) => {
@@ -102,14 +104,14 @@ enum Room {
     More,
 }
 
-fn compare_loads(small: &Job, large: &Job) -> Room {
+fn compare_loads(small: &Problem, large: &Problem) -> Room {
     let atoms = small.scene.stack.atoms();
     let same_depth = atoms == large.scene.stack.atoms();
-    let resistance = |job: &Job| {
+    let resistance = |problem: &Problem| {
         let shared = |loads: &Loads| {
             loads.entries.iter().filter(|e| e.place().0 < atoms).copied().collect::<Vec<_>>()
         };
-        job.network.resistance.as_deref().map(shared).unwrap_or_default()
+        problem.network.resistance.as_deref().map(shared).unwrap_or_default()
     };
     let verdict = |fits: bool, room: Room| if fits { room } else { Room::Less };
     match (small.network.termination, large.network.termination) {
@@ -132,7 +134,7 @@ fn compare_loads(small: &Job, large: &Job) -> Room {
         ),
         (Termination::Optimized, Termination::Optimized) => {
             let [few, many] = [small, large]
-                .map(|job| job.network.pattern.entries(&job.scene.stack.sheet_sizes()));
+                .map(|problem| problem.network.pattern.entries(&problem.scene.stack.sheet_sizes()));
             match crate::model::pattern::includes(&many, &few) {
                 true if few.len() == many.len() => Room::Same,
                 inside => verdict(inside && can_disconnect(large), Room::More),
@@ -142,20 +144,24 @@ fn compare_loads(small: &Job, large: &Job) -> Room {
     }
 }
 
-/// The outcome of `job` with the design of `better`, an outcome of a job that [`nests`] in it.
-/// The account of the job's own search stays.
-pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcome, DesignError> {
+/// The outcome of `problem` with the design of `better`, an outcome of a problem that [`nests`] in it.
+/// The account of the problem's own search stays.
+pub(crate) fn adopt(
+    problem: &Problem,
+    own: &Outcome,
+    better: &Outcome,
+) -> Result<Outcome, DesignError> {
     let taken = better
         .design
         .as_ref()
         .ok_or_else(|| DesignError::Invalid("a bound has no design to adopt".into()))?;
-    let stack = &job.scene.stack;
+    let stack = &problem.scene.stack;
     let mut sites = stack.sites();
     sites[..taken.sites.len()].copy_from_slice(&taken.sites);
     let (loads, components) = (taken.loads()?, taken.tuning.components().to_vec());
     let tuning = Tuning::Network { loads: loads.extended(stack.atoms()), components };
     let design = Design { sites, tuning, ..taken.clone() };
-    let mut outcome = super::assess(job, design, own.trace.clone())?;
+    let mut outcome = super::assess(problem, design, own.trace.clone())?;
     let searched = [
         Metric::OwnRate,
         Metric::StartRate,
@@ -164,8 +170,8 @@ pub(crate) fn adopt(job: &Job, own: &Outcome, better: &Outcome) -> Result<Outcom
         Metric::Evaluations,
     ];
     outcome.metrics.extend(own.metrics.iter().filter(|(metric, _)| searched.contains(metric)));
-    // The merit is copied, so that an ordering of schemes holds to the last bit.
-    let inherited = [job.ranking_metric(), Metric::FeedTravel, Metric::AtomTravel];
+    // The ranking metric is copied, so that an ordering of schemes holds to the last bit.
+    let inherited = [problem.ranking_metric(), Metric::FeedTravel, Metric::AtomTravel];
     outcome.metrics.extend(better.metrics.iter().filter(|(metric, _)| inherited.contains(metric)));
     // The further atoms of a deeper stack stay where they are.
     let moved = loads.size() as f64 / stack.atoms().max(1) as f64;

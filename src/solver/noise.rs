@@ -1,6 +1,6 @@
 //! How far the noise in a measured matrix can move a design's rate.
 
-use super::Job;
+use super::Problem;
 use super::criterion::Scorer;
 use crate::C64;
 use crate::model::circuit::Circuit;
@@ -16,15 +16,15 @@ pub(crate) const TRUSTED_ERROR: f64 = 0.05;
 /// The rms relative change of `rate` over matrices that the true one could be: without the added resistance,
 /// and with fresh noise. One that is singular or supplies power counts as all wrong. `None` for exact data.
 pub(super) fn error(
-    job: &Job,
+    problem: &Problem,
     multiport: &Multiport,
     loads: &Loads,
     precoder: &Array2<C64>,
     rate: f64,
 ) -> Option<f64> {
-    let measured = job.scene.matrix.as_ref().filter(|own| own.noise > 0.0)?;
-    let scorer = Scorer::exact_rate(job);
-    let mut random = Random::new(job.seed, job.drop, Purpose::Noise);
+    let measured = problem.scene.matrix.as_ref().filter(|own| own.noise > 0.0)?;
+    let scorer = Scorer::exact_rate(problem);
+    let mut random = Random::new(problem.seed, problem.drop, Purpose::Noise);
     let mut noise = || random.complex_normal() * (measured.noise / 2f64.sqrt());
     let mut trial = || {
         let mut other = multiport.clone();
@@ -35,13 +35,13 @@ pub(super) fn error(
             }
             other.impedance[[a, a]] += noise() * 2f64.sqrt() - measured.lift;
         }
-        for (k, antenna) in job
+        for (k, antenna) in problem
             .scene
             .antennas()
             .enumerate()
             .filter(|(_, antenna)| antenna.channel.measured().is_some())
         {
-            let unseen = job.scene.stack.spans().get(antenna.channel.first_plane())?.start;
+            let unseen = problem.scene.stack.spans().get(antenna.channel.first_plane())?.start;
             other
                 .channel
                 .row_mut(k)

@@ -1,4 +1,4 @@
-//! What a job returns.
+//! What a problem returns.
 
 use super::Metric;
 use crate::C64;
@@ -180,11 +180,11 @@ impl Outcome {
     }
 }
 
-/// Why a job has no outcome.
+/// Why a problem has no outcome.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DesignError {
-    /// The job breaks a rule of the model.
+    /// The problem breaks a rule of the model.
     #[error("{0}")]
     Invalid(String),
     /// The circuit has no unique solution, or draws no power for some excitation.

@@ -5,7 +5,7 @@
 
 use super::forward::Bare;
 use super::wiring::{fixed_tuning, random_tuning};
-use super::{DesignError, Job, Pilots, Termination};
+use super::{DesignError, Pilots, Problem, Termination};
 use crate::C64;
 use crate::linalg::{adjoint, conjugate, energy, product, solve};
 use crate::model::sources::{Channel, covariance};
@@ -15,15 +15,15 @@ use ndarray::{Array2, Axis, concatenate, s};
 
 pub(super) struct Estimate {
     /// With the estimated channels in place of the true ones.
-    pub job: Job,
+    pub problem: Problem,
     /// ‖ĝ − g‖²/‖g‖².
     pub error: f64,
 }
 
 /// E[g gᴴ] of the antenna `k`. Its line of sight is taken from wherever its user may be.
-fn covariance(job: &Job, model: Model, k: usize, antenna: &Antenna) -> Array2<C64> {
-    let (scene, channel) = (&job.scene, &antenna.channel);
-    let drawn = job
+fn covariance(problem: &Problem, model: Model, k: usize, antenna: &Antenna) -> Array2<C64> {
+    let (scene, channel) = (&problem.scene, &antenna.channel);
+    let drawn = problem
         .belief
         .pilots
         .as_ref()
@@ -41,25 +41,25 @@ fn covariance(job: &Job, model: Model, k: usize, antenna: &Antenna) -> Array2<C6
     product(&rows.t(), &conjugate(&rows))
 }
 
-pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignError> {
-    let (sites, feed) = (job.scene.stack.sites(), job.scene.stack.feed_ports());
-    let bare = |model| Bare::dense(&job.scene, &sites, model);
-    let mut truth = bare(job.belief.scored_model());
+pub(super) fn estimate(problem: &Problem, pilots: &Pilots) -> Result<Estimate, DesignError> {
+    let (sites, feed) = (problem.scene.stack.sites(), problem.scene.stack.feed_ports());
+    let bare = |model| Bare::dense(&problem.scene, &sites, model);
+    let mut truth = bare(problem.belief.scored_model());
     let mut believed =
-        (job.belief.model != job.belief.scored_model()).then(|| bare(job.belief.model));
+        (problem.belief.model != problem.belief.scored_model()).then(|| bare(problem.belief.model));
     let true_channel = truth.channel();
 
     // Σ AᴴA, and Σ Aᴴ times the pilots and times unit noise, with a column for each antenna.
     let mut gram = Array2::<C64>::zeros((sites.len(), sites.len()));
     let [mut heard, mut noise] =
-        [(); 2].map(|()| Array2::<C64>::zeros((sites.len(), job.scene.antenna_count())));
+        [(); 2].map(|()| Array2::<C64>::zeros((sites.len(), problem.scene.antenna_count())));
     let [mut settings, mut random] = [Purpose::Settings, Purpose::Pilots]
-        .map(|purpose| Random::new(job.seed, job.drop, purpose));
+        .map(|purpose| Random::new(problem.seed, problem.drop, purpose));
     for _ in 0..pilots.count {
         // Loads that cannot be tuned stay as they are.
-        let mut tuning = fixed_tuning(job);
-        if job.network.termination == Termination::Optimized {
-            tuning = tuning.with(random_tuning(job, &mut settings));
+        let mut tuning = fixed_tuning(problem);
+        if problem.network.termination == Termination::Optimized {
+            tuning = tuning.with(random_tuning(problem, &mut settings));
         }
         let actual = truth.response(&tuning)?;
         let response = believed
@@ -70,15 +70,15 @@ pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignErr
         heard += &product(&back, &actual.channel.t());
         noise += &product(
             &back,
-            &Array2::from_shape_simple_fn((feed, job.scene.antenna_count()), || {
+            &Array2::from_shape_simple_fn((feed, problem.scene.antenna_count()), || {
                 random.complex_normal() / 2f64.sqrt()
             }),
         );
     }
 
-    let (mut estimated, mut error) = (job.clone(), 0.0);
+    let (mut estimated, mut error) = (problem.clone(), 0.0);
     for (k, antenna) in estimated.scene.antennas_mut().enumerate() {
-        let covariance = covariance(job, job.belief.scored_model(), k, antenna);
+        let covariance = covariance(problem, problem.belief.scored_model(), k, antenna);
         // Under a link budget the channels are not normalized, so a stated SNR is that which a port receives.
         let received = || {
             let powers = Vec::from_iter(
@@ -86,8 +86,8 @@ pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignErr
             );
             powers.iter().sum::<f64>() / powers.len().max(1) as f64
         };
-        let variance = pilots.snr.map_or(job.criterion.budget.power.recip(), |snr| {
-            job.criterion.budget.noise.map_or(1.0, |_| received()) / snr
+        let variance = pilots.snr.map_or(problem.criterion.budget.power.recip(), |snr| {
+            problem.criterion.budget.noise.map_or(1.0, |_| received()) / snr
         });
         let system = product(&gram, &covariance)
             + Array2::from_diag_elem(sites.len(), C64::from(variance.max(f64::MIN_POSITIVE)));
@@ -96,5 +96,5 @@ pub(super) fn estimate(job: &Job, pilots: &Pilots) -> Result<Estimate, DesignErr
         error += energy(&(&channel.column(0) - &true_channel.row(k)));
         (antenna.channel, antenna.gain) = (Channel::Listed(channel.column(0).to_vec()), 1.0);
     }
-    Ok(Estimate { job: estimated, error: error / energy(&true_channel).max(f64::MIN_POSITIVE) })
+    Ok(Estimate { problem: estimated, error: error / energy(&true_channel).max(f64::MIN_POSITIVE) })
 }

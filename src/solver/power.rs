@@ -1,6 +1,6 @@
 //! Where the power of a design goes, and how large its voltages and currents are.
 
-use super::{Job, Metric};
+use super::{Metric, Problem};
 use crate::C64;
 use crate::linalg::{energy, product};
 use crate::model::emitters::Emitters;
@@ -9,13 +9,13 @@ use ndarray::{Array2, ArrayRef2};
 
 /// The metrics of one sample, whose exact `response` is that of `loads` with the ports at `sites`.
 pub(super) fn balance(
-    job: &Job,
+    problem: &Problem,
     sites: &[Site],
     loads: &Loads,
     response: &Response,
     precoder: &Array2<C64>,
 ) -> Vec<(Metric, f64)> {
-    let (scene, budget) = (&job.scene, job.criterion.budget);
+    let (scene, budget) = (&problem.scene, problem.criterion.budget);
     let balance = response.balance(precoder, scene.stack.element.loss, loads);
     let mut powers = vec![
         (Metric::FeedLoss, balance.feed_loss),

@@ -2,7 +2,7 @@
 
 use super::compatibility::LATTICE;
 use super::fault::{Fault, Subject};
-use super::{Domain, Job, Termination};
+use super::{Domain, Problem, Termination};
 use crate::limits;
 use crate::model::assembly::Assembler;
 use crate::model::lattice::Grid;
@@ -22,7 +22,7 @@ thread_local! {
     pub(crate) static SMALL_LATTICES: Cell<bool> = Cell::new(std::env::var_os(SMALL_LATTICES_VARIABLE).is_some());
 }
 
-impl Job {
+impl Problem {
     /// What an assembler of this `model` makes, in the form that is quickest to solve.
     pub(crate) fn assemble(
         &self,
@@ -100,9 +100,9 @@ impl Job {
 }
 
 /// `bound` says whether the holographic bound is asked for.
-pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
-    let ports = job.scene.stack.ports();
-    if job.analyses.certify && ports > limits::CERTIFIED_PORTS {
+pub(super) fn fault(problem: &Problem, bound: bool) -> Option<Fault> {
+    let ports = problem.scene.stack.ports();
+    if problem.analyses.certify && ports > limits::CERTIFIED_PORTS {
         let message = format!(
             "{ports} ports are more than the limit of {} for a certificate",
             limits::CERTIFIED_PORTS
@@ -113,9 +113,9 @@ pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
             "leave out `certify`; `ceiling` is a bound too",
         ));
     }
-    let obstacle = job
+    let obstacle = problem
         .is_beyond_dense()
-        .then(|| job.obstacle(job.belief.model).or(bound.then_some("`bound`")))??;
+        .then(|| problem.obstacle(problem.belief.model).or(bound.then_some("`bound`")))??;
     let message = format!(
         "{ports} ports are more than the limit of {} ports for a stack with {obstacle}",
         limits::PORTS
@@ -124,5 +124,5 @@ pub(super) fn fault(job: &Job, bound: bool) -> Option<Fault> {
         "use fewer; up to {} are solved on fixed grids of one pitch, with a sparse pattern such as `pattern = diagonal`",
         limits::LATTICE_PORTS
     );
-    Some(Fault::new(Subject::Ports(job.scene.stack.planes.len() - 1), message, hint))
+    Some(Fault::new(Subject::Ports(problem.scene.stack.planes.len() - 1), message, hint))
 }

@@ -6,8 +6,8 @@ use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
 use super::{
-    Aim, Design, DesignError, Job, Metric, Outcome, PowerModel, Precoding, Withheld, bounds, noise,
-    power, samples,
+    Design, DesignError, Metric, Objective, Outcome, PowerModel, Precoding, Problem, Withheld,
+    bounds, noise, power, samples,
 };
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
@@ -18,33 +18,33 @@ use ndarray::Array2;
 use std::collections::BTreeMap;
 
 /// The design's scene under the model of the score.
-fn scored(job: &Job, design: &Design) -> Bare {
-    Bare::new(job, &design.sites, job.belief.scored_model())
+fn scored(problem: &Problem, design: &Design) -> Bare {
+    Bare::new(problem, &design.sites, problem.belief.scored_model())
 }
 
 /// The design's sum rate, with its precoders scaled to the tightest limit.
-pub(super) fn rate(job: &Job, design: &Design) -> Result<f64, DesignError> {
-    let scorer = Scorer::exact_rate(job);
-    let observe = |job: &Job, design: &Design| {
-        scored(job, design)
+pub(super) fn rate(problem: &Problem, design: &Design) -> Result<f64, DesignError> {
+    let scorer = Scorer::exact_rate(problem);
+    let observe = |problem: &Problem, design: &Design| {
+        scored(problem, design)
             .tuned(&design.tuning, |transfer| scorer.observe(transfer, design.precoder()))
     };
-    Ok(scorer.utility.value(&samples::each(job, design, observe)?))
+    Ok(scorer.utility.value(&samples::each(problem, design, observe)?))
 }
 
 /// The rate of an exact `circuit` once the scheme's kind of precoder is designed for it, from `warm`.
 pub(super) fn redesigned(
-    job: &Job,
+    problem: &Problem,
     circuit: &dyn Transfer,
     warm: &Array2<C64>,
     effort: Effort,
 ) -> Result<f64, DesignError> {
-    let scorer = Scorer::of_precoder(job, PowerModel::Exact);
+    let scorer = Scorer::of_precoder(problem, PowerModel::Exact);
     let (value, precoder) =
         precode(&scorer, circuit, Some(warm), effort).ok_or(DesignError::NoPower)?;
-    let rate = |precoder| Scorer::exact_rate(job).value_alone(circuit, precoder);
-    Ok(match scorer.aim {
-        Aim::SumRate if scorer.frees_precoder() => value.max(rate(warm)),
+    let rate = |precoder| Scorer::exact_rate(problem).value_alone(circuit, precoder);
+    Ok(match scorer.objective {
+        Objective::SumRate if scorer.frees_precoder() => value.max(rate(warm)),
         _ => rate(&precoder),
     })
 }
@@ -59,18 +59,23 @@ struct Service {
 }
 
 /// Every design reports the sum rate and the least rate, besides its own objective.
-fn objectives(job: &Job, power: PowerModel) -> [Scorer; 3] {
-    [Aim::SumRate, Aim::MinRate, job.criterion.objective.clone()]
-        .map(|aim| Scorer::new(job, aim, Precoding::Optimized, power))
+fn objectives(problem: &Problem, power: PowerModel) -> [Scorer; 3] {
+    [Objective::SumRate, Objective::MinRate, problem.criterion.objective.clone()]
+        .map(|objective| Scorer::new(problem, objective, Precoding::Optimized, power))
 }
 
 impl Service {
-    fn new(job: &Job, circuit: &dyn Transfer, precoder: &Array2<C64>, power: PowerModel) -> Self {
-        let scorers = objectives(job, power);
+    fn new(
+        problem: &Problem,
+        circuit: &dyn Transfer,
+        precoder: &Array2<C64>,
+        power: PowerModel,
+    ) -> Self {
+        let scorers = objectives(problem, power);
         let channel_gain = Cholesky::new(&scorers[0].power_matrix(circuit)).map(|factor| {
             let heard = energy(&factor.whiten(&adjoint(circuit.channel())))
                 / circuit.channel().nrows() as f64;
-            10.0 * (heard / job.criterion.budget.power).log10()
+            10.0 * (heard / problem.criterion.budget.power).log10()
         });
         Self {
             observed: scorers.iter().map(|scorer| scorer.observe(circuit, precoder)).collect(),
@@ -79,14 +84,14 @@ impl Service {
     }
 
     /// The metrics of all samples together, by the very functions that a search climbs.
-    fn metrics(job: &Job, samples: &[&Self], power: PowerModel) -> Vec<(Metric, f64)> {
-        let measure = |(index, Scorer { aim, utility, .. }): (usize, Scorer)| {
+    fn metrics(problem: &Problem, samples: &[&Self], power: PowerModel) -> Vec<(Metric, f64)> {
+        let measure = |(index, Scorer { objective, utility, .. }): (usize, Scorer)| {
             let observed =
                 Vec::from_iter(samples.iter().map(|sample| sample.observed[index].clone()));
-            (aim.metric(), utility.report(utility.value(&observed)))
+            (objective.metric(), utility.report(utility.value(&observed)))
         };
         let mut metrics =
-            Vec::from_iter(objectives(job, power).into_iter().enumerate().map(measure));
+            Vec::from_iter(objectives(problem, power).into_iter().enumerate().map(measure));
         // No power may be enough for a target.
         metrics.retain(|(metric, value)| value.is_finite() || *metric != Metric::PowerNeeded);
         let gains: Option<Vec<f64>> = samples.iter().map(|sample| sample.channel_gain).collect();
@@ -111,22 +116,22 @@ struct Scored {
 }
 
 fn scaled(
-    job: &Job,
+    problem: &Problem,
     circuit: &dyn Transfer,
     precoder: &Array2<C64>,
 ) -> Result<Array2<C64>, DesignError> {
-    let usage = Scorer::exact_rate(job).usage(circuit, precoder);
+    let usage = Scorer::exact_rate(problem).usage(circuit, precoder);
     Ok(precoder / C64::from(usage.is_normal().then(|| usage.sqrt()).ok_or(DesignError::NoPower)?))
 }
 
 /// Scales the design's precoders to their tightest limits, and measures the result.
-pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignError> {
-    let each = samples::each(job, design, score_sample)?;
+pub(crate) fn score(problem: &Problem, design: &mut Design) -> Result<Outcome, DesignError> {
+    let each = samples::each(problem, design, score_sample)?;
     design.precoders = each.iter().map(|sample| sample.precoder.clone()).collect();
     if let Some(centre) = &design.centre {
         design.centre = Some(
-            scored(job, design)
-                .tuned(&design.tuning, |transfer| scaled(job, transfer, centre))??,
+            scored(problem, design)
+                .tuned(&design.tuning, |transfer| scaled(problem, transfer, centre))??,
         );
     }
 
@@ -138,22 +143,22 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
     let mut metrics = BTreeMap::from_iter(each[0].metrics.keys().filter_map(over_samples));
     let (served, promised): (Vec<_>, Vec<_>) =
         each.iter().map(|sample| (&sample.served, &sample.promised)).unzip();
-    metrics.extend(Service::metrics(job, &served, PowerModel::Exact));
-    let promises = Service::metrics(job, &promised, job.belief.power).into_iter();
+    metrics.extend(Service::metrics(problem, &served, PowerModel::Exact));
+    let promises = Service::metrics(problem, &promised, problem.belief.power).into_iter();
     metrics.extend(promises.filter_map(|(metric, value)| Some((metric.promised()?, value))));
-    metrics.insert(Metric::Freedoms, job.freedoms() as f64);
-    if let Aim::LeastPower(_) = job.criterion.objective {
+    metrics.insert(Metric::Freedoms, problem.freedoms() as f64);
+    if let Objective::LeastPower(_) = problem.criterion.objective {
         metrics.insert(Metric::TargetMet, metrics.contains_key(&Metric::PowerNeeded).into());
     }
-    if job.belief.is_textbook() {
+    if problem.belief.is_textbook() {
         metrics.remove(&Metric::Rate);
     }
 
-    let sum_rate = Scorer::exact_rate(job).utility;
+    let sum_rate = Scorer::exact_rate(problem).utility;
     let of_user = |user: usize| mean(each.iter().map(|sample| sample.user_rates[user]));
     Ok(Outcome {
         withheld: each.iter().filter_map(|sample| sample.withheld).collect(),
-        user_rates: (0..job.scene.users.len()).map(of_user).collect(),
+        user_rates: (0..problem.scene.users.len()).map(of_user).collect(),
         subcarrier_rates: served
             .iter()
             .filter(|_| each.len() > 1)
@@ -166,19 +171,23 @@ pub(crate) fn score(job: &Job, design: &mut Design) -> Result<Outcome, DesignErr
 impl Scored {
     /// As far as every model has it.
     fn new(
-        job: &Job,
+        problem: &Problem,
         transfer: &dyn Transfer,
         precoder: &Array2<C64>,
     ) -> Result<Self, DesignError> {
-        let precoder = scaled(job, transfer, precoder)?;
-        let served = Service::new(job, transfer, &precoder, PowerModel::Exact);
+        let precoder = scaled(problem, transfer, precoder)?;
+        let served = Service::new(problem, transfer, &precoder, PowerModel::Exact);
         Ok(Self {
-            promised: if job.belief.is_exact() {
+            promised: if problem.belief.is_exact() {
                 served.clone()
             } else {
-                Service::new(job, transfer, &precoder, job.belief.power)
+                Service::new(problem, transfer, &precoder, problem.belief.power)
             },
-            user_rates: user_rates(&product(transfer.channel(), &precoder), 1.0, &job.receivers()),
+            user_rates: user_rates(
+                &product(transfer.channel(), &precoder),
+                1.0,
+                &problem.receivers(),
+            ),
             metrics: BTreeMap::new(),
             withheld: None,
             precoder,
@@ -187,29 +196,30 @@ impl Scored {
     }
 }
 
-fn score_sample(job: &Job, design: &Design) -> Result<Scored, DesignError> {
-    let multiport = match scored(job, design) {
+fn score_sample(problem: &Problem, design: &Design) -> Result<Scored, DesignError> {
+    let multiport = match scored(problem, design) {
         Bare::Multiport(multiport) => multiport,
         mut textbook => {
-            return textbook
-                .tuned(&design.tuning, |transfer| Scored::new(job, transfer, design.precoder()))?;
+            return textbook.tuned(&design.tuning, |transfer| {
+                Scored::new(problem, transfer, design.precoder())
+            })?;
         }
     };
-    let (belief, loads) = (&job.belief, design.loads()?);
+    let (belief, loads) = (&problem.belief, design.loads()?);
     let circuit = solved(&multiport, loads)?;
-    let mut scored = Scored::new(job, &circuit, design.precoder())?;
+    let mut scored = Scored::new(problem, &circuit, design.precoder())?;
     let Scored { precoder, served, promised, metrics, .. } = &mut scored;
     let effort = if belief.is_exact() { Effort::Block } else { Effort::Thorough };
-    metrics.insert(Metric::RedesignedRate, redesigned(job, &circuit, precoder, effort)?);
+    metrics.insert(Metric::RedesignedRate, redesigned(problem, &circuit, precoder, effort)?);
     let response = Response::new(&circuit, loads.open());
     // The factors are as large as Z, and the ceiling needs as much room again.
     drop(circuit);
-    metrics.extend(power::balance(job, &design.sites, loads, &response, precoder));
+    metrics.extend(power::balance(problem, &design.sites, loads, &response, precoder));
 
     let mut errors = [0.0; 2];
     if belief.model != Model::Exact {
-        let reduced = solved(&job.multiport(&design.sites, belief.model), loads)?;
-        *promised = Service::new(job, &reduced, precoder, belief.power);
+        let reduced = solved(&problem.multiport(&design.sites, belief.model), loads)?;
+        *promised = Service::new(problem, &reduced, precoder, belief.power);
         let believed = Response::new(&reduced, loads.open());
         errors = [
             relative_error(&believed.induction, &response.induction),
@@ -217,12 +227,12 @@ fn score_sample(job: &Job, design: &Design) -> Result<Scored, DesignError> {
         ];
     }
     metrics.extend([Metric::CurrentError, Metric::ChannelError].into_iter().zip(errors));
-    let rate = Scorer::exact_rate(job).utility.value(&served.observed[..1]);
+    let rate = Scorer::exact_rate(problem).utility.value(&served.observed[..1]);
     metrics.extend(
-        noise::error(job, &multiport, loads, precoder, rate)
+        noise::error(problem, &multiport, loads, precoder, rate)
             .map(|error| (Metric::NoiseError, error)),
     );
-    let ceiling = bounds::ceiling(job, multiport);
+    let ceiling = bounds::ceiling(problem, multiport);
     metrics.extend(ceiling.map(|ceiling| (Metric::Ceiling, ceiling)));
     scored.withheld = ceiling.err();
     Ok(scored)

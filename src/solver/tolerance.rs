@@ -5,17 +5,17 @@ use super::forward::solved;
 use super::score::redesigned;
 use super::wiring::built;
 use super::wmmse::Effort;
-use super::{Design, DesignError, Job, Metric, Tolerance, Tuning, samples};
+use super::{Design, DesignError, Metric, Problem, Tolerance, Tuning, samples};
 use crate::model::Model;
 use crate::random::{Purpose, Random};
 
 pub(super) fn analyse(
-    job: &Job,
+    problem: &Problem,
     design: &Design,
     tolerance: Tolerance,
 ) -> Result<[(Metric, f64); 4], DesignError> {
-    let scorer = Scorer::exact_rate(job);
-    let mut random = Random::new(job.seed, job.drop, Purpose::Tolerance);
+    let scorer = Scorer::exact_rate(problem);
+    let mut random = Random::new(problem.seed, problem.drop, Purpose::Tolerance);
     let (mut rates, mut retuned) = (Vec::new(), 0.0);
     for _ in 0..tolerance.trials.max(2) {
         let sites: Vec<_> = design
@@ -23,16 +23,20 @@ pub(super) fn analyse(
             .iter()
             .map(|site| site.map(|u| u + tolerance.positions * random.normal()))
             .collect();
-        let tuning = perturbed(job, design, || 1.0 + tolerance.loads * random.normal())
+        let tuning = perturbed(problem, design, || 1.0 + tolerance.loads * random.normal())
             .ok_or(DesignError::Singular)?;
-        let trial =
-            samples::each(job, &Design { sites, tuning, ..design.clone() }, |job, built| {
-                let circuit = solved(&job.multiport(&built.sites, Model::Exact), built.loads()?)?;
+        let trial = samples::each(
+            problem,
+            &Design { sites, tuning, ..design.clone() },
+            |problem, built| {
+                let circuit =
+                    solved(&problem.multiport(&built.sites, Model::Exact), built.loads()?)?;
                 Ok([
                     scorer.value_alone(&circuit, built.precoder()),
-                    redesigned(job, &circuit, built.precoder(), Effort::Block)?,
+                    redesigned(problem, &circuit, built.precoder(), Effort::Block)?,
                 ])
-            })?;
+            },
+        )?;
         rates.push(mean(trial.iter().map(|rates| rates[0])));
         retuned += mean(trial.iter().map(|rates| rates[1]));
     }
@@ -49,7 +53,11 @@ pub(super) fn analyse(
 }
 
 /// The network with each component, or else each entry of X, multiplied by its own `factor()`.
-fn perturbed(job: &Job, design: &Design, mut factor: impl FnMut() -> f64) -> Option<Tuning> {
+fn perturbed(
+    problem: &Problem,
+    design: &Design,
+    mut factor: impl FnMut() -> f64,
+) -> Option<Tuning> {
     let (mut loads, mut components) =
         (design.tuning.loads()?.clone(), design.tuning.components().to_vec());
     if components.is_empty() {
@@ -57,10 +65,10 @@ fn perturbed(job: &Job, design: &Design, mut factor: impl FnMut() -> f64) -> Opt
         return Some(loads.into());
     }
     components.iter_mut().for_each(|part| part.value *= factor());
-    let loads = job.network.with_resistance(built(
+    let loads = problem.network.with_resistance(built(
         &components,
-        job.domain(),
-        &job.network,
+        problem.domain(),
+        &problem.network,
         loads.size(),
         1.0,
     )?);

@@ -32,7 +32,7 @@ impl Job {
         Self { scenario, scheme, solver, tolerance: None, seed: 1, drop: 0 }
     }
 
-    pub(crate) fn working(&self) -> solver::Job {
+    pub(crate) fn working(&self) -> solver::Problem {
         let Self { ref scenario, scheme, solver, tolerance, seed, drop } = *self;
         let Scheme { feed, atoms, loads, model, power, start, anchor } = scheme;
         let Network { pattern, domain, resistance, range, bits, quality, given, given_precoder } =
@@ -40,7 +40,7 @@ impl Job {
         let Budget { power: budget, max_voltage, max_current } = scenario.budget;
 
         let budget = solver::Budget { power: budget, max_voltage, max_current, noise: None };
-        solver::Job {
+        solver::Problem {
             scene: scenario.stack.scene(&scenario.users),
             network: solver::Network {
                 termination: loads,

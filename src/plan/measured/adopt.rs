@@ -9,7 +9,7 @@ use crate::plan::Lowering;
 use crate::plan::draw::{Planned, Setup, Users};
 use crate::plan::reception::Level;
 use crate::plan::saved::Saved;
-use crate::solver::Job;
+use crate::solver::Problem;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub(in crate::plan) fn adopt(
     imported: Option<Imported>,
     saved: Option<&Saved>,
     users: &Users,
-    scenario: &mut Job,
+    scenario: &mut Problem,
     ports: &mut Vec<Channel>,
 ) {
     let study = lowering.study;

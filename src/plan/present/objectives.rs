@@ -12,8 +12,11 @@ impl Sweep {
     /// The scheme of a cell as it is solved, since a saved design brings its model and objective.
     pub(crate) fn scheme(&self, cell: usize) -> Scheme {
         let stated = self.case(cell).1.scheme.clone();
-        let job = (stated.loads == Termination::Given).then(|| self.job(cell, 0).ok());
-        Scheme { belief: job.flatten().map_or(stated.belief, |job| job.belief), ..stated }
+        let problem = (stated.loads == Termination::Given).then(|| self.problem(cell, 0).ok());
+        Scheme {
+            belief: problem.flatten().map_or(stated.belief, |problem| problem.belief),
+            ..stated
+        }
     }
 
     /// The schemes of the selected cells, without those that are bounds.

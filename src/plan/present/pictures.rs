@@ -30,7 +30,9 @@ fn obstacle(sweep: &Sweep, cell: usize, drawing: Drawing) -> Option<&'static str
             "an ideal mask keeps no balance of power, so its beams have no gain"
         }
         Drawing::Power if is_textbook => "an ideal mask keeps no balance of power",
-        Drawing::Field if sweep.job(cell, 0).is_ok_and(|job| job.scene.far_plane().is_some()) => {
+        Drawing::Field
+            if sweep.problem(cell, 0).is_ok_and(|problem| problem.scene.far_plane().is_some()) =>
+        {
             "a `link` gives the coupling of two planes, and no field between them"
         }
         Drawing::Band if sweep.case(cell).0.scenario.samples.count() < 2 => {

@@ -144,7 +144,7 @@ fn check_rounds(item: &ItemReader, sweep: &Sweep, y: &[Named]) -> Checked<()> {
         return Ok(());
     }
     let are_textbook = !schemes.is_empty() && schemes.iter().all(Scheme::is_textbook);
-    let name = if are_textbook { schemes[0].merit() } else { metric }.name();
+    let name = if are_textbook { schemes[0].ranking_metric() } else { metric }.name();
     let message = format!("only the {} is recorded round by round", metric.label().to_lowercase());
     Err(Diagnostic::new(item.reader.span("y"), message).hint(format!("use `y = {name}`")))
 }

@@ -7,7 +7,7 @@ use crate::lang::ast::Operator;
 use crate::plan::Scheme;
 use crate::plan::quantity::{Along, Quantity, Reduction};
 use crate::plan::{Grid, Plan, Sweep};
-use crate::solver::{Aim, Metric};
+use crate::solver::{Metric, Objective};
 use std::collections::BTreeSet;
 
 impl Plan {
@@ -81,8 +81,8 @@ fn scores(sweep: &Sweep) -> Vec<Named> {
     let everything = sweep.grid.everything();
     let schemes = sweep.schemes(&everything);
     // The ceiling bounds the sum rate alone.
-    let has_ceiling = schemes.iter().any(|scheme| scheme.objective == Aim::SumRate);
-    let has_target = schemes.iter().any(|scheme| scheme.merit() == Metric::PowerNeeded);
+    let has_ceiling = schemes.iter().any(|scheme| scheme.objective == Objective::SumRate);
+    let has_target = schemes.iter().any(|scheme| scheme.ranking_metric() == Metric::PowerNeeded);
     let others = (has_target.then_some(Metric::TargetMet).into_iter())
         .chain([Metric::Efficiency])
         .chain(has_ceiling.then_some(Metric::Ceiling));
@@ -113,7 +113,7 @@ fn table(origin: Origin, grid: &Grid, values: Vec<Named>) -> Table {
 fn certificates(origin: Origin, sweep: &Sweep) -> Table {
     let (grid, scheme) = (&sweep.grid, sweep.grid.dimensions.len() - 1);
     let schemes: Vec<Scheme> = (0..grid.cells()).map(|cell| sweep.scheme(cell)).collect();
-    let merits = BTreeSet::from_iter(schemes.iter().map(Scheme::merit));
+    let metrics = BTreeSet::from_iter(schemes.iter().map(Scheme::ranking_metric));
     // Shows `metric` only for the schemes that seek `merit`, by adding a 0 that is undefined for the others.
     let where_it_is = |merit: Metric, metric: Metric| {
         let zeros = Along {
@@ -123,7 +123,10 @@ fn certificates(origin: Origin, sweep: &Sweep) -> Table {
                 .map(|dimension| dimension.labels.len())
                 .enumerate()
                 .collect(),
-            values: schemes.iter().map(|scheme| (scheme.merit() == merit).then_some(0.0)).collect(),
+            values: schemes
+                .iter()
+                .map(|scheme| (scheme.ranking_metric() == merit).then_some(0.0))
+                .collect(),
         };
         let named = sweep.named(metric);
         let sum = vec![(Operator::Add, Quantity::Variable(zeros))];
@@ -137,7 +140,7 @@ fn certificates(origin: Origin, sweep: &Sweep) -> Table {
         },
         ..named
     };
-    let values = merits.iter().map(|&merit| where_it_is(merit, merit)).chain([
+    let values = metrics.iter().map(|&merit| where_it_is(merit, merit)).chain([
         sweep.named(Metric::TargetMet),
         where_it_is(Metric::Rate, Metric::CeilingGap),
         sweep.named(Metric::Converged),
@@ -145,7 +148,7 @@ fn certificates(origin: Origin, sweep: &Sweep) -> Table {
     let notes = [
         (grid.cells() > grid.dimensions[scheme].labels.len(), "Averaged over the sweep's points."),
         (
-            merits.iter().any(|&merit| merit != Metric::Rate),
+            metrics.iter().any(|&merit| merit != Metric::Rate),
             "Only the sum rate of real loads has a ceiling.",
         ),
     ];

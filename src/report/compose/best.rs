@@ -9,12 +9,12 @@ use crate::plan::{Grid, Sweep};
 use crate::results::Results;
 use crate::results::estimate::{Estimate, Missing};
 use crate::results::evaluate::Paired;
-use crate::solver::Aim;
+use crate::solver::Objective;
 
 /// What designs must share to compete, besides their task.
 #[derive(PartialEq)]
 struct Class {
-    aim: Aim,
+    objective: Objective,
 
     is_textbook: bool,
 }
@@ -42,7 +42,8 @@ pub(super) fn best_designs(results: &Results, index: usize) -> Vec<String> {
         let classes = classes(results, index, Grid::combinations(task, &free, &view.selection));
         for (position, (class, cells)) in classes.iter().enumerate() {
             let is_akin = |(other, _): &&(Class, Cells)| {
-                (other.aim.metric(), other.is_textbook) == (class.aim.metric(), class.is_textbook)
+                (other.objective.metric(), other.is_textbook)
+                    == (class.objective.metric(), class.is_textbook)
             };
             let [earlier, later] = [&classes[..position], &classes[position + 1..]]
                 .map(|others| others.iter().filter(is_akin).count());
@@ -50,8 +51,8 @@ pub(super) fn best_designs(results: &Results, index: usize) -> Vec<String> {
                 continue;
             }
             let mut head = format!("Sweep {}{place}", grid.name);
-            if classes.len() > 1 || class.aim != Aim::SumRate {
-                head += &format!(", for {}", name(&class.aim));
+            if classes.len() > 1 || class.objective != Objective::SumRate {
+                head += &format!(", for {}", name(&class.objective));
             }
             if earlier + later > 0 {
                 head += &format!(" (one of {} targets)", earlier + later + 1);
@@ -70,7 +71,7 @@ fn classes(results: &Results, index: usize, cells: Cells) -> Vec<(Class, Cells)>
     let (sweep, mut classes) = (&results.plan.sweeps[index], Vec::<(Class, Cells)>::new());
     for at in cells {
         let scheme = sweep.scheme(sweep.grid.cell(&at));
-        let class = Class { is_textbook: scheme.is_textbook(), aim: scheme.objective };
+        let class = Class { is_textbook: scheme.is_textbook(), objective: scheme.objective };
         match classes.iter_mut().find(|(known, _)| *known == class) {
             Some((_, cells)) => cells.push(at),
             None => classes.push((class, vec![at])),
@@ -92,21 +93,21 @@ fn comparison(
     let grid = &sweep.grid;
     let (bounds, cells): (Vec<_>, Vec<_>) =
         cells.iter().partition(|at| sweep.case(grid.cell(at)).1.bound);
-    let metric = sweep.scheme(grid.cell(cells.first()?)).merit();
+    let metric = sweep.scheme(grid.cell(cells.first()?)).ranking_metric();
     // More of a merit is always better.
     let merit = match sweep.named(metric).quantity {
         quantity if metric.sign() < 0.0 => Quantity::Constant(0.0).minus(quantity),
         quantity => quantity,
     };
-    let merits: Vec<_> = cells.iter().map(|at| estimator.paired(&merit, at)).collect();
+    let metrics: Vec<_> = cells.iter().map(|at| estimator.paired(&merit, at)).collect();
     let mut designs: Vec<(&Vec<usize>, &Paired)> = cells
         .iter()
-        .zip(&merits)
+        .zip(&metrics)
         .filter_map(|(at, merit)| Some((*at, merit.as_ref().ok()?)))
         .collect();
     designs.sort_by(|a, b| estimator.alone(b.1).value.total_cmp(&estimator.alone(a.1).value));
     let lacking = |test: fn(&Missing) -> bool| {
-        merits.iter().filter(|merit| merit.as_ref().is_err_and(test)).count()
+        metrics.iter().filter(|merit| merit.as_ref().is_err_and(test)).count()
     };
     let unmet = lacking(|why| matches!(why, Missing::Partial(_) | Missing::Unmet(_)));
     let failed = lacking(|why| *why == Missing::Failed);
@@ -114,12 +115,14 @@ fn comparison(
     let Some(&(at, best)) = designs.first() else {
         return (unmet > 0).then(|| format!("no {kind} meets the target in every drop."));
     };
-    let (name, label) =
-        (grid.show_along(at, free.iter().copied()), class.aim.metric().label().to_lowercase());
+    let (name, label) = (
+        grid.show_along(at, free.iter().copied()),
+        class.objective.metric().label().to_lowercase(),
+    );
     let ours = estimator.alone(best);
     let decimals = Estimate::decimals([ours].into_iter());
     let reached =
-        achievement(&class.aim, &ours.per(metric.sign()).text(decimals), sweep.unit(metric));
+        achievement(&class.objective, &ours.per(metric.sign()).text(decimals), sweep.unit(metric));
     let mut sentences = vec![match designs.len() {
         1 if free.is_empty() => format!("the only {kind} {reached}."),
         1 => format!("the only {kind} ({name}) {reached}."),
@@ -127,12 +130,12 @@ fn comparison(
     }];
 
     // These two objectives read like a guarantee, which a mean over the drops is not.
-    if matches!(class.aim, Aim::MinRate | Aim::LeastPower(_))
+    if matches!(class.objective, Objective::MinRate | Objective::LeastPower(_))
         && ours.sides.is_some_and(|sides| sides != [0.0; 2])
     {
         let worst = estimator.samples(&merit, at).into_iter().flatten().fold(ours.value, f64::min);
         let worst = Estimate { value: worst, sides: None }.per(metric.sign()).text(decimals);
-        let worst = achievement(&class.aim, &worst, sweep.unit(metric));
+        let worst = achievement(&class.objective, &worst, sweep.unit(metric));
         sentences.push(format!("That is the mean over the drops; in the worst drop it {worst}."));
     }
 
@@ -141,7 +144,8 @@ fn comparison(
         let difference = estimator.difference(a.1, b.1);
         difference.value == 0.0 && difference.sides.is_none_or(|sides| sides == [0.0; 2])
     });
-    let equals = merits.iter().flatten().filter(|merit| estimator.alone(merit).value == ours.value);
+    let equals =
+        metrics.iter().flatten().filter(|merit| estimator.alone(merit).value == ours.value);
     if let equals @ 2.. = equals.count() {
         sentences.push(format!("The same {label} is reached by {}.", counted(equals - 1, "other")));
     }
@@ -149,7 +153,7 @@ fn comparison(
         let lead = estimator.difference(best, second);
         let change = grid.show_along(next, free.iter().copied().filter(|&d| next[d] != at[d]));
         // A good fit's error is decades below the next one's.
-        let decimals = if class.aim.target().is_some() {
+        let decimals = if class.objective.target().is_some() {
             Estimate::decimals([lead].into_iter())
         } else {
             decimals

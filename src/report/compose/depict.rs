@@ -7,7 +7,7 @@ use crate::model::{Loads, Response, Site, far_field, near_field};
 use crate::plan::Setup;
 use crate::report::picture::{Beam, Cut, DesignPicture, Layer, Link, Plane, Port};
 use crate::solver::forward::Bare;
-use crate::solver::{Design, Job, Tuning};
+use crate::solver::{Design, Problem, Tuning};
 use std::collections::HashMap;
 
 /// Samples of each direction sine in a beam map.
@@ -19,17 +19,17 @@ const CUT_SIDE: usize = 121;
 /// A field has no bound at its source, so samples nearer to one than this do not set the scale.
 const CLEARANCE: f64 = 0.2;
 
-fn response(job: &Job, design: &Design) -> Option<Response> {
-    Bare::new(job, &design.sites, job.belief.scored_model()).response(&design.tuning).ok()
+fn response(problem: &Problem, design: &Design) -> Option<Response> {
+    Bare::new(problem, &design.sites, problem.belief.scored_model()).response(&design.tuning).ok()
 }
 
-pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<DesignPicture> {
+pub(super) fn design(problem: &Problem, design: &Design, setup: &Setup) -> Option<DesignPicture> {
     let loads = design.tuning.loads();
-    let scene = job.scene.moved_to(&design.sites);
+    let scene = problem.scene.moved_to(&design.sites);
     let stack = &scene.stack;
-    let response = response(job, design)?;
+    let response = response(problem, design)?;
     let currents = response.currents(design.precoder());
-    let (spans, feed, placed) = (stack.spans(), stack.feed_ports(), job.scene.stack.sites());
+    let (spans, feed, placed) = (stack.spans(), stack.feed_ports(), problem.scene.stack.sites());
     let current = |n: usize| energy(currents.row(n)).sqrt();
     // Beyond a link the currents are too weak to share a scale with the feed's.
     let far = scene.far_plane().map_or(0, |plane| spans[plane].start);
@@ -37,7 +37,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
         [0..far, far..placed.len()].map(|side| side.map(current).fold(f64::MIN_POSITIVE, f64::max));
     let phases = match &design.tuning {
         Tuning::Phases(phases) => phases.clone(),
-        Tuning::Network { loads, .. } => reflection_phases(job, loads),
+        Tuning::Network { loads, .. } => reflection_phases(problem, loads),
     };
     let port = |n: usize| Port {
         placed: placed[n],
@@ -88,7 +88,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
             &voltages.slice(ndarray::s![.., k..=k]),
         )
     };
-    let receivers = job.receivers();
+    let receivers = problem.receivers();
     let centre = |user: usize| scene.users[user].centre();
     // A beam is that of the planes which its user sees, on the far side of any link, towards the user's side.
     let view = |user: usize| {
@@ -124,7 +124,7 @@ pub(super) fn design(job: &Job, design: &Design, setup: &Setup) -> Option<Design
         receivers.of_streams().into_iter().enumerate().filter(|_| loads.is_some()).map(beam);
     Some(DesignPicture {
         planes: planes.collect(),
-        layers: layers(&job.scene.layers),
+        layers: layers(&problem.scene.layers),
         links: links.collect(),
         users: (0..receivers.weights.len()).map(centre).collect(),
         beams: beams.collect(),
@@ -141,8 +141,8 @@ fn layers(layers: &Layers) -> Vec<Layer> {
 }
 
 /// Of (M − Z*)/(M + Z) at each atom, where M is its own load and Z its self-impedance.
-fn reflection_phases(job: &Job, loads: &Loads) -> Vec<f64> {
-    let atoms = job.scene.atom_impedances(crate::model::Model::Exact).into_iter().enumerate();
+fn reflection_phases(problem: &Problem, loads: &Loads) -> Vec<f64> {
+    let atoms = problem.scene.atom_impedances(crate::model::Model::Exact).into_iter().enumerate();
     atoms
         .map(|(atom, z)| (loads.own(atom), z))
         .map(|(load, z)| ((load - z.conj()) * (load + z).conj()).arg())
@@ -150,9 +150,10 @@ fn reflection_phases(job: &Job, loads: &Loads) -> Vec<f64> {
 }
 
 /// The field in the plane of x and z through the middle of the ports, and the y of that plane.
-pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
-    let stack = job.scene.stack.moved_to(&design.sites);
-    let (currents, ports) = (response(job, design)?.currents(design.precoder()), stack.positions());
+pub(super) fn cut(problem: &Problem, design: &Design) -> Option<(Cut, f64)> {
+    let stack = problem.scene.stack.moved_to(&design.sites);
+    let (currents, ports) =
+        (response(problem, design)?.currents(design.precoder()), stack.positions());
     let [[left, right], [front, back], [bottom, top]] = [0, 1, 2].map(|axis| {
         let along = || ports.iter().map(|port| port[axis]);
         [along().fold(f64::INFINITY, f64::min), along().fold(f64::NEG_INFINITY, f64::max)]
@@ -163,8 +164,8 @@ pub(super) fn cut(job: &Job, design: &Design) -> Option<(Cut, f64)> {
         (0..CUT_SIDE).map(move |i| centre[axis] + length * (i as f64 / (CUT_SIDE - 1) as f64 - 0.5))
     };
     let sites: Vec<Site> = samples(0).map(|x| [x, y]).collect();
-    let emitters = Emitters::new(&job.scene.moved_to(&design.sites), &currents);
-    let field = |z| match job.belief.is_textbook() {
+    let emitters = Emitters::new(&problem.scene.moved_to(&design.sites), &currents);
+    let field = |z| match problem.belief.is_textbook() {
         true => near_field::of_mask(&stack, &currents, z, &sites),
         false => near_field::of_elements(&emitters, z, &sites),
     };

@@ -24,7 +24,7 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
             }
             let cell = grid.cell(&at);
             let jobs = (0..sweep.drops.min(MOST_DROPS))
-                .filter_map(|drop| plan.job(Slot { sweep: index, cell, drop }).ok());
+                .filter_map(|drop| plan.problem(Slot { sweep: index, cell, drop }).ok());
             let gains: Vec<Vec<f64>> = jobs
                 .map(|job| {
                     let users = 0..job.receivers().weights.len();

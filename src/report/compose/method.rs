@@ -5,7 +5,7 @@ use crate::plan::Plan;
 use crate::plan::Scheme;
 use crate::plan::present::Item;
 use crate::report::document::Block;
-use crate::solver::{Aim, Metric};
+use crate::solver::{Metric, Objective};
 use indexmap::IndexSet;
 use std::collections::BTreeSet;
 
@@ -59,8 +59,8 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
     }
     let mut shown = BTreeSet::from([Metric::Converged]);
     for scheme in &schemes {
-        shown.insert(scheme.merit());
-        shown.extend(match scheme.merit() {
+        shown.insert(scheme.ranking_metric());
+        shown.extend(match scheme.ranking_metric() {
             Metric::Rate => Some(Metric::Ceiling),
             Metric::PowerNeeded => Some(Metric::TargetMet),
             _ => None,

@@ -92,8 +92,8 @@ fn failures(results: &Results) -> Vec<Block> {
     );
     let rows = results.failures().take(LISTED_FAILURES).map(|(slot, why)| {
         let grid = &results.plan.sweeps[slot.sweep].grid;
-        let job = format!("{}: {}, drop {}", grid.name, grid.show(slot.cell), slot.drop);
-        vec![job.into(), Cell::toned(why, Tone::Bad)]
+        let problem = format!("{}: {}, drop {}", grid.name, grid.show(slot.cell), slot.drop);
+        vec![problem.into(), Cell::toned(why, Tone::Bad)]
     });
     let footnotes = (count > LISTED_FAILURES)
         .then(|| format!("The first {LISTED_FAILURES} are shown; the data files list all."))

@@ -10,7 +10,7 @@ use crate::report::chart::{Axis, Chart, DataPoint, Kind, Scale, Series};
 use crate::report::document::{self, Block, Figure};
 use crate::report::picture::DesignPicture;
 use crate::results::{Fallback, Results, Solved};
-use crate::solver::{Aim, Metric};
+use crate::solver::{Metric, Objective};
 
 const REFLECTION: &str = "The reflection is (M − Z*)/(M + Z), where M is the atom's own entry of the network and Z its self-impedance: ±180° at resonance, and 0 when open. Links are not shown.";
 const FIELD: &str =
@@ -18,13 +18,13 @@ const FIELD: &str =
 
 pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
     let (slot, sweep) = (picture.slot, &results.plan.sweeps[picture.slot.sweep]);
-    let (Ok(row), Some((_, design)), Ok(job)) =
-        (results.row(slot), results.design(slot), results.plan.job(slot))
+    let (Ok(row), Some((_, design)), Ok(problem)) =
+        (results.row(slot), results.design(slot), results.plan.problem(slot))
     else {
         return Vec::new();
     };
     let (width, scheme) = (super::width(picture.width), sweep.scheme(slot.cell));
-    let depicted = depict::design(&job, design, sweep.case(slot.cell).0);
+    let depicted = depict::design(&problem, design, sweep.case(slot.cell).0);
     let unit = sweep.case(slot.cell).0.user_unit();
     let depicted = DesignPicture {
         width,
@@ -52,7 +52,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
             Drawing::Ports => {
                 (depicted.moves(), "Where the ports were placed, and where they ended")
             }
-            Drawing::Currents if job.scene.far_plane().is_some() => (
+            Drawing::Currents if problem.scene.far_plane().is_some() => (
                 depicted.currents(),
                 "The current in every port, against the strongest on its side of the link",
             ),
@@ -74,7 +74,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
                 (Some(over_band(results, picture)), "The rate of each subcarrier under each scheme")
             }
             Drawing::Convergence => {
-                let is_power = matches!(scheme.objective, Aim::LeastPower(_));
+                let is_power = matches!(scheme.objective, Objective::LeastPower(_));
                 notes.extend(is_power.then(|| objectives::LATE_ROUNDS.into()));
                 // A fit's error falls by decades.
                 let is_log = scheme.objective.target().is_some() && !row.trace.contains(&0.0);
@@ -92,7 +92,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
                 (depicted.phases(), "The phase of the reflection at each atom's load")
             }
             Drawing::Field => {
-                let Some((cut, y)) = depict::cut(&job, design) else { continue };
+                let Some((cut, y)) = depict::cut(&problem, design) else { continue };
                 let y = significant((y * 1e3).round() / 1e3, 6).replace('-', "−");
                 notes
                     .push(format!("Shown is its magnitude over all streams, at y = {y}λ. {FIELD}"));
@@ -128,7 +128,7 @@ pub(super) fn figures(results: &Results, picture: &Picture) -> Vec<Block> {
 }
 
 fn achievement(sweep: &Sweep, scheme: &Scheme, row: &Solved) -> String {
-    let metric = scheme.merit();
+    let metric = scheme.ranking_metric();
     let number = match row.metrics.get(&metric) {
         None => return "does not meet its target at any power".into(),
         Some(&error) if metric == Metric::FitError => significant(error, 3),

@@ -15,20 +15,20 @@ fn real(values: impl IntoIterator<Item = f64>) -> Array {
 
 /// `None` if the row has no design.
 pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array)>> {
-    let (job, design) = results.design(slot)?;
-    let stack = job.scene.stack.moved_to(&design.sites);
-    let (row, is_sparse) = (results.row(slot).as_ref().ok()?, job.is_beyond_dense());
-    let model = job.belief.scored_model();
+    let (problem, design) = results.design(slot)?;
+    let stack = problem.scene.stack.moved_to(&design.sites);
+    let (row, is_sparse) = (results.row(slot).as_ref().ok()?, problem.is_beyond_dense());
+    let model = problem.belief.scored_model();
     let mut bare = if is_sparse {
-        Bare::new(&job, &design.sites, model)
+        Bare::new(&problem, &design.sites, model)
     } else {
-        Bare::dense(&job.scene, &design.sites, model)
+        Bare::dense(&problem.scene, &design.sites, model)
     };
     let response = bare.response(&design.tuning).ok()?;
     let complex = |matrix: Array2<C64>| Array::Complex(matrix.into_dyn());
     let scalar = |value: f64| Array::Real(arr0(value).into_dyn());
     let points = |points: Vec<[f64; 3]>| Array::Real(Array2::from(points).into_dyn());
-    let (scene, receivers) = (&job.scene, job.receivers());
+    let (scene, receivers) = (&problem.scene, problem.receivers());
     let mut arrays = vec![
         ("format", scalar(FORMAT.into())),
         ("description", Array::Text(results.plan.describe(slot))),
@@ -52,10 +52,10 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
             ),
         ),
         ("user_of_stream", real(receivers.of_streams().into_iter().map(|user| user as f64))),
-        ("power", scalar(job.criterion.budget.power)),
+        ("power", scalar(problem.criterion.budget.power)),
         ("user_rates", real(row.user_rates.iter().copied())),
     ];
-    let rate = job.belief.scored(Metric::Rate);
+    let rate = problem.belief.scored(Metric::Rate);
     arrays.push((rate.name(), scalar(*row.metrics.get(&rate)?)));
     arrays.extend(design.tuning.phases().map(|phases| ("phases", real(phases.iter().copied()))));
     if let (Bare::Multiport(multiport), Some(loads)) = (bare, design.tuning.loads()) {
@@ -81,21 +81,22 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
             ]);
         }
     }
-    if job.samples.count() > 1 {
+    if problem.samples.count() > 1 {
         let precoders = ndarray::stack(
             ndarray::Axis(0),
             &Vec::from_iter(design.precoders.iter().map(|precoder| precoder.view())),
         )
         .ok()?;
         arrays.extend([
-            ("subcarriers", real(job.samples.ratios())),
+            ("subcarriers", real(problem.samples.ratios())),
             ("subcarrier_rates", real(row.subcarrier_rates.iter().copied())),
             ("W_band", Array::Complex(precoders.into_dyn())),
             ("centre_rate", scalar(*row.metrics.get(&Metric::CentreRate)?)),
         ]);
     }
-    arrays
-        .extend(job.criterion.objective.target().map(|target| ("target", complex(target.clone()))));
+    arrays.extend(
+        problem.criterion.objective.target().map(|target| ("target", complex(target.clone()))),
+    );
     let of_all = Metric::ALL.iter().filter_map(|metric| {
         let values: Vec<Option<f64>> = results
             .plan

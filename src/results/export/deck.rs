@@ -6,7 +6,7 @@ use crate::linalg::{energy, inner, inverse, product};
 use crate::model::{Model, SPEED_OF_LIGHT};
 use crate::plan::{Plan, Slot};
 use crate::solver::compatibility::NEC_DECK;
-use crate::solver::{Design, Job};
+use crate::solver::{Design, Problem};
 use ndarray::Array2;
 
 /// The Fortran NEC-2 reads no further along a card.
@@ -19,8 +19,8 @@ const SLENDERNESS: f64 = 8.0;
 const OPEN: f64 = 1e10;
 
 /// What to know of a wire whose reactance is so large that NEC's few per cent of it detune the design.
-pub(crate) fn caution(job: &Job) -> Option<String> {
-    let (_, reactance) = job.scene.stack.element.profile.radiator().own_impedance()?;
+pub(crate) fn caution(problem: &Problem) -> Option<String> {
+    let (_, reactance) = problem.scene.stack.element.profile.radiator().own_impedance()?;
     (reactance.abs() > 5.0).then(|| {
         format!(
             "these wires have a reactance of {:.0} times their resistance, and NEC's differs by some per cent, which detunes the deck; \
@@ -66,7 +66,7 @@ fn card(name: &str, whole: &[usize], real: &[f64]) -> String {
 
 /// One run for each stream: its voltages at the feed, and the field at each user.
 pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, String> {
-    let (job, setup) = (plan.job(slot)?, plan.sweeps[slot.sweep].case(slot.cell).0);
+    let (job, setup) = (plan.problem(slot)?, plan.sweeps[slot.sweep].case(slot.cell).0);
     let stack = job.scene.stack.moved_to(&design.sites);
     let network = design.loads().map_err(|error| error.to_string())?;
     let (element, feed) = (stack.element, stack.feed_ports());

@@ -9,7 +9,7 @@ pub(super) fn record(results: &Results, slot: Slot) -> Option<DesignRecord> {
     let design = results.row(slot).as_ref().ok()?.design.as_deref()?;
     let setup = results.plan.sweeps[slot.sweep].case(slot.cell).0;
     Some(DesignRecord::new(
-        &results.plan.job(slot).ok()?,
+        &results.plan.problem(slot).ok()?,
         design,
         setup.frequency,
         setup.radiation_resistance,

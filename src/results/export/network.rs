@@ -9,7 +9,7 @@ use crate::linalg::conjugate;
 use crate::model::{Law, Model, Site};
 use crate::plan::{Plan, Slot};
 use crate::solver::wiring::loads_at;
-use crate::solver::{Design, Job};
+use crate::solver::{Design, Problem};
 
 /// The reference of the S parameters, in ohms.
 const REFERENCE: f64 = 50.0;
@@ -31,7 +31,7 @@ fn context(
         .iter()
         .zip(&setup.plane_names[skipped_planes..])
         .map(|(span, name)| format!("ports {} to {}: {name}", span.start + 1, span.end));
-    let resistance = ohms::radiation_resistance(&plan.job(slot)?, setup);
+    let resistance = ohms::radiation_resistance(&plan.problem(slot)?, setup);
     let head = [
         format!("sfm {}: {what} of {}", env!("CARGO_PKG_VERSION"), plan.title),
         plan.describe(slot),
@@ -53,12 +53,12 @@ pub(crate) fn bare(
     version: Version,
 ) -> Result<String, String> {
     let (comments, frequency, resistance) = context(plan, slot, "the bare multiport", 0)?;
-    let job = plan.job(slot)?;
+    let problem = plan.problem(slot)?;
     let ohms = |ratio: f64| {
-        conjugate(&job.at(ratio).scene.multiport(sites, Model::Exact).impedance) * resistance
+        conjugate(&problem.at(ratio).scene.multiport(sites, Model::Exact).impedance) * resistance
     };
     let samples =
-        Vec::from_iter(ratios(&job).into_iter().map(|ratio| (ratio * frequency, ohms(ratio))));
+        Vec::from_iter(ratios(&problem).into_iter().map(|ratio| (ratio * frequency, ohms(ratio))));
     touchstone::write(&samples, REFERENCE, version, &comments).map_err(|error| error.to_string())
 }
 
@@ -70,15 +70,15 @@ pub(crate) fn designed(
     version: Version,
 ) -> Result<String, String> {
     let (comments, frequency, resistance) = context(plan, slot, "the designed network", 1)?;
-    let job = plan.job(slot)?;
+    let problem = plan.problem(slot)?;
     let sample = |ratio: f64| {
-        let loads = loads_at(&job, design.tuning.loads()?, design.tuning.components(), ratio)?;
+        let loads = loads_at(&problem, design.tuning.loads()?, design.tuning.components(), ratio)?;
         Some((
             ratio * frequency,
             conjugate(&Law::of(&[&loads], loads.size()).scattering(REFERENCE / resistance)?),
         ))
     };
-    let samples = ratios(&job)
+    let samples = ratios(&problem)
         .into_iter()
         .map(sample)
         .collect::<Option<Vec<_>>>()
@@ -88,8 +88,8 @@ pub(crate) fn designed(
 }
 
 /// Those of the subcarriers and of the centre, rising.
-fn ratios(job: &Job) -> Vec<f64> {
-    let mut ratios = job.samples.ratios();
+fn ratios(problem: &Problem) -> Vec<f64> {
+    let mut ratios = problem.samples.ratios();
     if ratios.len().is_multiple_of(2) {
         ratios.insert(ratios.len() / 2, 1.0);
     }

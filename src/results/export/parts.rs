@@ -8,7 +8,7 @@ use crate::model::{Loads, SPEED_OF_LIGHT};
 use crate::number::significant;
 use crate::plan::Setup;
 use crate::solver::wiring::OPEN;
-use crate::solver::{Component, Design, Domain, Job};
+use crate::solver::{Component, Design, Domain, Problem};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
@@ -22,11 +22,11 @@ const COLUMNS: [&str; 20] = [
 type Branches = BTreeMap<(usize, usize), (&'static str, C64)>;
 
 /// Whether the study says enough.
-pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
-    if job.is_beyond_dense() && job.is_linked() {
+pub(crate) fn check(problem: &Problem, setup: &Setup) -> Result<(), String> {
+    if problem.is_beyond_dense() && problem.is_linked() {
         return Err("the circuit of so many linked atoms is too large to list; export a .json file, which has the entries of X".into());
     }
-    let has_values = job.network.states.is_some() || job.belief.is_textbook();
+    let has_values = problem.network.states.is_some() || problem.belief.is_textbook();
     let fault =
         "components in pF and nH need the study's frequency; add `frequency = 28 GHz` to `study`";
     if has_values || setup.frequency.is_some() { Ok(()) } else { Err(fault.into()) }
@@ -34,13 +34,17 @@ pub(crate) fn check(job: &Job, setup: &Setup) -> Result<(), String> {
 
 /// A design's components. Free entries of X become the circuit that has them: the branches of X⁻¹.
 /// The fixed loss R_M is no part to buy, and is left out.
-fn branches(job: &Job, loads: &Loads, components: &[Component]) -> Result<Branches, String> {
-    let (network, mut branches) = (&job.network, Branches::new());
+fn branches(
+    problem: &Problem,
+    loads: &Loads,
+    components: &[Component],
+) -> Result<Branches, String> {
+    let (network, mut branches) = (&problem.network, Branches::new());
     let part = |value: f64| C64::new(value.abs() / network.quality.unwrap_or(f64::INFINITY), value);
     if components.iter().any(|part| part.between.0 != part.between.1) {
         for &Component { between, value } in components {
-            if value != 0.0 || between.0 == between.1 || job.has_lines() {
-                let branch = match job.domain() {
+            if value != 0.0 || between.0 == between.1 || problem.has_lines() {
+                let branch = match problem.domain() {
                     Domain::Susceptance => ("link", part(value).inv()),
                     Domain::Reactance => ("shared", part(value)),
                 };
@@ -59,7 +63,7 @@ fn branches(job: &Job, loads: &Loads, components: &[Component]) -> Result<Branch
             continue;
         }
         // Another circuit with the same X at the centre would differ over a band, or in its losses.
-        let is_shared = job.samples.count() > 1 || network.quality.is_some();
+        let is_shared = problem.samples.count() > 1 || network.quality.is_some();
         let matrix = if is_shared { Some(block) } else { inverse(&block) }.ok_or(
             "this network shorts some of its linked atoms, and no list of components makes it",
         )?;
@@ -74,16 +78,15 @@ fn branches(job: &Job, loads: &Loads, components: &[Component]) -> Result<Branch
     Ok(branches)
 }
 
-pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>, String> {
-    let (stack, network) = (job.scene.stack.moved_to(&design.sites), &job.network);
+pub(crate) fn table(problem: &Problem, setup: &Setup, design: &Design) -> Result<Vec<u8>, String> {
+    let (stack, network) = (problem.scene.stack.moved_to(&design.sites), &problem.network);
     let (feed, spans, number) =
         (stack.feed_ports(), stack.spans(), |value: f64| significant(value + 0.0, 9));
     let phases = design.tuning.phases();
-    let branches = design
-        .tuning
-        .loads()
-        .map_or(Ok(Branches::new()), |loads| branches(job, loads, design.tuning.components()))?;
-    let resistance = radiation_resistance(job, setup);
+    let branches = design.tuning.loads().map_or(Ok(Branches::new()), |loads| {
+        branches(problem, loads, design.tuning.components())
+    })?;
+    let resistance = radiation_resistance(problem, setup);
     let component = |impedance: C64| {
         let ohms = impedance.conj() * resistance;
         let kind = match ohms.im {
@@ -120,7 +123,7 @@ pub(crate) fn table(job: &Job, setup: &Setup, design: &Design) -> Result<Vec<u8>
         .own_impedance()
         .map(|(_, own)| own - stack.element.reactance)
         .filter(|tuning| tuning.abs() > 1e-9 && phases.is_none());
-    let of_kernel = job.scene.matrix.as_ref().map_or(usize::MAX, |own| own.first);
+    let of_kernel = problem.scene.matrix.as_ref().map_or(usize::MAX, |own| own.first);
     let mut rows = Vec::new();
     for (port, position) in stack.positions().into_iter().enumerate() {
         let (plane, atom) =

@@ -12,14 +12,14 @@ use crate::linalg::{Cholesky, adjoint, hermitian_part, inverse, product, solve};
 use crate::model::Model;
 use crate::model::loads::Entry;
 use crate::model::pattern::clusters;
-use crate::solver::{Design, Job, Withheld};
+use crate::solver::{Design, Problem, Withheld};
 use ndarray::{Array1, Array2, Axis};
 use std::f64::consts::LN_2;
 
 const BARRIERS: [f64; 5] = [1e-1, 5e-3, 3e-4, 2e-5, 1e-6];
 const MOST_STEPS: usize = 40;
 
-struct Problem {
+struct Dual {
     z: Array2<C64>,
     /// The channels at unit power.
     g: Array2<C64>,
@@ -41,17 +41,17 @@ struct Trial {
 }
 
 /// In bit/s/Hz, for the design's positions.
-pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Result<f64, Withheld> {
-    let receivers = job.receivers();
-    let mut multiport = job.scene.multiport(&design.sites, Model::Exact);
-    job.absorb_resistance(&mut multiport);
-    let mut links = job.network.pattern.entries(&job.scene.stack.sheet_sizes());
+pub(in crate::solver) fn certificate(problem: &Problem, design: &Design) -> Result<f64, Withheld> {
+    let receivers = problem.receivers();
+    let mut multiport = problem.scene.multiport(&design.sites, Model::Exact);
+    problem.absorb_resistance(&mut multiport);
+    let mut links = problem.network.pattern.entries(&problem.scene.stack.sheet_sizes());
     links.extend(design.tuning.loads().iter().flat_map(|loads| &loads.entries).map(Entry::place));
-    let mut parts = clusters(job.scene.stack.atoms(), &links);
+    let mut parts = clusters(problem.scene.stack.atoms(), &links);
     parts.iter_mut().flatten().for_each(|atom| *atom += multiport.feed_ports);
-    let problem = Problem {
+    let dual = Dual {
         z: multiport.impedance,
-        g: multiport.channel * job.criterion.budget.power.sqrt(),
+        g: multiport.channel * problem.criterion.budget.power.sqrt(),
         counted: receivers
             .antennas
             .iter()
@@ -61,14 +61,14 @@ pub(in crate::solver) fn certificate(job: &Job, design: &Design) -> Result<f64, 
             .collect(),
         parts,
     };
-    let least = problem.least().ok_or(Withheld::Certificate)?;
-    let gram = hermitian_part(&product(&problem.g, &least.beams));
+    let least = dual.least().ok_or(Withheld::Certificate)?;
+    let gram = hermitian_part(&product(&dual.g, &least.beams));
     let capacity = sum_capacity(&gram, &receivers)?.bound;
     let linear = receivers.are_single().then(|| linear::sum_rate(&gram, &receivers.weights));
     Ok(linear.flatten().map_or(capacity, |linear| linear.min(capacity)))
 }
 
-impl Problem {
+impl Dual {
     /// `None` where Q is not positive definite.
     fn trial(&self, v: Array1<f64>) -> Option<Trial> {
         let mut of_port = vec![0.0; self.z.nrows()];

@@ -8,25 +8,28 @@ use crate::model::geometry::Placement;
 use crate::model::holographic::ModalFeed;
 use crate::solver::rate::{sum_rate, user_rates};
 use crate::solver::wmmse::{Downlink, Effort};
-use crate::solver::{Design, DesignError, Job, Metric, Outcome, Withheld, score};
+use crate::solver::{Design, DesignError, Metric, Outcome, Problem, Withheld, score};
 use ndarray::{Array2, Axis};
 use std::collections::BTreeMap;
 
 /// A projection only needs a sensible direction, so lossless elements borrow this much loss for it.
 const LEAST_LOSS: f64 = 1e-3;
 
-/// The paper's problem (P2) at the atoms' positions and loads of `at`, an outcome of `job`.
+/// The paper's problem (P2) at the atoms' positions and loads of `at`, an outcome of `problem`.
 ///
 /// Its rate is WMMSE's value, an estimate of the bound; [`Metric::Capacity`] is a proven one, and
 /// is left out where the modes miss the design of `at` by more than its lead.
-pub(crate) fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, DesignError> {
-    crate::solver::check::all(job, true)?;
+pub(crate) fn holographic_bound(problem: &Problem, at: &Outcome) -> Result<Outcome, DesignError> {
+    crate::solver::check::all(problem, true)?;
     let design = at
         .design
         .as_ref()
         .ok_or_else(|| DesignError::Invalid("the bound needs a design to start from".into()))?;
-    let (scene, receivers, power) =
-        (job.scene.moved_to(&design.sites), job.receivers(), job.criterion.budget.power);
+    let (scene, receivers, power) = (
+        problem.scene.moved_to(&design.sites),
+        problem.receivers(),
+        problem.criterion.budget.power,
+    );
     let modal = ModalFeed::new(&scene, design.loads()?).ok_or(DesignError::Singular)?;
     let downlink = Downlink::new(&modal.channel, &(&modal.power / power), &receivers)
         .ok_or(DesignError::Singular)?;
@@ -64,16 +67,16 @@ pub(crate) fn holographic_bound(job: &Job, at: &Outcome) -> Result<Outcome, Desi
 /// Feed positions on the grid of `pitch`, by matching pursuit on the solution of (P2) at the
 /// loads of `design`: once in the plain metric and once in that of the power.
 pub(crate) fn project(
-    job: &Job,
+    problem: &Problem,
     design: &Design,
     pitch: f64,
 ) -> Result<Vec<Vec<Site>>, DesignError> {
-    let mut scene = job.scene.moved_to(&design.sites);
+    let mut scene = problem.scene.moved_to(&design.sites);
     scene.stack.element.loss = scene.stack.element.loss.max(LEAST_LOSS);
-    let receivers = job.receivers();
+    let receivers = problem.receivers();
     let modal = ModalFeed::new(&scene, design.loads()?).ok_or(DesignError::Singular)?;
-    let power_matrix =
-        Cholesky::new(&(&modal.power / job.criterion.budget.power)).ok_or(DesignError::Singular)?;
+    let power_matrix = Cholesky::new(&(&modal.power / problem.criterion.budget.power))
+        .ok_or(DesignError::Singular)?;
     let root = power_matrix.root();
     let (_, target) = Downlink::factorized(&modal.channel, power_matrix, &receivers)
         .precode(None, Effort::Thorough);

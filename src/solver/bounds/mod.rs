@@ -8,7 +8,7 @@ mod linear;
 pub(super) mod single_link;
 
 use super::receivers::Receivers;
-use super::{DesignError, Job, Metric, Outcome, Withheld};
+use super::{DesignError, Metric, Outcome, Problem, Withheld};
 use crate::C64;
 use crate::linalg::{Cholesky, Ldlt, hermitian_part, inverse, product};
 use crate::model::circuit::Circuit;
@@ -25,26 +25,26 @@ const SLACK: f64 = 1e-7;
 const MOST_ROUNDING: f64 = 1e-2;
 
 /// A bound on the rate of every passive network at the ports of `multiport`.
-pub(super) fn ceiling(job: &Job, mut multiport: Multiport) -> Result<f64, Withheld> {
-    let (feed, power) = (multiport.feed_ports, job.criterion.budget.power);
+pub(super) fn ceiling(problem: &Problem, mut multiport: Multiport) -> Result<f64, Withheld> {
+    let (feed, power) = (multiport.feed_ports, problem.criterion.budget.power);
     if multiport.lattice.is_some() {
-        multiport = condensed(job, multiport).ok_or(Withheld::Ceiling)?;
+        multiport = condensed(problem, multiport).ok_or(Withheld::Ceiling)?;
     } else {
-        job.absorb_resistance(&mut multiport);
+        problem.absorb_resistance(&mut multiport);
     }
-    if let ([user], 1) = (&job.scene.users[..], feed * job.scene.antenna_count()) {
+    if let ([user], 1) = (&problem.scene.users[..], feed * problem.scene.antenna_count()) {
         let gain = SingleLink::new(&multiport).ok_or(Withheld::Ceiling)?.best_gain();
         return Ok(user.weight * (power * gain).ln_1p() / LN_2);
     }
     let resistance = Resistance::new(&multiport.impedance, &multiport.channel);
     let whitened = resistance.ok_or(Withheld::Ceiling)?.whitened();
     let gram = hermitian_part(&product(&whitened, &crate::linalg::adjoint(&whitened))) * power;
-    Ok(sum_capacity(&gram, &job.receivers())?.bound)
+    Ok(sum_capacity(&gram, &problem.receivers())?.bound)
 }
 
 /// A small multiport with the same ceiling as a lattice. That depends on the atoms only through the products of
 /// Z_s0 and the channels under (Re Z_ss + R_M)⁻¹, which as many uncoupled atoms as there are real vectors can have too.
-fn condensed(job: &Job, multiport: Multiport) -> Option<Multiport> {
+fn condensed(problem: &Problem, multiport: Multiport) -> Option<Multiport> {
     let (feed, z, g) = (multiport.feed_ports, &multiport.impedance, &multiport.channel);
     let rows = concatenate![Axis(0), z.slice(s![feed.., ..]).t(), g.slice(s![.., feed..])];
     let parts =
@@ -55,8 +55,8 @@ fn condensed(job: &Job, multiport: Multiport) -> Option<Multiport> {
         lattice: multiport.lattice.as_ref().map(|lattice| lattice.map(|z| z.re.into())),
         ..multiport.clone()
     };
-    let losses = job.network.with_resistance(Loads::from_entries(rows.ncols(), Vec::new()));
-    (job.scene.stack.element.loss > LEAST_PIVOT).then_some(())?;
+    let losses = problem.network.with_resistance(Loads::from_entries(rows.ncols(), Vec::new()));
+    (problem.scene.stack.element.loss > LEAST_PIVOT).then_some(())?;
     let gram =
         product(&Circuit::terminated(&resistive, &losses)?.solve_stack(&parts.t()).t(), &parts.t());
     let gram = Array2::from_shape_fn(gram.dim(), |(a, b)| {

@@ -1,4 +1,4 @@
-//! What makes a job unsolvable, found before any solving.
+//! What makes a problem unsolvable, found before any solving.
 
 mod scenario;
 mod scheme;
@@ -10,7 +10,7 @@ pub(crate) use scheme::{dictionary_size, mode_count, scheme_faults};
 
 use super::compatibility::Case;
 use super::fault::Fault;
-use super::{DesignError, Job, layer_faults};
+use super::{DesignError, Problem, layer_faults};
 
 fn require(faults: Vec<Fault>) -> Result<(), DesignError> {
     faults.into_iter().next().map_or(Ok(()), |fault| {
@@ -19,14 +19,14 @@ fn require(faults: Vec<Fault>) -> Result<(), DesignError> {
 }
 
 /// Every check, for jobs that did not come from a study.
-pub(super) fn all(job: &Job, bound: bool) -> Result<(), DesignError> {
-    if job.scene.stack.planes.is_empty() {
+pub(super) fn all(problem: &Problem, bound: bool) -> Result<(), DesignError> {
+    if problem.scene.stack.planes.is_empty() {
         return Err(DesignError::Invalid("the stack needs a feed".into()));
     }
-    require(stack_faults(&job.scene.stack))?;
-    require(layer_faults::of_stack(&job.scene.layers, &job.scene.stack))?;
-    require(user_faults(&job.scene))?;
-    require(network_faults(job))?;
-    require(Vec::from_iter(hop_fault(&job.scene, 1.0)))?;
-    require(scheme_faults(&Case { job, bound, random_ports: false }))
+    require(stack_faults(&problem.scene.stack))?;
+    require(layer_faults::of_stack(&problem.scene.layers, &problem.scene.stack))?;
+    require(user_faults(&problem.scene))?;
+    require(network_faults(problem))?;
+    require(Vec::from_iter(hop_fault(&problem.scene, 1.0)))?;
+    require(scheme_faults(&Case { problem, bound, random_ports: false }))
 }

@@ -7,7 +7,7 @@ use crate::model::geometry::{Placement, SLACK};
 use crate::model::{Model, Pattern, Profile, Scene, Stack};
 use crate::number::{counted, towards};
 use crate::solver::fault::{Fault, Subject};
-use crate::solver::{Job, layer_faults};
+use crate::solver::{Problem, layer_faults};
 
 /// A length in a message.
 pub(super) fn length(value: f64) -> String {
@@ -194,9 +194,9 @@ pub(crate) fn user_faults(scene: &Scene) -> Vec<Fault> {
     faults
 }
 
-pub(crate) fn network_faults(job: &Job) -> Vec<Fault> {
+pub(crate) fn network_faults(problem: &Problem) -> Vec<Fault> {
     let (network, sheets, atoms) =
-        (&job.network, job.scene.stack.sheet_sizes(), job.scene.stack.atoms());
+        (&problem.network, problem.scene.stack.sheet_sizes(), problem.scene.stack.atoms());
     let mut faults = Vec::new();
     match &network.pattern {
         Pattern::Vertical | Pattern::VerticalFull

@@ -1,4 +1,4 @@
-//! The faults of one scheme in a sound job.
+//! The faults of one scheme in a sound problem.
 
 use super::scenario::length;
 use crate::limits;
@@ -8,19 +8,22 @@ use crate::model::holographic::MODE_REACH;
 use crate::model::sources::covariance;
 use crate::solver::compatibility::Case;
 use crate::solver::fault::{Fault, Subject};
-use crate::solver::{Job, Mobility, Termination, scale};
+use crate::solver::{Mobility, Problem, Termination, scale};
 
 pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
-    let (job, network) = (case.job, &case.job.network);
+    let (problem, network) = (case.problem, &case.problem.network);
     let mut faults = case.conflicts();
-    faults.extend(scale::fault(case.job, case.bound));
+    faults.extend(scale::fault(case.problem, case.bound));
     if !faults.is_empty() {
         return faults;
     }
     faults.extend(
-        band_fault(case.job).into_iter().chain(pilot_fault(case.job)).chain(line_fault(case.job)),
+        band_fault(case.problem)
+            .into_iter()
+            .chain(pilot_fault(case.problem))
+            .chain(line_fault(case.problem)),
     );
-    if job.network.termination == Termination::Given
+    if problem.network.termination == Termination::Given
         && network.given.is_none()
         && network.saved.is_none()
     {
@@ -30,31 +33,29 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
             "set `reactance` in `network`, or load a saved `design`",
         ));
     }
-    if network
-        .given_precoder
-        .as_ref()
-        .is_some_and(|w| w.dim() != (job.scene.stack.feed_ports(), job.scene.stream_count()))
-    {
+    if network.given_precoder.as_ref().is_some_and(|w| {
+        w.dim() != (problem.scene.stack.feed_ports(), problem.scene.stream_count())
+    }) {
         faults.push(Fault::new(
             Subject::Given,
             "the given precoder does not fit the ports and users",
             "it has a row for each feed port and a column for each stream",
         ));
     }
-    for (index, plane) in job
+    for (index, plane) in problem
         .scene
         .stack
         .planes
         .iter()
         .enumerate()
-        .filter(|(index, _)| *index == 0 || job.network.termination != Termination::Open)
+        .filter(|(index, _)| *index == 0 || problem.network.termination != Termination::Open)
     {
         let (mobility, subject) = if index == 0 {
-            (job.motion.feed, Subject::Feed)
+            (problem.motion.feed, Subject::Feed)
         } else {
-            (job.motion.atoms, Subject::Atoms)
+            (problem.motion.atoms, Subject::Atoms)
         };
-        let placement = job.scene.stack.placement(index);
+        let placement = problem.scene.stack.placement(index);
         let Mobility::Fluid(pitch) = mobility else { continue };
         let count = grid_sites(&placement, pitch);
         if !(pitch > 0.0 && count <= limits::GRID_SITES as f64) {
@@ -83,19 +84,19 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
         let hint =
             "give the feed a smaller aperture, or run no scheme with `bound = true`, such as HUB";
         faults.extend(
-            modal_fault(&job.scene.stack, "the holographic bound")
+            modal_fault(&problem.scene.stack, "the holographic bound")
                 .map(|message| Fault::new(Subject::Feed, message, hint)),
         );
     }
-    if let Some(pitch) = job.motion.projection() {
+    if let Some(pitch) = problem.motion.projection() {
         let hint = "set `start = placed` or `start = random`";
         faults.extend(
-            modal_fault(&job.scene.stack, "the projection")
+            modal_fault(&problem.scene.stack, "the projection")
                 .map(|message| Fault::new(Subject::Start, message, hint)),
         );
 
         if faults.is_empty()
-            && dictionary_size(&job.scene.stack, pitch) > limits::CODEWORD_ENTRIES as f64
+            && dictionary_size(&problem.scene.stack, pitch) > limits::CODEWORD_ENTRIES as f64
         {
             faults.push(Fault::new(
                 Subject::Start,
@@ -110,10 +111,10 @@ pub(crate) fn scheme_faults(case: &Case) -> Vec<Fault> {
     faults
 }
 
-fn band_fault(job: &Job) -> Option<Fault> {
-    let ratio = job.samples.ratios().into_iter().find(|&ratio| !job.knows(ratio))?;
+fn band_fault(problem: &Problem) -> Option<Fault> {
+    let ratio = problem.samples.ratios().into_iter().find(|&ratio| !problem.knows(ratio))?;
     let place = format!("at {} times the centre frequency", crate::number::significant(ratio, 5));
-    Some(match job.scene.stack.element.profile.scaled(ratio).radiator().broken_rule() {
+    Some(match problem.scene.stack.element.profile.scaled(ratio).radiator().broken_rule() {
         Some(rule) => Fault::new(
             Subject::Band,
             format!("{place}, the element is outside the range of its model"),
@@ -127,14 +128,14 @@ fn band_fault(job: &Job) -> Option<Fault> {
     })
 }
 
-fn line_fault(job: &Job) -> Option<Fault> {
-    let (stack, network) = (&job.scene.stack, &job.network);
+fn line_fault(problem: &Problem) -> Option<Fault> {
+    let (stack, network) = (&problem.scene.stack, &problem.network);
     let lines = network
         .lines
         .as_ref()
-        .filter(|_| job.network.termination == Termination::Optimized && job.has_lines())?;
-    let ratios = [job.samples.ratios(), vec![1.0]].concat();
-    let (b, a) = job
+        .filter(|_| problem.network.termination == Termination::Optimized && problem.has_lines())?;
+    let ratios = [problem.samples.ratios(), vec![1.0]].concat();
+    let (b, a) = problem
         .pattern()?
         .entries(&stack.sheet_sizes())
         .into_iter()
@@ -151,9 +152,9 @@ fn line_fault(job: &Job) -> Option<Fault> {
     ))
 }
 
-fn pilot_fault(job: &Job) -> Option<Fault> {
-    let (scene, stack) = (&job.scene, &job.scene.stack);
-    job.belief.pilots.as_ref()?;
+fn pilot_fault(problem: &Problem) -> Option<Fault> {
+    let (scene, stack) = (&problem.scene, &problem.scene.stack);
+    problem.belief.pilots.as_ref()?;
     let parts =
         scene.channels().map(|channel| covariance::count(channel, scene)).fold(0.0, f64::max);
     let entries = parts * ((stack.ports()) * stack.element.profile.modes()) as f64;

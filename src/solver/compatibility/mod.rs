@@ -9,13 +9,13 @@ mod properties;
 
 pub(crate) use needs::{LATTICE, NEC_DECK, PROJECTION};
 
-use super::Job;
+use super::Problem;
 use super::fault::{Fault, Subject};
 use properties::{Aspect, Property};
 
 /// A problem, and what a study asks of it besides.
 pub(crate) struct Case<'a> {
-    pub job: &'a Job,
+    pub problem: &'a Problem,
     pub bound: bool,
     pub random_ports: bool,
 }
@@ -51,9 +51,9 @@ impl Need {
         self.requires.iter().copied().find(|&property| part.lacks(property))
     }
 
-    /// The first part of `job` that stands in its way.
-    pub(crate) fn obstacle(&self, job: &Job) -> Option<&'static Part> {
-        parts::of(job).into_iter().find(|part| self.missed_by(part).is_some())
+    /// The first part of `problem` that stands in its way.
+    pub(crate) fn obstacle(&self, problem: &Problem) -> Option<&'static Part> {
+        parts::of(problem).into_iter().find(|part| self.missed_by(part).is_some())
     }
 
     /// The message and the hint, if `part` stands in its way.
@@ -69,8 +69,8 @@ impl Need {
     }
 
     /// For what is asked of a problem after the study was checked, as an export is.
-    pub(crate) fn check(&self, job: &Job) -> Result<(), String> {
-        self.obstacle(job)
+    pub(crate) fn check(&self, problem: &Problem) -> Result<(), String> {
+        self.obstacle(problem)
             .and_then(|part| self.refusal(part))
             .map_or(Ok(()), |refusal| Err(refusal.join("; ")))
     }
@@ -85,7 +85,7 @@ impl Case<'_> {
                 need.refusal(part).map(|[message, hint]| Fault::new(*subject, message, hint))
             })
         };
-        parts::of(self.job).into_iter().filter_map(refuse).collect()
+        parts::of(self.problem).into_iter().filter_map(refuse).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use super::properties::Aspect::{self, *};
 use super::properties::Property::{self, *};
 use crate::model::sources::{self, Scattering};
 use crate::model::{self, Profile};
-use crate::solver::{Aim, Domain, Job, Mobility, Termination};
+use crate::solver::{Domain, Mobility, Objective, Problem, Termination};
 
 const fn part(
     name: &'static str,
@@ -97,8 +97,8 @@ parts! {
 }
 
 /// The matches name every variant, so that a new one does not compile until it has its part.
-pub(super) fn of(job: &Job) -> Vec<&'static Part> {
-    let (scene, stack, network) = (&job.scene, &job.scene.stack, &job.network);
+pub(super) fn of(problem: &Problem) -> Vec<&'static Part> {
+    let (scene, stack, network) = (&problem.scene, &problem.scene.stack, &problem.network);
     let mut parts = vec![
         if scene.matrix.is_some() { &MATRIX } else { &KERNEL },
         match stack.element.profile {
@@ -106,7 +106,7 @@ pub(super) fn of(job: &Job) -> Vec<&'static Part> {
             Profile::Dipole { .. } | Profile::Wire { modes: 1, .. } => &DIPOLE,
             Profile::Wire { .. } => &MODES,
         },
-        match job.belief.model {
+        match problem.belief.model {
             model::Model::Exact
             | model::Model::FreeSpace
             | model::Model::Forward
@@ -117,11 +117,11 @@ pub(super) fn of(job: &Job) -> Vec<&'static Part> {
             | model::Model::PhaseMask => &CASCADE,
             model::Model::IdealMask => &TEXTBOOK,
         },
-        match job.criterion.objective {
-            Aim::SumRate => &SUM_RATE,
-            Aim::MinRate => &MIN_RATE,
-            Aim::LeastPower(_) => &LEAST_POWER,
-            Aim::Fit(_) => &FIT,
+        match problem.criterion.objective {
+            Objective::SumRate => &SUM_RATE,
+            Objective::MinRate => &MIN_RATE,
+            Objective::LeastPower(_) => &LEAST_POWER,
+            Objective::Fit(_) => &FIT,
         },
     ];
     parts.extend(
@@ -129,11 +129,11 @@ pub(super) fn of(job: &Job) -> Vec<&'static Part> {
     );
     scene.channels().for_each(|channel| of_channel(channel, &mut parts));
 
-    let is_of_kernel =
-        scene.matrix.as_ref().is_none_or(|matrix| matrix.first > 0) && !job.belief.is_textbook();
-    let has_no_quality = job.samples.band.is_some_and(|band| band.quality.is_none());
+    let is_of_kernel = scene.matrix.as_ref().is_none_or(|matrix| matrix.first > 0)
+        && !problem.belief.is_textbook();
+    let has_no_quality = problem.samples.band.is_some_and(|band| band.quality.is_none());
     let is_given = network.termination == Termination::Given
-        && !job.saved_loads().is_some_and(|saved| saved.is_whole);
+        && !problem.saved_loads().is_some_and(|saved| saved.is_whole);
     let is_built = network.domain == Domain::Susceptance
         || network.quality.is_some()
         || network.range.is_some();
@@ -146,13 +146,13 @@ pub(super) fn of(job: &Job) -> Vec<&'static Part> {
         (&TOUCHING_ATOMS, (1..stack.planes.len()).any(|plane| stack.placement(plane).may_touch)),
         (&BARE_POINTS, stack.element.profile == Profile::Point && is_of_kernel && has_no_quality),
         (&GIVEN, is_given),
-        (&REACTANCES, job.domain() == Domain::Reactance && !is_given),
+        (&REACTANCES, problem.domain() == Domain::Reactance && !is_given),
         // A link among fixed loads has its value already.
-        (&LINKED, job.is_linked() && network.termination != Termination::Given),
+        (&LINKED, problem.is_linked() && network.termination != Termination::Given),
         (&COMPONENTS, is_built),
-        (&MOVING_FEED, job.motion.feed != Mobility::Fixed),
-        (&MOVING_ATOMS, job.moves_atoms()),
-        (&BAND, job.samples.band.is_some()),
+        (&MOVING_FEED, problem.motion.feed != Mobility::Fixed),
+        (&MOVING_ATOMS, problem.moves_atoms()),
+        (&BAND, problem.samples.band.is_some()),
         (&SPARE_ANTENNAS, scene.stream_count() < scene.antenna_count()),
         (&CROWD, scene.stream_count() > stack.feed_ports()),
     ];

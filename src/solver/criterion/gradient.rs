@@ -44,7 +44,7 @@ impl Scorer {
         };
         let precoder = match &formula {
             Some(formula) => formula.precoder.clone(),
-            None if self.aim.target().is_some() => Array2::eye(precoder.nrows()),
+            None if self.objective.target().is_some() => Array2::eye(precoder.nrows()),
             None => precoder.clone(),
         };
         let (voltages, induced) =

@@ -19,7 +19,7 @@ pub(crate) use utility::{ByObserved, Observed, Utility, mean};
 
 use super::receivers::Receivers;
 use super::wmmse::{Downlink, Effort};
-use super::{Aim, Budget, Job, PowerModel, Precoding};
+use super::{Budget, Objective, PowerModel, Precoding, Problem};
 use crate::C64;
 use crate::linalg::{energy, inner, product};
 use crate::model::Transfer;
@@ -33,24 +33,34 @@ pub(crate) struct Scorer {
     /// With the voltage and the current in units of the noise.
     pub budget: Budget,
     pub power: PowerModel,
-    pub aim: Aim,
+    pub objective: Objective,
     precoding: Precoding,
     receivers: Receivers,
 }
 
 impl Scorer {
     /// The problem's criterion, as its search sees it.
-    pub(crate) fn of(job: &Job) -> Self {
-        Self::new(job, job.criterion.objective.clone(), job.criterion.precoding, job.belief.power)
+    pub(crate) fn of(problem: &Problem) -> Self {
+        Self::new(
+            problem,
+            problem.criterion.objective.clone(),
+            problem.criterion.precoding,
+            problem.belief.power,
+        )
     }
 
-    pub(crate) fn new(job: &Job, aim: Aim, precoding: Precoding, power: PowerModel) -> Self {
-        let (budget, receivers) = (job.criterion.budget, job.receivers());
-        let utility: Box<dyn Utility> = match &aim {
-            Aim::SumRate => Box::new(sum_rate::SumRate { receivers: receivers.clone() }),
-            Aim::MinRate => Box::new(min_rate::MinRate::new(receivers.clone())),
-            Aim::LeastPower(sinr) => Box::new(least_power::LeastPower::new(*sinr, budget)),
-            Aim::Fit(target) => Box::new(fit::Fit { target: target.clone() }),
+    pub(crate) fn new(
+        problem: &Problem,
+        objective: Objective,
+        precoding: Precoding,
+        power: PowerModel,
+    ) -> Self {
+        let (budget, receivers) = (problem.criterion.budget, problem.receivers());
+        let utility: Box<dyn Utility> = match &objective {
+            Objective::SumRate => Box::new(sum_rate::SumRate { receivers: receivers.clone() }),
+            Objective::MinRate => Box::new(min_rate::MinRate::new(receivers.clone())),
+            Objective::LeastPower(sinr) => Box::new(least_power::LeastPower::new(*sinr, budget)),
+            Objective::Fit(target) => Box::new(fit::Fit { target: target.clone() }),
         };
         let [max_voltage, max_current] = [budget.max_voltage, budget.max_current]
             .map(|limit| limit.map(|limit| limit / budget.amplitude()));
@@ -59,21 +69,27 @@ impl Scorer {
             budget: Budget { max_voltage, max_current, ..budget },
             power,
             // A fit sees the channel itself.
-            precoding: if aim.target().is_some() { Precoding::Optimized } else { precoding },
-            aim,
+            precoding: if objective.target().is_some() { Precoding::Optimized } else { precoding },
+            objective,
             receivers,
         }
     }
 
     /// What a problem's precoder is made for: its objective, or after a fit the sum rate.
-    pub(crate) fn of_precoder(job: &Job, power: PowerModel) -> Self {
-        let aim = Some(&job.criterion.objective).filter(|aim| aim.target().is_none());
-        Self::new(job, aim.cloned().unwrap_or_default(), job.criterion.precoding, power)
+    pub(crate) fn of_precoder(problem: &Problem, power: PowerModel) -> Self {
+        let objective =
+            Some(&problem.criterion.objective).filter(|objective| objective.target().is_none());
+        Self::new(
+            problem,
+            objective.cloned().unwrap_or_default(),
+            problem.criterion.precoding,
+            power,
+        )
     }
 
     /// Whether a search has a say in the precoder.
     pub(crate) fn frees_precoder(&self) -> bool {
-        self.aim.target().is_none() && !self.precoding.is_formula()
+        self.objective.target().is_none() && !self.precoding.is_formula()
     }
 
     /// The precoder in effect: `precoder` if that is free, and otherwise what follows from the circuit.
@@ -140,8 +156,8 @@ impl Scorer {
     }
 
     /// The sum rate under the exact power, which every design reports whatever it was made for.
-    pub(crate) fn exact_rate(job: &Job) -> Self {
-        Self::new(job, Aim::SumRate, Precoding::Optimized, PowerModel::Exact)
+    pub(crate) fn exact_rate(problem: &Problem) -> Self {
+        Self::new(problem, Objective::SumRate, Precoding::Optimized, PowerModel::Exact)
     }
 
     /// The share of each limit that `precoder` uses: the power, then the voltage at each feed port, then the current in each atom.
@@ -177,7 +193,7 @@ impl Scorer {
 
     /// What the users hear of this very `precoder`, once it is scaled to its tightest limit. A fit sees the channel itself.
     pub(crate) fn observe(&self, transfer: &dyn Transfer, precoder: &ArrayRef2<C64>) -> Observed {
-        let signals = if self.aim.target().is_some() {
+        let signals = if self.objective.target().is_some() {
             transfer.channel().clone()
         } else {
             product(transfer.channel(), precoder)

@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Criterion {
-    pub objective: Aim,
+    pub objective: Objective,
     pub precoding: Precoding,
     pub budget: Budget,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub(crate) enum Aim {
+pub(crate) enum Objective {
     #[default]
     SumRate,
     MinRate,
@@ -24,7 +24,7 @@ pub(crate) enum Aim {
     Fit(Arc<Array2<C64>>),
 }
 
-impl Aim {
+impl Objective {
     /// The objectives that take no argument.
     pub(crate) const WORDS: &[(&str, Self)] =
         &[("sum_rate", Self::SumRate), ("min_rate", Self::MinRate)];

@@ -9,7 +9,7 @@ mod settings;
 
 pub use belief::PowerModel;
 pub(crate) use belief::{Belief, Pilots, Regions};
-pub(crate) use criterion::{Aim, Budget, Criterion, Precoding};
+pub(crate) use criterion::{Budget, Criterion, Objective, Precoding};
 pub use motion::{Mobility, Start};
 pub(crate) use motion::{Motion, PROJECTION_PITCH};
 pub use network::{Domain, Termination};
@@ -27,7 +27,7 @@ use ndarray::{Array2, s};
 use serde::Serialize;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Job {
+pub(crate) struct Problem {
     /// With the ports where the study places them.
     pub scene: Scene,
     pub network: Network,
@@ -42,7 +42,7 @@ pub(crate) struct Job {
     pub drop: usize,
 }
 
-impl Job {
+impl Problem {
     /// The paper's MIMO: the sum rate of fully connected lossless sheets on fixed ports, at 10 dB.
     pub(crate) fn new(scene: Scene) -> Self {
         let (network, motion, samples, criterion, belief, solver, analyses) = Default::default();

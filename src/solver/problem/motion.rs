@@ -50,6 +50,6 @@ pub enum Start {
     Projection,
     /// Where the scenario places them.
     Placed,
-    /// Drawn from the job's seed.
+    /// Drawn from the problem's seed.
     Random,
 }

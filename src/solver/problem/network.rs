@@ -113,6 +113,6 @@ pub enum Termination {
     Resonant,
     /// Those of the network's `given`.
     Given,
-    /// One for each atom, drawn from the job's seed and drop.
+    /// One for each atom, drawn from the problem's seed and drop.
     Random,
 }

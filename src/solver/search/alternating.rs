@@ -28,7 +28,7 @@ pub(super) fn search(evaluator: &mut Evaluator, published: Point) -> Search {
 }
 
 fn alternate(evaluator: &mut Evaluator, mut point: Point) -> Search {
-    let solver = evaluator.job.solver;
+    let solver = evaluator.problem.solver;
     let movable = evaluator.has_movable_ports();
     let (mut trace, origin) = (vec![point.score], point.sites.clone());
     let (mut load_step, mut position_step) = (1.0, 0.05);

@@ -1,4 +1,4 @@
-//! Checks a job's gradient in the joint search's own coordinates, which pass through every derivative
+//! Checks a problem's gradient in the joint search's own coordinates, which pass through every derivative
 //! that either search uses, and a search's value against the score.
 
 use super::coordinates::Coordinates;
@@ -7,7 +7,7 @@ use super::joint::RELAXED;
 use super::lbfgs::Function;
 use super::start;
 use crate::random::{Purpose, Random};
-use crate::solver::{DesignError, Job, Outcome, pilots, score};
+use crate::solver::{DesignError, Outcome, Problem, pilots, score};
 
 /// The derivative along one coordinate, by both routes.
 pub(super) struct Slope {
@@ -27,11 +27,11 @@ impl Slope {
     }
 }
 
-/// Near the job's start, along at most `most` coordinates. `None` if the job has no start.
+/// Near the problem's start, along at most `most` coordinates. `None` if the problem has no start.
 ///
 /// The penalty on crowded ports is so steep that it would hide a wrong slope of a small rate, so it is left out unless `is_penalized`.
-pub(super) fn slopes(job: &Job, most: usize, is_penalized: bool) -> Option<Vec<Slope>> {
-    let mut evaluator = Evaluator::new(job);
+pub(super) fn slopes(problem: &Problem, most: usize, is_penalized: bool) -> Option<Vec<Slope>> {
+    let mut evaluator = Evaluator::new(problem);
     let start = start::first_points(&mut evaluator).ok()?.remove(0);
     let (mut coordinates, mut x) = Coordinates::around(&mut evaluator, &start, RELAXED, 8)?;
     coordinates.stiffness *= f64::from(is_penalized);
@@ -54,11 +54,11 @@ pub(super) fn slopes(job: &Job, most: usize, is_penalized: bool) -> Option<Vec<S
     Some((0..x.len()).step_by(x.len().div_ceil(most)).map(slope).collect())
 }
 
-/// The greatest relative error of the job's [`slopes`], and the greatest slope.
-pub(crate) fn gradient_error(job: &Job, most: usize) -> Option<(f64, f64)> {
-    let mut all = slopes(job, most, false)?;
-    if Evaluator::new(job).planes.iter().any(|plane| (RELAXED.moves)(plane.mobility)) {
-        all.extend(slopes(job, most, true)?);
+/// The greatest relative error of the problem's [`slopes`], and the greatest slope.
+pub(crate) fn gradient_error(problem: &Problem, most: usize) -> Option<(f64, f64)> {
+    let mut all = slopes(problem, most, false)?;
+    if Evaluator::new(problem).planes.iter().any(|plane| (RELAXED.moves)(plane.mobility)) {
+        all.extend(slopes(problem, most, true)?);
     }
     let worst = all.iter().map(Slope::error).max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
     Some((worst, all.iter().fold(0.0, |steepest, slope| slope.computed.abs().max(steepest))))
@@ -66,13 +66,20 @@ pub(crate) fn gradient_error(job: &Job, most: usize) -> Option<(f64, f64)> {
 
 /// The search's trace, with the score of its own design on the problem that it was given: with the estimated
 /// channels, or at the centre of the band, and before any fallback.
-pub(crate) fn score_as_searched(job: &Job) -> Result<Outcome, DesignError> {
-    let estimate =
-        job.belief.pilots.as_ref().map(|pilots| pilots::estimate(job, pilots)).transpose()?;
-    let mut job = estimate.map_or_else(|| job.clone(), |estimate| estimate.job);
-    if job.belief.for_centre && job.samples.count() > 1 && job.given_precoders().is_none() {
-        job = job.at(1.0);
+pub(crate) fn score_as_searched(problem: &Problem) -> Result<Outcome, DesignError> {
+    let estimate = problem
+        .belief
+        .pilots
+        .as_ref()
+        .map(|pilots| pilots::estimate(problem, pilots))
+        .transpose()?;
+    let mut problem = estimate.map_or_else(|| problem.clone(), |estimate| estimate.problem);
+    if problem.belief.for_centre
+        && problem.samples.count() > 1
+        && problem.given_precoders().is_none()
+    {
+        problem = problem.at(1.0);
     }
-    let mut found = super::find(&job, None)?;
-    Ok(Outcome { trace: found.trace, ..score::score(&job, &mut found.design)? })
+    let mut found = super::find(&problem, None)?;
+    Ok(Outcome { trace: found.trace, ..score::score(&problem, &mut found.design)? })
 }

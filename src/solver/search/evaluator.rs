@@ -1,4 +1,4 @@
-//! Evaluates one job at trial points: set ports and loads, read the score and its gradient.
+//! Evaluates one problem at trial points: set ports and loads, read the score and its gradient.
 
 use super::sample::Sample;
 pub(crate) use super::sample::Wanted;
@@ -8,7 +8,9 @@ use crate::solver::criterion::{ByObserved, Scorer};
 use crate::solver::precoder::precode;
 use crate::solver::wiring::{Wiring, fixed_tuning, tuning_at};
 use crate::solver::wmmse::Effort;
-use crate::solver::{Design, DesignError, Job, Mobility, Network, Termination, Tuning, forward};
+use crate::solver::{
+    Design, DesignError, Mobility, Network, Problem, Termination, Tuning, forward,
+};
 
 use crate::model::Site;
 use ndarray::Array2;
@@ -43,7 +45,7 @@ pub(crate) struct Gradient {
 }
 
 pub(crate) struct Evaluator<'a> {
-    pub job: &'a Job,
+    pub problem: &'a Problem,
     pub scorer: Scorer,
     /// At the centre frequency.
     pub wiring: Arc<Wiring>,
@@ -64,51 +66,52 @@ pub(crate) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(crate) fn new(job: &'a Job) -> Self {
-        let stack = &job.scene.stack;
-        let fixed = fixed_tuning(job);
-        let tuned = job.pattern().filter(|_| job.network.termination == Termination::Optimized);
+    pub(crate) fn new(problem: &'a Problem) -> Self {
+        let stack = &problem.scene.stack;
+        let fixed = fixed_tuning(problem);
+        let tuned =
+            problem.pattern().filter(|_| problem.network.termination == Termination::Optimized);
         let wiring_at = |ratio| {
             Arc::new(tuned.map_or_else(
                 || Wiring::new(&Network::default(), 0, Vec::new()),
-                |pattern| Wiring::of(job, pattern, ratio),
+                |pattern| Wiring::of(problem, pattern, ratio),
             ))
         };
         let wiring = wiring_at(1.0);
         let sample = |&ratio: &f64| match ratio {
-            1.0 => Sample::new(forward::of_search(job, wiring.clone(), &fixed)),
+            1.0 => Sample::new(forward::of_search(problem, wiring.clone(), &fixed)),
             // Beside tuned loads there is only R_M. Components that are singular here show in the score.
             _ => {
-                let here = tuned.is_none().then(|| tuning_at(job, &fixed, ratio)).flatten();
+                let here = tuned.is_none().then(|| tuning_at(problem, &fixed, ratio)).flatten();
                 Sample::new(forward::of_search(
-                    &job.at(ratio),
+                    &problem.at(ratio),
                     wiring_at(ratio),
                     here.as_ref().unwrap_or(&fixed),
                 ))
             }
         };
-        let samples = job.samples.ratios().par_iter().map(sample).collect();
+        let samples = problem.samples.ratios().par_iter().map(sample).collect();
         let on_plane = |(plane, ports)| {
-            let atoms = if job.network.termination == Termination::Open {
+            let atoms = if problem.network.termination == Termination::Open {
                 Mobility::Fixed
             } else {
-                job.motion.atoms
+                problem.motion.atoms
             };
             PlanePorts {
                 ports,
-                mobility: if plane == 0 { job.motion.feed } else { atoms },
+                mobility: if plane == 0 { problem.motion.feed } else { atoms },
                 placement: stack.placement(plane),
             }
         };
         Self {
-            scorer: Scorer::of(job),
+            scorer: Scorer::of(problem),
             planes: stack.spans().into_iter().enumerate().map(on_plane).collect(),
             values: Vec::new(),
-            resonances: job.self_reactances(),
+            resonances: problem.self_reactances(),
             evaluations: 0,
             limit: None,
             solved: None,
-            job,
+            problem,
             wiring,
             samples,
             fixed,
@@ -199,7 +202,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether a round that gained `gain` and ended at `score` is the last.
     pub(crate) fn is_settled(&self, gain: f64, score: f64) -> bool {
-        gain <= self.job.solver.tolerance * self.scorer.utility.scale(score)
+        gain <= self.problem.solver.tolerance * self.scorer.utility.scale(score)
     }
 
     /// The point with these ports and loads and the best precoder found; `None` if it is singular.

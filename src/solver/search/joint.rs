@@ -23,10 +23,10 @@ pub(super) const STILL: Freedom = Freedom { held: &[], moves: |_| false };
 pub(super) const RELAXED: Freedom =
     Freedom { held: &[], moves: |mobility| mobility != Mobility::Fixed };
 
-/// The trial points that are left for one stage of a job. By default small stacks get more since they are cheap, and very
+/// The trial points that are left for one stage of a problem. By default small stacks get more since they are cheap, and very
 /// large or densely wired ones fewer, so that one design stays a matter of seconds. Ports that move take twice as long to settle.
 pub(super) fn budget(evaluator: &Evaluator) -> usize {
-    let atoms = evaluator.job.scene.stack.atoms().max(1) as f64;
+    let atoms = evaluator.problem.scene.stack.atoms().max(1) as f64;
     let by_size = (100.0 / atoms).clamp(1.0, 3.0) * (700.0 / atoms).clamp(0.3, 1.0);
     let by_density = 1.0 + evaluator.wiring.places.len() as f64 / (atoms * atoms);
     let by_motion = if evaluator.has_movable_ports() { 2.0 } else { 1.0 };

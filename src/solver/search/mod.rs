@@ -15,7 +15,9 @@ mod switching;
 mod synthesis;
 
 use super::wmmse::Effort;
-use super::{Aim, Design, DesignError, Job, Method, Metric, Mobility, Termination, samples};
+use super::{
+    Design, DesignError, Method, Metric, Mobility, Objective, Problem, Termination, samples,
+};
 
 use crate::model::{Loads, Site};
 use evaluator::{Evaluator, Point};
@@ -68,39 +70,41 @@ pub(super) struct Found {
     origin: Vec<Site>,
 }
 
-/// Runs the job's search; `warm` offers loads of an ideal network as one more start.
-pub(super) fn find(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
-    let mut found =
-        match job.belief.for_centre && job.samples.count() > 1 && job.given_precoders().is_none() {
-            true => run(&job.at(1.0), warm)?,
-            false => run(job, warm)?,
-        };
+/// Runs the problem's search; `warm` offers loads of an ideal network as one more start.
+pub(super) fn find(problem: &Problem, warm: Option<&Loads>) -> Result<Found, DesignError> {
+    let mut found = match problem.belief.for_centre
+        && problem.samples.count() > 1
+        && problem.given_precoders().is_none()
+    {
+        true => run(&problem.at(1.0), warm)?,
+        false => run(problem, warm)?,
+    };
     [Some(&mut found.design), found.rounded.as_mut()]
         .into_iter()
         .flatten()
-        .try_for_each(|design| samples::complete(job, design))?;
+        .try_for_each(|design| samples::complete(problem, design))?;
     Ok(found)
 }
 
-/// The same job for the centre of its band alone, whose design is a good start for the whole band.
-fn of_centre(job: &Job, limit: Option<usize>) -> Option<Job> {
-    let mut centre = job.at(1.0);
+/// The same problem for the centre of its band alone, whose design is a good start for the whole band.
+fn of_centre(problem: &Problem, limit: Option<usize>) -> Option<Problem> {
+    let mut centre = problem.at(1.0);
     centre.solver.evaluations = limit.map(|limit| limit / 4);
-    let searches =
-        job.solver.method == Method::Joint && job.network.termination == Termination::Optimized;
-    (job.samples.count() > 1
+    let searches = problem.solver.method == Method::Joint
+        && problem.network.termination == Termination::Optimized;
+    (problem.samples.count() > 1
         && searches
         && centre.solver.evaluations.is_none_or(|limit| limit >= 4))
     .then_some(centre)
 }
 
-fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
-    let mut evaluator = Evaluator::new(job);
-    let limit = job.solver.evaluations.filter(|_| job.solver.method == Method::Joint);
+fn run(problem: &Problem, warm: Option<&Loads>) -> Result<Found, DesignError> {
+    let mut evaluator = Evaluator::new(problem);
+    let limit = problem.solver.evaluations.filter(|_| problem.solver.method == Method::Joint);
     let share = if evaluator.wiring.levels.is_some() { levels::CONTINUOUS } else { 1.0 };
     evaluator.limit = limit.map(|limit| ((share * limit as f64) as usize).max(1));
-    let ideal = switching::ideal(job).and_then(|ideal| find(&ideal, None).ok());
-    let centre = of_centre(job, evaluator.limit).and_then(|centre| run(&centre, warm).ok());
+    let ideal = switching::ideal(problem).and_then(|ideal| find(&ideal, None).ok());
+    let centre = of_centre(problem, evaluator.limit).and_then(|centre| run(&centre, warm).ok());
     evaluator.evaluations = ideal.iter().chain(&centre).map(|found| found.evaluations).sum();
     let mut first = start::first_points(&mut evaluator)?;
     if let Some(loads) = warm.filter(|loads| loads.open().is_empty() && !evaluator.wiring.is_built)
@@ -119,7 +123,7 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
         let search = only_precode(&mut evaluator, first.swap_remove(0));
         start_rate = search.trace[0];
         search
-    } else if job.solver.method == Method::Alternating {
+    } else if problem.solver.method == Method::Alternating {
         alternating::search(&mut evaluator, first.swap_remove(0))
     } else {
         let of_centre = centre.and_then(|Found { point, origin, .. }| {
@@ -141,11 +145,11 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
     };
     let mut rounded = None;
     if let Some(levels) = evaluator.wiring.levels.clone() {
-        let spared = if job.states().is_some() { switching::WANDERING } else { 0.0 };
+        let spared = if problem.states().is_some() { switching::WANDERING } else { 0.0 };
         evaluator.limit = limit.map(|limit| limit - (spared * limit as f64) as usize);
         let offered = ideal.and_then(|ideal| switching::rounded(&mut evaluator, &ideal, &levels));
         (search, rounded) = levels::quantize(&mut evaluator, search, &levels, offered)?;
-        if job.states().is_some() {
+        if problem.states().is_some() {
             evaluator.limit = limit;
             switching::wander(&mut evaluator, &mut search, &levels);
         }
@@ -154,7 +158,7 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
     let travel = |ports: std::ops::Range<usize>| {
         mean_distance(&search.origin[ports.clone()], &search.point.sites[ports])
     };
-    let feed = job.scene.stack.feed_ports();
+    let feed = problem.scene.stack.feed_ports();
     let mut metrics = vec![
         (Metric::Converged, f64::from(search.converged)),
         (Metric::Evaluations, evaluator.evaluations as f64),
@@ -163,7 +167,8 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
     ];
 
     metrics.extend(
-        (job.criterion.objective == Aim::SumRate).then_some((Metric::StartRate, start_rate)),
+        (problem.criterion.objective == Objective::SumRate)
+            .then_some((Metric::StartRate, start_rate)),
     );
 
     Ok(Found {
@@ -183,19 +188,19 @@ fn run(job: &Job, warm: Option<&Loads>) -> Result<Found, DesignError> {
 
 /// The design at `point`, with the precoder that goes with its loads if the search carried none.
 fn finish(evaluator: &Evaluator, point: &Point) -> Option<Design> {
-    let (job, mut design) = (evaluator.job, evaluator.design(point)?);
-    if !evaluator.scorer.frees_precoder() && job.given_precoders().is_none() {
-        design.precoders = vec![samples::precoder(job, &design, None, Effort::Thorough).ok()?];
+    let (problem, mut design) = (evaluator.problem, evaluator.design(point)?);
+    if !evaluator.scorer.frees_precoder() && problem.given_precoders().is_none() {
+        design.precoders = vec![samples::precoder(problem, &design, None, Effort::Thorough).ok()?];
     }
     Some(design)
 }
 
 /// The whole search of a scheme whose ports and loads are fixed.
 fn only_precode(evaluator: &mut Evaluator, point: Point) -> Search {
-    let job = evaluator.job;
+    let problem = evaluator.problem;
     let mut search = Search { converged: true, ..Search::from(point) };
     let point = &mut search.point;
-    match job.given_precoders() {
+    match problem.given_precoders() {
         Some(given) => {
             point.precoders = given.to_vec();
             point.score = evaluator.score(&point.sites, &point.values, given);
@@ -207,7 +212,8 @@ fn only_precode(evaluator: &mut Evaluator, point: Point) -> Search {
         None => {
             evaluator.refresh(point, Effort::Thorough);
             if evaluator.scorer.frees_precoder()
-                && (job.solver.method == Method::Joint || evaluator.scorer.utility.has_corners())
+                && (problem.solver.method == Method::Joint
+                    || evaluator.scorer.utility.has_corners())
             {
                 // WMMSE crawls at a high SNR, where quasi-Newton steps do not.
                 joint::polish_precoder(evaluator, point);

@@ -7,18 +7,18 @@ use crate::model::Site;
 use crate::random::{Purpose, Random};
 use crate::solver::bounds::holographic::project;
 use crate::solver::wmmse::Effort;
-use crate::solver::{Aim, DesignError, Mobility, Start};
+use crate::solver::{DesignError, Mobility, Objective, Start};
 
 /// The uniform loads that are tried, as reactances away from resonance.
 const DETUNINGS: [f64; 7] = [0.0, 1.0, -1.0, 3.0, -3.0, 10.0, -10.0];
 
 /// The start of Algorithm 1, followed by the other positions that were tried for the feed.
 pub(super) fn first_points(evaluator: &mut Evaluator) -> Result<Vec<Point>, DesignError> {
-    let job = evaluator.job;
+    let problem = evaluator.problem;
     let feed = evaluator.planes[0].ports.clone();
-    let mut sites = job.scene.stack.sites();
-    if job.motion.feed != Mobility::Fixed && job.motion.start == Start::Random {
-        let mut random = Random::new(job.seed, job.drop, Purpose::FeedStart);
+    let mut sites = problem.scene.stack.sites();
+    if problem.motion.feed != Mobility::Fixed && problem.motion.start == Start::Random {
+        let mut random = Random::new(problem.seed, problem.drop, Purpose::FeedStart);
         let scattered = evaluator.planes[0]
             .placement
             .scatter(feed.len(), &mut random)
@@ -35,10 +35,10 @@ pub(super) fn first_points(evaluator: &mut Evaluator) -> Result<Vec<Point>, Desi
         }
     }
     let placed = best_uniform(evaluator, &sites, Effort::PUBLISHED)?;
-    let Some(pitch) = job.motion.projection() else { return Ok(vec![placed]) };
+    let Some(pitch) = problem.motion.projection() else { return Ok(vec![placed]) };
     let design = evaluator.design(&placed).ok_or(DesignError::Singular)?;
     let mut points = Vec::new();
-    for mut projected in project(job, &design, pitch)? {
+    for mut projected in project(problem, &design, pitch)? {
         // Each port takes the nearest site that is left, so that a picture of the moves reads well.
         for (site, from) in sites[feed.clone()].iter_mut().zip(&placed.sites) {
             let distance = |to: &Site| ((to[0] - from[0]).hypot(to[1] - from[1]) * 1e6) as u64;
@@ -65,7 +65,7 @@ pub(super) fn best_uniform(
     effort: Effort,
 ) -> Result<Point, DesignError> {
     let resonances = evaluator.resonances.clone();
-    let solver = evaluator.job.solver;
+    let solver = evaluator.problem.solver;
     let is_stated = solver.from_resonance || solver.first_reactance.is_some();
     let tried = if is_stated || evaluator.wiring.places.is_empty() || evaluator.wiring.is_periodic {
         1
@@ -76,7 +76,7 @@ pub(super) fn best_uniform(
         let values = match evaluator.wiring.is_periodic && !is_stated {
             true => random_phases(
                 evaluator,
-                &mut Random::new(evaluator.job.seed, evaluator.job.drop, Purpose::Starts),
+                &mut Random::new(evaluator.problem.seed, evaluator.problem.drop, Purpose::Starts),
             ),
             false => evaluator
                 .wiring
@@ -95,11 +95,11 @@ fn random_phases(evaluator: &Evaluator, random: &mut Random) -> Vec<f64> {
 
 /// The starts of the joint search, which grow from `first` without any dependence on their number.
 pub(super) fn joint_points(evaluator: &mut Evaluator, first: &[Point]) -> Vec<Point> {
-    let job = evaluator.job;
+    let problem = evaluator.problem;
     let resonances = evaluator.resonances.clone();
-    let mut random = Random::new(job.seed, job.drop, Purpose::Starts);
+    let mut random = Random::new(problem.seed, problem.drop, Purpose::Starts);
     let mut points = Vec::from_iter(synthesis::single_link_point(evaluator, &first[0]));
-    for start in 0..job.solver.starts {
+    for start in 0..problem.solver.starts {
         let mut point = first[start % first.len()].clone();
         let round = start / first.len();
         let is_mask = evaluator.wiring.is_periodic;
@@ -126,7 +126,7 @@ pub(super) fn with_every_stream(
     mut point: Point,
     keep_precoder: bool,
 ) -> Option<Point> {
-    if evaluator.scorer.aim != Aim::SumRate || !evaluator.scorer.frees_precoder() {
+    if evaluator.scorer.aim != Objective::SumRate || !evaluator.scorer.frees_precoder() {
         return evaluator.precoded(point.sites, point.values, None, Effort::Block);
     }
     evaluator.visit(&point.sites, &point.values).then_some(())?;

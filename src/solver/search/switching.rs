@@ -5,7 +5,7 @@ use super::evaluator::{Evaluator, Point};
 use super::joint::budget;
 use super::{Found, Search, levels};
 use crate::random::{Purpose, Random};
-use crate::solver::Job;
+use crate::solver::Problem;
 use crate::solver::wiring::OPEN;
 use crate::solver::wmmse::Effort;
 
@@ -15,13 +15,15 @@ pub(super) const WANDERING: f64 = 0.3;
 /// The most atoms that one jump gives a random state.
 const JUMP: usize = 12;
 
-/// The job with any reactance in place of its states, unless it has none or too few trial points for that.
-pub(super) fn ideal(job: &Job) -> Option<Job> {
-    job.states()?;
-    let mut ideal = job.clone();
+/// The problem with any reactance in place of its states, unless it has none or too few trial points for that.
+pub(super) fn ideal(problem: &Problem) -> Option<Problem> {
+    problem.states()?;
+    let mut ideal = problem.clone();
     ideal.network.states = None;
-    ideal.solver.evaluations = job.solver.evaluations.map(|limit| (IDEAL * limit as f64) as usize);
-    (job.freedoms() > 0 && ideal.solver.evaluations.is_none_or(|limit| limit >= 4)).then_some(ideal)
+    ideal.solver.evaluations =
+        problem.solver.evaluations.map(|limit| (IDEAL * limit as f64) as usize);
+    (problem.freedoms() > 0 && ideal.solver.evaluations.is_none_or(|limit| limit >= 4))
+        .then_some(ideal)
 }
 
 /// The `ideal` design with each load in the state that reflects most like it.
@@ -57,7 +59,8 @@ pub(super) fn wander(evaluator: &mut Evaluator, search: &mut Search, levels: &[f
             }
         }
         None => {
-            let mut random = Random::new(evaluator.job.seed, evaluator.job.drop, Purpose::Jumps);
+            let mut random =
+                Random::new(evaluator.problem.seed, evaluator.problem.drop, Purpose::Jumps);
             let mut pick = |count: usize| random.uniform(0.0, count as f64) as usize;
             for _ in 0..budget {
                 if evaluator.evaluations + 1 >= limit {

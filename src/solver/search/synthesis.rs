@@ -12,21 +12,22 @@ use ndarray::s;
 /// For one port and one user on a pattern that connects all atoms: the global optimum at the
 /// ports of `near`, realized on a spanning tree of the pattern.
 pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Option<Point> {
-    let job = evaluator.job;
-    if !job.belief.model.is_whole()
+    let problem = evaluator.problem;
+    if !problem.belief.model.is_whole()
         || near.values.is_empty()
-        || job.samples.count() > 1
-        || job.has_lines()
-        || job.is_beyond_dense()
-        || (near.precoders[0].len(), job.scene.antenna_count()) != (1, 1)
+        || problem.samples.count() > 1
+        || problem.has_lines()
+        || problem.is_beyond_dense()
+        || (near.precoders[0].len(), problem.scene.antenna_count()) != (1, 1)
     {
         return None;
     }
     let tree = spanning_tree(&evaluator.wiring.places, evaluator.wiring.diagonal.len())?;
     evaluator.visit(&near.sites, &near.values);
-    let mut multiport = job.scene.multiport(&near.sites, job.belief.model);
-    job.absorb_resistance(&mut multiport);
-    let currents = SingleLink::new(&multiport)?.best_currents(job.belief.power == PowerModel::Norm);
+    let mut multiport = problem.scene.multiport(&near.sites, problem.belief.model);
+    problem.absorb_resistance(&mut multiport);
+    let currents =
+        SingleLink::new(&multiport)?.best_currents(problem.belief.power == PowerModel::Norm);
     let voltages = multiport.impedance.slice(s![1.., 1..]).dot(&currents)
         + multiport.impedance.slice(s![1.., 0]);
     // The terminal law v = −iXι, or ι = −iBv, as a real matrix that takes `from` to `to`.

@@ -6,11 +6,11 @@ use super::*;
 use crate::C64;
 use crate::model::{Aperture, Element, Model, Pattern, Plane, Profile, Scene, Stack, User};
 use crate::random::{Purpose, Random};
-use crate::solver::{Domain, Job, PowerModel, Precoding, Start, Termination};
+use crate::solver::{Domain, PowerModel, Precoding, Problem, Start, Termination};
 use ndarray::Array2;
 use std::sync::Arc;
 
-fn small_job(profile: Profile) -> Job {
+fn small_job(profile: Profile) -> Problem {
     let mut random = Random::new(5, 0, Purpose::Users);
     let element = Element { profile, polarization: 0.3, ..Element::default() };
     let aperture = Aperture { size: [2.0; 2], ..Aperture::default() };
@@ -28,14 +28,14 @@ fn small_job(profile: Profile) -> Job {
             ..crate::physics::User::facing(&placed, at, polarization).unwrap().working()
         }
     });
-    let mut job = Job::new(Scene::new(stack, users.to_vec()));
-    (job.motion.feed, job.motion.atoms, job.motion.start) =
+    let mut problem = Problem::new(Scene::new(stack, users.to_vec()));
+    (problem.motion.feed, problem.motion.atoms, problem.motion.start) =
         (Mobility::Movable, Mobility::Movable, Start::Placed);
-    job
+    problem
 }
 
-fn assert_gradient(job: &Job) {
-    let (error, steepest) = audit::gradient_error(job, usize::MAX).unwrap();
+fn assert_gradient(problem: &Problem) {
+    let (error, steepest) = audit::gradient_error(problem, usize::MAX).unwrap();
     assert!(error < 1e-6 && steepest > 1e-2, "{error} at a slope of {steepest}");
 }
 
@@ -44,9 +44,9 @@ const GAUSSIAN: Profile = Profile::Gaussian { sigma: 0.05 };
 #[test]
 fn a_gradient_that_is_one_per_cent_off_is_caught_at_any_snr() {
     for power in [1e-12, 1e-4, 10.0, 1e6] {
-        let mut job = small_job(GAUSSIAN);
-        job.criterion.budget.power = power;
-        let mut slopes = audit::slopes(&job, usize::MAX, false).unwrap();
+        let mut problem = small_job(GAUSSIAN);
+        problem.criterion.budget.power = power;
+        let mut slopes = audit::slopes(&problem, usize::MAX, false).unwrap();
         assert!(slopes.iter().all(|slope| slope.error() < 1e-5), "at {power}");
         slopes.iter_mut().for_each(|slope| slope.computed *= 1.01);
         assert!(slopes.iter().any(|slope| slope.error() > 1e-3), "at {power}");
@@ -56,9 +56,9 @@ fn a_gradient_that_is_one_per_cent_off_is_caught_at_any_snr() {
 #[test]
 fn gradients_hold_for_every_profile() {
     for profile in [GAUSSIAN, Profile::Point, Profile::Dipole { length: 0.47, radius: 0.002 }] {
-        let mut job = small_job(profile);
-        job.network.pattern = Pattern::Stackwide;
-        assert_gradient(&job);
+        let mut problem = small_job(profile);
+        problem.network.pattern = Pattern::Stackwide;
+        assert_gradient(&problem);
     }
 }
 
@@ -72,44 +72,44 @@ fn gradients_hold_for_every_reduced_model_and_the_norm_power() {
         Model::PhaseMask,
         Model::Uncoupled,
     ] {
-        let mut job = small_job(GAUSSIAN);
-        job.belief.model = model;
-        assert_gradient(&job);
-        job.belief.power = PowerModel::Norm;
-        assert_gradient(&job);
+        let mut problem = small_job(GAUSSIAN);
+        problem.belief.model = model;
+        assert_gradient(&problem);
+        problem.belief.power = PowerModel::Norm;
+        assert_gradient(&problem);
     }
 }
 
 #[test]
 fn gradients_hold_when_voltage_and_current_limits_bind() {
     for model in [Model::Exact, Model::Forward] {
-        let mut job = small_job(GAUSSIAN);
-        job.belief.model = model;
-        (job.criterion.budget.max_voltage, job.criterion.budget.max_current) =
+        let mut problem = small_job(GAUSSIAN);
+        problem.belief.model = model;
+        (problem.criterion.budget.max_voltage, problem.criterion.budget.max_current) =
             (Some(2.0), Some(0.4));
-        assert_gradient(&job);
+        assert_gradient(&problem);
     }
 }
 
 #[test]
 fn gradients_hold_for_lossy_networks_of_components() {
     for (domain, range) in [(Domain::Reactance, Some([-4.0, 3.0])), (Domain::Susceptance, None)] {
-        let mut job = small_job(GAUSSIAN);
-        let network = &mut job.network;
+        let mut problem = small_job(GAUSSIAN);
+        let network = &mut problem.network;
         (network.domain, network.range, network.quality) = (domain, range, Some(20.0));
         network.pattern = Pattern::Links(vec![(0, 5), (5, 2), (7, 8)]);
         network.resistance = Some(Arc::new(Loads::uniform(10, 0.1.into())));
-        assert_gradient(&job);
+        assert_gradient(&problem);
     }
 }
 
 #[test]
 fn gradients_hold_around_open_atoms() {
-    let mut job = small_job(GAUSSIAN);
-    job.network.termination = Termination::Given;
-    job.network.given =
+    let mut problem = small_job(GAUSSIAN);
+    problem.network.termination = Termination::Given;
+    problem.network.given =
         Some(Arc::new(Loads::uniform(10, C64::new(0.0, -1.0)).with_open([1, 4, 5, 6])));
-    assert_gradient(&job);
+    assert_gradient(&problem);
 }
 
 #[test]
@@ -129,20 +129,20 @@ fn gradients_meet_the_golden_values() {
         planes: ports.chunk_by(|a, b| a[2] == b[2]).map(plane).collect(),
     };
     let sites = stack.sites();
-    let mut job = Job::new(Scene::new(
+    let mut problem = Problem::new(Scene::new(
         stack,
         read::<Vec<crate::physics::User>>(&design["users"])
             .iter()
             .map(|user| user.working())
             .collect(),
     ));
-    job.network.pattern = Pattern::Stackwide;
-    (job.motion.feed, job.motion.atoms) = (Mobility::Movable, Mobility::Movable);
+    problem.network.pattern = Pattern::Stackwide;
+    (problem.motion.feed, problem.motion.atoms) = (Mobility::Movable, Mobility::Movable);
     let precoder = [Array2::from(read::<Vec<[C64; 2]>>(&design["precoder"]))];
     let [reactance, by_reactance]: [[[f64; 7]; 7]; 2] =
         [read(&design["reactance"]), read(&golden["rate_by_reactance"])];
 
-    let mut evaluator = Evaluator::new(&job);
+    let mut evaluator = Evaluator::new(&problem);
     let values: Vec<f64> = evaluator.wiring.places.iter().map(|&(n, m)| reactance[n][m]).collect();
     assert!(
         (evaluator.score(&sites, &values, &precoder) - read::<f64>(&golden["rate"])).abs() < 1e-8
@@ -171,26 +171,26 @@ fn gradients_meet_the_golden_values() {
 fn gradients_hold_for_every_objective_and_precoder() {
     let target = Array2::from_shape_fn((2, 2), |(a, b)| C64::new(1.0 + a as f64, 2.0 * b as f64));
     for scorer in [
-        Aim::SumRate,
-        Aim::MinRate,
-        Aim::LeastPower(0.3),
-        Aim::LeastPower(300.0),
-        Aim::Fit(Arc::new(target)),
+        Objective::SumRate,
+        Objective::MinRate,
+        Objective::LeastPower(0.3),
+        Objective::LeastPower(300.0),
+        Objective::Fit(Arc::new(target)),
     ] {
         for (precoding, power) in Precoding::WORDS
             .iter()
             .flat_map(|(_, own)| [(*own, PowerModel::Exact), (*own, PowerModel::Norm)])
         {
-            let mut job = small_job(GAUSSIAN);
-            (job.criterion.objective, job.criterion.precoding, job.belief.power) =
+            let mut problem = small_job(GAUSSIAN);
+            (problem.criterion.objective, problem.criterion.precoding, problem.belief.power) =
                 (scorer.clone(), precoding, power);
 
-            if power == PowerModel::Exact && !matches!(scorer, Aim::LeastPower(_)) {
-                (job.criterion.budget.max_voltage, job.criterion.budget.max_current) =
+            if power == PowerModel::Exact && !matches!(scorer, Objective::LeastPower(_)) {
+                (problem.criterion.budget.max_voltage, problem.criterion.budget.max_current) =
                     (Some(2.0), Some(0.4));
             }
             println!("{scorer:?} {precoding:?} {power:?}");
-            assert_gradient(&job);
+            assert_gradient(&problem);
         }
     }
 }
@@ -198,11 +198,11 @@ fn gradients_hold_for_every_objective_and_precoder() {
 #[test]
 fn gradients_hold_for_an_ideal_mask() {
     for precoding in [Precoding::Optimized, Precoding::Rzf] {
-        let mut job = small_job(GAUSSIAN);
-        (job.belief.model, job.motion.atoms, job.criterion.precoding) =
+        let mut problem = small_job(GAUSSIAN);
+        (problem.belief.model, problem.motion.atoms, problem.criterion.precoding) =
             (Model::IdealMask, Mobility::Fixed, precoding);
-        job.criterion.budget.power = 1e4;
-        assert_gradient(&job);
+        problem.criterion.budget.power = 1e4;
+        assert_gradient(&problem);
     }
 }
 
@@ -215,15 +215,17 @@ fn gradients_hold_over_a_band_and_through_lines() {
         quality: Some(4.0),
     };
     let wire = Profile::Dipole { length: 0.47, radius: 0.002 };
-    for (profile, scorer) in
-        [(GAUSSIAN, Aim::SumRate), (Profile::Point, Aim::LeastPower(0.3)), (wire, Aim::MinRate)]
-    {
-        let mut job = small_job(profile);
-        (job.samples.band, job.criterion.objective) = (Some(band), scorer);
-        assert_gradient(&job);
+    for (profile, scorer) in [
+        (GAUSSIAN, Objective::SumRate),
+        (Profile::Point, Objective::LeastPower(0.3)),
+        (wire, Objective::MinRate),
+    ] {
+        let mut problem = small_job(profile);
+        (problem.samples.band, problem.criterion.objective) = (Some(band), scorer);
+        assert_gradient(&problem);
 
-        let atoms = job.scene.stack.positions()[2..].into();
-        let network = &mut job.network;
+        let atoms = problem.scene.stack.positions()[2..].into();
+        let network = &mut problem.network;
         network.lines = Some(crate::solver::wiring::Lines {
             impedance: 0.8,
             velocity: 0.7,
@@ -233,7 +235,7 @@ fn gradients_hold_over_a_band_and_through_lines() {
         });
         (network.domain, network.quality, network.pattern) =
             (Domain::Susceptance, Some(30.0), Pattern::Links(vec![(0, 5), (5, 2), (7, 8)]));
-        job.motion.atoms = Mobility::Fixed;
-        assert_gradient(&job);
+        problem.motion.atoms = Mobility::Fixed;
+        assert_gradient(&problem);
     }
 }

@@ -5,22 +5,22 @@ use crate::C64;
 use crate::model::loads::Entry;
 use crate::model::{Loads, Pattern};
 use crate::random::{Purpose, Random};
-use crate::solver::{Component, Domain, Job, Network, Termination, Tuning};
+use crate::solver::{Component, Domain, Network, Problem, Termination, Tuning};
 use std::f64::consts::TAU;
 
 /// R_M, with the loads or the phases of a scheme that does not optimize them.
-pub(crate) fn fixed_tuning(job: &Job) -> Tuning {
-    let (network, size) = (&job.network, job.scene.stack.atoms());
-    let base = match job.belief.is_textbook() {
+pub(crate) fn fixed_tuning(problem: &Problem) -> Tuning {
+    let (network, size) = (&problem.network, problem.scene.stack.atoms());
+    let base = match problem.belief.is_textbook() {
         true => Tuning::Phases(
-            job.saved_loads().and_then(|saved| saved.phases.clone()).unwrap_or_default(),
+            problem.saved_loads().and_then(|saved| saved.phases.clone()).unwrap_or_default(),
         ),
         false => network.with_resistance(Loads::from_entries(size, Vec::new())).into(),
     };
     match (network.termination, &network.given) {
         (Termination::Open, _) => Loads::open_circuit(size).into(),
         (Termination::Resonant, _) => {
-            let entries = job
+            let entries = problem
                 .self_reactances()
                 .into_iter()
                 .enumerate()
@@ -29,19 +29,20 @@ pub(crate) fn fixed_tuning(job: &Job) -> Tuning {
         }
         (Termination::Given, Some(given)) => Tuning::Network {
             loads: given_loads(given, network),
-            components: job.saved_loads().map_or(Vec::new(), |saved| saved.components.clone()),
+            components: problem.saved_loads().map_or(Vec::new(), |saved| saved.components.clone()),
         },
-        (Termination::Random, _) => {
-            base.with(random_tuning(job, &mut Random::new(job.seed, job.drop, Purpose::Loads)))
-        }
+        (Termination::Random, _) => base.with(random_tuning(
+            problem,
+            &mut Random::new(problem.seed, problem.drop, Purpose::Loads),
+        )),
         _ => base,
     }
 }
 
 /// A load at each atom that gives it, alone, a uniform phase of reflection. A component with a range is uniform over that, or over its levels.
-pub(crate) fn random_tuning(job: &Job, random: &mut Random) -> Tuning {
-    let (stack, wiring) = (&job.scene.stack, Wiring::of(job, &Pattern::Diagonal, 1.0));
-    let atoms = job.scene.atom_impedances(job.belief.model);
+pub(crate) fn random_tuning(problem: &Problem, random: &mut Random) -> Tuning {
+    let (stack, wiring) = (&problem.scene.stack, Wiring::of(problem, &Pattern::Diagonal, 1.0));
+    let atoms = problem.scene.atom_impedances(problem.belief.model);
 
     let value = |atom: &C64| {
         let share = random.uniform(0.0, 1.0);
@@ -92,29 +93,29 @@ fn of_reactances(loads: &Loads, network: &Network, ratio: f64) -> Loads {
 }
 
 /// `tuning` at `ratio` times the centre frequency. The phases of a textbook model are the same at every frequency.
-pub(crate) fn tuning_at(job: &Job, tuning: &Tuning, ratio: f64) -> Option<Tuning> {
+pub(crate) fn tuning_at(problem: &Problem, tuning: &Tuning, ratio: f64) -> Option<Tuning> {
     match tuning {
         Tuning::Network { loads, components } => {
-            Some(loads_at(job, loads, components, ratio)?.into())
+            Some(loads_at(problem, loads, components, ratio)?.into())
         }
         Tuning::Phases(_) => Some(tuning.clone()),
     }
 }
 
-/// A finished network of `job`, with these `components` if it has any, at `ratio` times the centre frequency.
+/// A finished network of `problem`, with these `components` if it has any, at `ratio` times the centre frequency.
 pub(crate) fn loads_at(
-    job: &Job,
+    problem: &Problem,
     loads: &Loads,
     components: &[Component],
     ratio: f64,
 ) -> Option<Loads> {
-    let network = &job.network;
+    let network = &problem.network;
     if ratio == 1.0 {
         return Some(loads.clone());
     } else if !components.is_empty() {
         return Some(network.with_resistance(built(
             components,
-            job.domain(),
+            problem.domain(),
             network,
             loads.size(),
             ratio,
@@ -126,8 +127,10 @@ pub(crate) fn loads_at(
         .iter_mut()
         .zip(of_reactances(loads, network, 1.0).entries)
         .for_each(|(here, centre)| here.impedance -= centre.impedance);
-    if let Some(states) =
-        network.states.as_ref().filter(|_| job.states().is_some() || job.saved_loads().is_some())
+    if let Some(states) = network
+        .states
+        .as_ref()
+        .filter(|_| problem.states().is_some() || problem.saved_loads().is_some())
     {
         let fixed =
             |atom: usize| network.resistance.as_ref().map_or(C64::ZERO, |fixed| fixed.own(atom));

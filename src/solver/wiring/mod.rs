@@ -13,7 +13,7 @@ pub(crate) use fixed::{built, fixed_tuning, given_loads, loads_at, random_tuning
 pub(crate) use lines::Lines;
 pub(crate) use states::{State, States};
 
-use super::{Component, Domain, Job, Network, Tuning};
+use super::{Component, Domain, Network, Problem, Tuning};
 use crate::C64;
 use crate::linalg::portable;
 use crate::model::loads::Entry;
@@ -137,25 +137,26 @@ impl Wiring {
         }
     }
 
-    /// The job's network on `pattern`, its states, or the phases of its textbook model.
-    pub(crate) fn of(job: &Job, pattern: &Pattern, ratio: f64) -> Self {
-        let stack = &job.scene.stack;
+    /// The problem's network on `pattern`, its states, or the phases of its textbook model.
+    pub(crate) fn of(problem: &Problem, pattern: &Pattern, ratio: f64) -> Self {
+        let stack = &problem.scene.stack;
         let places = pattern.entries(&stack.sheet_sizes());
-        if let Some(states) = job.states() {
-            let path = states::Path::new(states, job.scene.typical_atom(job.belief.model), ratio);
+        if let Some(states) = problem.states() {
+            let path =
+                states::Path::new(states, problem.scene.typical_atom(problem.belief.model), ratio);
             return Self {
                 range: Some([-1.0, 1.0]),
                 levels: Some(path.levels()),
                 realization: Box::new(path),
                 ..Self::new(&Network::default(), stack.atoms(), places)
             };
-        } else if !job.belief.is_textbook() {
-            return Self::at(&job.network, stack.atoms(), places, ratio);
+        } else if !problem.belief.is_textbook() {
+            return Self::at(&problem.network, stack.atoms(), places, ratio);
         }
         let levels =
             |count: u32| (0..count).map(|i| TAU * f64::from(i) / f64::from(count)).collect();
         Self {
-            levels: job.network.phase_bits.map(|bits| levels(1 << bits)),
+            levels: problem.network.phase_bits.map(|bits| levels(1 << bits)),
             is_periodic: true,
 
             ..Self::new(&Network::default(), stack.atoms(), places)
