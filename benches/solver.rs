@@ -192,7 +192,7 @@ fn lattices() {
             let z = Multiport::new(&job.scenario.stack, &[], Model::Exact).impedance;
             let (a, b) = (z.slice(s![4.., 4..]).to_owned(), z.slice(s![4.., ..7]).to_owned());
             [time(internals::ldlt(&a, &b)), time(internals::lu(&a, &b))]
-                .map(|own| format!("{:.3}", alone / own))
+                .map(|dense| format!("{:.3}", alone / dense))
         } else {
             Default::default()
         };
@@ -236,7 +236,7 @@ fn main() {
         let named = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with('-')));
         parts
             .iter()
-            .filter(|(name, _)| named.is_empty() || named.iter().any(|own| own == name))
+            .filter(|(name, _)| named.is_empty() || named.iter().any(|asked| asked == name))
             .for_each(|(_, part)| part());
     });
 }

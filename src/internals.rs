@@ -51,8 +51,9 @@ pub fn check_touchstone(bytes: &[u8]) {
         else {
             continue;
         };
-        if let Ok(impedance) =
-            file.parameters(0).and_then(|own| own.impedance(crate::files::parameters::Waves::Power))
+        if let Ok(impedance) = file
+            .parameters(0)
+            .and_then(|parameters| parameters.impedance(crate::files::parameters::Waves::Power))
         {
             assert!(impedance.is_square() && impedance.iter().all(|z| z.is_finite()));
         }

@@ -31,7 +31,8 @@ pub(super) fn loads(phases: &[f64]) -> Loads {
 
 /// A mask has nothing for a link to set.
 pub(super) fn unlinked(loads: &Loads) -> Loads {
-    diagonal((0..loads.size()).map(|atom| loads.own(atom))).with_open(loads.open().iter().copied())
+    diagonal((0..loads.size()).map(|atom| loads.diagonal(atom)))
+        .with_open(loads.open().iter().copied())
 }
 
 fn diagonal(loads: impl ExactSizeIterator<Item = C64>) -> Loads {

@@ -57,8 +57,8 @@ impl Detuning {
         let profile = element.profile.scaled(ratio);
         let [centre, here] = [element.profile, profile].map(|profile| profile.radiator());
         let scale = here
-            .own_impedance()
-            .zip(centre.own_impedance())
+            .self_impedance()
+            .zip(centre.self_impedance())
             .map_or(ratio * ratio, |(here, centre)| here.0 / centre.0);
         let point = self.quality.unwrap_or(0.0);
         let tuning = element.reactance - centre.self_reactance().unwrap_or(point);

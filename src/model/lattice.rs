@@ -11,14 +11,14 @@ use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
 /// The coarsest lattice that holds some sites.
-pub(crate) struct Grid {
+pub(crate) struct SiteGrid {
     pub pitch: [f64; 2],
     pub counts: [usize; 2],
     /// The lattice cell of each site.
     pub cells: Vec<[usize; 2]>,
 }
 
-impl Grid {
+impl SiteGrid {
     pub(crate) fn of(sites: &[Site]) -> Option<Self> {
         let along = |axis: usize| {
             let mut sorted = Vec::from_iter(sites.iter().map(|site| site[axis]));

@@ -108,7 +108,7 @@ impl Loads {
     }
 
     /// The atom's diagonal entry of M.
-    pub(crate) fn own(&self, atom: usize) -> C64 {
+    pub(crate) fn diagonal(&self, atom: usize) -> C64 {
         self.at((atom, atom))
     }
 

@@ -51,7 +51,7 @@ pub use pattern::Pattern;
 pub use response::{PowerBalance, Response};
 pub(crate) use scene::Scene;
 pub(crate) use sensitivity::Sensitivity;
-pub(crate) use transfer::{Seeds, Transfer};
+pub(crate) use transfer::{ByOutputs, Transfer};
 pub(crate) use user::{Antenna, User};
 
 /// The wavenumber κ, with lengths in wavelengths.

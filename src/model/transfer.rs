@@ -16,7 +16,7 @@ pub(crate) trait Transfer {
     fn induced(&self, precoder: &ArrayRef2<C64>) -> Array2<C64>;
 
     /// The atoms' part of a [`Sensitivity`]'s adjoint.
-    fn adjoint(&self, seeds: &Seeds) -> Array2<C64>;
+    fn adjoint(&self, by_outputs: &ByOutputs) -> Array2<C64>;
 
     /// B, atoms × feed ports: the feed currents w induce the currents −Bw.
     fn induction(&self) -> Array2<C64> {
@@ -28,7 +28,7 @@ pub(crate) trait Transfer {
         &self,
         precoder: &ArrayRef2<C64>,
         induced: &ArrayRef2<C64>,
-        seeds: Seeds,
+        by_outputs: ByOutputs,
     ) -> Sensitivity {
         let feed = precoder.nrows();
         let joined = |on_feed: &ArrayRef2<C64>, on_atoms: &ArrayRef2<C64>| {
@@ -38,16 +38,16 @@ pub(crate) trait Transfer {
             rows
         };
         Sensitivity {
-            adjoint: joined(&seeds.by_voltage, &self.adjoint(&seeds)),
+            adjoint: joined(&by_outputs.by_voltage, &self.adjoint(&by_outputs)),
             currents: joined(precoder, induced),
-            by_signal: seeds.by_signal,
+            by_signal: by_outputs.by_signal,
             feed,
         }
     }
 }
 
 /// How a real function F changes, as dF = Re Σ weight · d(quantity), with one column or row per stream.
-pub(crate) struct Seeds {
+pub(crate) struct ByOutputs {
     /// By the signal of each stream at each user, K × K.
     pub by_signal: Array2<C64>,
     /// By the feed's voltages, N₀ × K.

@@ -138,7 +138,7 @@ impl Stack {
             format!("Z is formed for at most {} ports", crate::limits::PORTS)
         })?;
         let sites = positions
-            .map_or_else(|| Ok(self.problem.scene.stack.sites()), |own| self.sites(own))?;
+            .map_or_else(|| Ok(self.problem.scene.stack.sites()), |given| self.sites(given))?;
         let multiport = self.assembler.assemble(&sites);
         Ok([multiport.impedance, multiport.channel])
     }
@@ -163,7 +163,7 @@ impl Stack {
                 loads.iter().enumerate().map(|(n, load)| Entry::new((n, n), *load)).collect(),
             ),
         };
-        let sites = positions.map(|own| self.sites(own)).transpose()?;
+        let sites = positions.map(|given| self.sites(given)).transpose()?;
         let mut moved = sites.as_ref().map(|sites| {
             let multiport = self.assembler.assemble(sites);
             let circuit = Circuit::fine(&multiport);

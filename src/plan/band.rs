@@ -29,8 +29,8 @@ pub(super) fn read(
         }
         _ => None,
     };
-    if let Some((own, hint)) = reader.setting("quality").zip(hint) {
-        let warning = Diagnostic::new(own.name.span, "`quality` has no effect here").hint(hint);
+    if let Some((setting, hint)) = reader.setting("quality").zip(hint) {
+        let warning = Diagnostic::new(setting.name.span, "`quality` has no effect here").hint(hint);
         reader.diagnostics.push(warning.warning());
     }
     if !is_stated && saved.is_none() {

@@ -26,21 +26,21 @@ fn is_physical(reader: &mut Reader, saved: Option<Budget>) -> bool {
 
 pub(super) fn read(mut reader: Reader, saved: Option<Budget>) -> Budget {
     let (power, noise) = if is_physical(&mut reader, saved) {
-        let own = saved.and_then(|saved| Some([saved.power * saved.noise?, saved.noise?]));
-        let mut watts = |name, example, own: Option<f64>| match own {
-            Some(own) => reader.stated(name, Value::watts).unwrap_or_else(|| {
+        let saved_watts = saved.and_then(|saved| Some([saved.power * saved.noise?, saved.noise?]));
+        let mut watts = |name, example, saved_watts: Option<f64>| match saved_watts {
+            Some(saved_watts) => reader.stated(name, Value::watts).unwrap_or_else(|| {
                 reader.used.record(
                     "budget",
                     name,
-                    &Value::real(30.0 + 10.0 * libm::log10(own), Unit::Dbm),
+                    &Value::real(30.0 + 10.0 * libm::log10(saved_watts), Unit::Dbm),
                     false,
                 );
-                own
+                saved_watts
             }),
             None => reader.required(name, example, Value::watts).unwrap_or(1.0),
         };
-        let power = watts("power", "15 dBm", own.map(|own| own[0]));
-        let noise = watts("noise", "-104 dBm", own.map(|own| own[1]));
+        let power = watts("power", "15 dBm", saved_watts.map(|saved_watts| saved_watts[0]));
+        let noise = watts("noise", "-104 dBm", saved_watts.map(|saved_watts| saved_watts[1]));
         (power / noise, Some(noise))
     } else {
         let snr = reader.quantity(

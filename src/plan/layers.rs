@@ -51,8 +51,9 @@ pub(super) fn read(
     let ground_span = reader.span("z").or(design_span);
 
     // A face that rounding leaves beside a plane, the ground or another face is on it.
-    let mut marks =
-        Vec::from_iter(stack.planes.iter().map(|plane| plane.z).chain(ground.map(|own| own.z)));
+    let mut marks = Vec::from_iter(
+        stack.planes.iter().map(|plane| plane.z).chain(ground.map(|ground| ground.z)),
+    );
     for face in slabs.iter_mut().flat_map(|(slab, _)| &mut slab.z) {
         *face = marks.iter().copied().find(|mark| (mark - *face).abs() < SLACK).unwrap_or(*face);
         marks.push(*face);
@@ -60,7 +61,7 @@ pub(super) fn read(
     // A sweep over the thickness may start from none.
     slabs.retain(|(slab, _)| slab.z[0] < slab.z[1]);
     slabs.sort_by(|a, b| a.0.z[0].total_cmp(&b.0.z[0]));
-    let layers = Layers { slabs: slabs.iter().map(|own| own.0).collect(), ground };
+    let layers = Layers { slabs: slabs.iter().map(|slab| slab.0).collect(), ground };
     for fault in layer_faults::of_stack(&layers, stack) {
         lowering.report(
             if let Subject::Slab(index) = fault.subject { slabs[index].1 } else { ground_span },

@@ -23,7 +23,7 @@ pub(super) fn rice_shares(decibels: Option<f64>) -> [f64; 2] {
 /// Adds the link of this `plane`, if it has one. Of a repeated plane, the first copy does.
 pub(super) fn read(reader: &mut Reader, plane: usize, known: &mut Option<Planned>) {
     let Some(span) =
-        reader.setting("link").or(reader.setting("path_loss")).map(|own| own.value.span)
+        reader.setting("link").or(reader.setting("path_loss")).map(|setting| setting.value.span)
     else {
         return;
     };

@@ -71,9 +71,9 @@ fn removed(setup: &Setup) -> Vec<Option<Removed>> {
             Level::Gain(_) => !is_sight,
             Level::Physical { .. } => false,
         };
-        let [own, near, far] = places(user.place).map(distances);
+        let [typical, near, far] = places(user.place).map(distances);
         (is_removed && !is_listed).then(|| Removed {
-            distance: own,
+            distance: typical,
             extremes: [near[0], far[0]],
             mismatch: mismatch(stack, user).filter(|_| is_sight),
         })

@@ -44,8 +44,8 @@ fn read_element(mut reader: Reader, saved: Option<Element>) -> Element {
         )),
     });
     let sound = check::profile_fault(profile).is_none();
-    let own_reactance = (sound && saved.is_none())
-        .then(|| profile.radiator().own_impedance())
+    let self_reactance = (sound && saved.is_none())
+        .then(|| profile.radiator().self_impedance())
         .flatten()
         .map(|(_, reactance)| reactance);
     let angle = reader.quantity(
@@ -59,7 +59,7 @@ fn read_element(mut reader: Reader, saved: Option<Element>) -> Element {
         loss: reader.quantity("loss", default.loss, Unit::One, [0.0, 1e6]),
         reactance: reader.quantity(
             "reactance",
-            own_reactance.unwrap_or(default.reactance),
+            self_reactance.unwrap_or(default.reactance),
             Unit::One,
             [-1e9, 1e9],
         ),
@@ -205,7 +205,8 @@ fn read_plane(
         Value::Ports(Layout::Grid([if index == 0 { 2 } else { 5 }; 2], [0.5; 2])),
         Value::layout,
     );
-    let notation = reader.setting("z").map(|own| scope.notation(&own.value)).unwrap_or_default();
+    let notation =
+        reader.setting("z").map(|setting| scope.notation(&setting.value)).unwrap_or_default();
     placed.heights.push(notation.show(&Value::real(z, Unit::Length)));
     let spans = [reader.span("z"), reader.span("ports")];
     link::read(&mut reader, index, &mut placed.link);
@@ -238,15 +239,15 @@ fn read_plane(
     });
 
     let ports = match &layout {
-        Layout::File(name, _, Some(own)) if (own - z).abs() > 1e-6 => {
+        Layout::File(name, _, Some(listed)) if (listed - z).abs() > 1e-6 => {
             let message = format!(
                 "{name} puts its ports at z = {}, but this plane is at z = {}",
-                Value::real(*own, Unit::Length),
+                Value::real(*listed, Unit::Length),
                 Value::real(z, Unit::Length)
             );
             lowering.diagnostics.push(Diagnostic::new(spans[1], message).hint(format!(
                 "set `z = {}λ`, or remove the file's z column",
-                crate::number::significant(*own, 12)
+                crate::number::significant(*listed, 12)
             )));
             Vec::new()
         }

@@ -77,8 +77,8 @@ pub(super) fn read(reader: &mut Reader, stack: Option<&Stack>, is_physical: bool
     }
     let has_no_sight =
         matches!(channel, Propagation::File(_) | Propagation::Fading { rice: None, .. });
-    if let Some(own) = reader.setting("polarization").filter(|_| has_no_sight) {
-        let warning = Diagnostic::new(own.name.span, "`polarization` has no effect here");
+    if let Some(setting) = reader.setting("polarization").filter(|_| has_no_sight) {
+        let warning = Diagnostic::new(setting.name.span, "`polarization` has no effect here");
         reader
             .diagnostics
             .push(warning.hint("only a line of sight depends on it; leave it out").warning());
@@ -121,9 +121,9 @@ fn read_level(reader: &mut Reader, channel: &Propagation, is_physical: bool) -> 
     reader.stated("antenna_gain", |value| value.quantity(Unit::Decibel));
     reader.stated("path_loss", Value::path_loss);
     for name in ["antenna_gain", "path_loss"] {
-        let warning = reader
-            .setting(name)
-            .map(|own| Diagnostic::new(own.name.span, format!("`{name}` has no effect here")));
+        let warning = reader.setting(name).map(|setting| {
+            Diagnostic::new(setting.name.span, format!("`{name}` has no effect here"))
+        });
         warning
             .into_iter()
             .for_each(|warning| reader.diagnostics.push(warning.hint(hint).warning()));
@@ -140,25 +140,26 @@ pub(super) fn bind(
     let ports = stack.ports();
     for k in 0..receptions.len() {
         let Propagation::File(named) = &receptions[k].channel else { continue };
-        let names_it = |own: &&Reception| matches!(&own.channel, Propagation::File(ChannelFile { path, variable, .. }) if *path == named.path && *variable == named.variable);
-        let [first, all] = [&receptions[..k], &receptions[..]]
-            .map(|users| users.iter().filter(names_it).map(|own| own.antennas.len()).sum());
-        let (file, own) =
+        let names_it = |reception: &&Reception| matches!(&reception.channel, Propagation::File(ChannelFile { path, variable, .. }) if *path == named.path && *variable == named.variable);
+        let [first, all] = [&receptions[..k], &receptions[..]].map(|users| {
+            users.iter().filter(names_it).map(|reception| reception.antennas.len()).sum()
+        });
+        let (file, reception) =
             (channel_files::load(lowering, named, receptions[k].span)?, &receptions[k]);
-        let drops = lowering
-            .diagnostics
-            .keep(file.drops(all, ports).map_err(|error| Diagnostic { span: own.span, ..error }))?;
+        let drops = lowering.diagnostics.keep(
+            file.drops(all, ports).map_err(|error| Diagnostic { span: reception.span, ..error }),
+        )?;
         let mut rows = Rows { file, drops, first, size: [all, ports], normalizing: 1.0 };
-        if own.level == Level::Normalized && own.first_plane < stack.planes.len() {
+        if reception.level == Level::Normalized && reception.first_plane < stack.planes.len() {
             let anyone = Antenna::at([0.0; 3], Default::default());
             let each = (0..drops)
-                .flat_map(|drop| (0..own.antennas.len()).map(move |antenna| (drop, antenna)));
+                .flat_map(|drop| (0..reception.antennas.len()).map(move |antenna| (drop, antenna)));
             let heard: f64 = each
                 .map(|(drop, antenna)| {
-                    rows.channel(drop, antenna).mean_square(stack, &anyone, own.first_plane)
+                    rows.channel(drop, antenna).mean_square(stack, &anyone, reception.first_plane)
                 })
                 .sum();
-            rows.normalizing = (heard / (drops * own.antennas.len()) as f64).sqrt().recip();
+            rows.normalizing = (heard / (drops * reception.antennas.len()) as f64).sqrt().recip();
             if !rows.normalizing.is_finite() {
                 let message = format!(
                     "in {}, the first plane that user {} sees does not reach it, so its gain cannot be normalized",
@@ -166,7 +167,7 @@ pub(super) fn bind(
                     k + 1
                 );
                 lowering.diagnostics.push(
-                    Diagnostic::new(own.span, message)
+                    Diagnostic::new(reception.span, message)
                         .hint("say which planes do with `sees`, or set `gain = 1`"),
                 );
                 return None;

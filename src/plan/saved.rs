@@ -98,16 +98,16 @@ impl Saved {
     ) -> Option<f64> {
         let hertz = |frequency| Value::real(frequency, Unit::Frequency);
         match (self.design.frequency, stated) {
-            (Some(own), Some(stated)) if (own - stated).abs() > 1e-6 * own => {
+            (Some(saved), Some(stated)) if (saved - stated).abs() > 1e-6 * saved => {
                 let message = format!(
                     "the design in {} was made for {}, and its loads and lengths are not the same at {}",
                     self.file,
-                    hertz(own),
+                    hertz(saved),
                     hertz(stated)
                 );
                 diagnostics.push(Diagnostic::new(span, message).hint(format!(
                     "set `frequency = {}`, and score it at others with a `band`",
-                    hertz(own)
+                    hertz(saved)
                 )));
             }
             (None, Some(_)) => {
@@ -158,14 +158,14 @@ impl Saved {
             scenario.scene.users = design.scene.users.clone();
             if design.criterion.budget.noise.is_some() != scenario.criterion.budget.noise.is_some()
             {
-                let own = if design.criterion.budget.noise.is_some() {
+                let settings = if design.criterion.budget.noise.is_some() {
                     "`power` and `noise`"
                 } else {
                     "`snr`"
                 };
                 refuse(
                     "the gains of this design's users are for another kind of budget",
-                    &format!("give only {own} in `budget`, or state the users"),
+                    &format!("give only {settings} in `budget`, or state the users"),
                 );
             }
             return Vec::new();

@@ -49,7 +49,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         .and_then(|placed| measured::read(lowering, scope, frequency, band, level, placed));
     let radiation_resistance = imported
         .as_ref()
-        .map(|own| own.resistance)
+        .map(|imported| imported.resistance)
         .or(level.resistance)
         .unwrap_or_else(|| usual_resistance(stack));
     if lowering.single(scope, "element").setting("radiation_resistance").is_none() {
@@ -61,7 +61,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         );
     }
     let (matrix_origin, imported) =
-        imported.map(|own| (own.origin.clone(), own.sources.clone())).unzip();
+        imported.map(|imported| (imported.origin.clone(), imported.sources.clone())).unzip();
     if let Some(saved) = saved.as_mut().filter(|_| lowering.diagnostics.errors() == errors) {
         saved.complete(lowering, imported.as_ref());
     }
@@ -179,7 +179,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
 /// R_r in ohms where nothing else gives it.
 fn usual_resistance(stack: Option<&Stack>) -> f64 {
     stack
-        .and_then(|stack| stack.element.profile.radiator().own_impedance())
+        .and_then(|stack| stack.element.profile.radiator().self_impedance())
         .map_or(50.0, |(ohms, _)| ohms)
 }
 

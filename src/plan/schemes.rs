@@ -125,10 +125,10 @@ pub(super) fn read(
     let first_drop = setup.and_then(|setup| setup.draw.scenario(&setup.scenario, 0).ok());
     let (mut choice, target) = read_scheme(&mut reader, name, setup, first_drop.as_ref());
     let target_span = reader.span("objective");
-    let own_solver = reader.blocks.iter().flat_map(|block| &block.settings).any(|setting| {
+    let states_solver = reader.blocks.iter().flat_map(|block| &block.settings).any(|setting| {
         crate::lang::schema::settings_of("solver").any(|key| key == setting.name.text)
     });
-    if !own_solver {
+    if !states_solver {
         reader.title = "solver".into();
     }
     reader.blocks.extend(study.block("solver", ""));

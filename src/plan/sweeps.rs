@@ -136,14 +136,15 @@ fn outline<'s>(lowering: &mut Lowering<'s>, block: Option<&'s Block>) -> Outline
     };
     let mut reader = lowering.reader(&scope, format!("sweep {name}"), block);
     let schemes = reader.stated("schemes", listed).unwrap_or(default);
-    let own_drops = reader.stated("drops", |value| value.whole(1, usize::MAX));
+    let sweep_drops = reader.stated("drops", |value| value.whole(1, usize::MAX));
     // Listed users on listed ports are the same in every drop.
     let usual_drops = if super::users::are_drawn(study) { USUAL_DROPS } else { 1 };
-    let drops = match own_drops.filter(|_| !study.overridden.contains("study.drops")) {
+    let drops = match sweep_drops.filter(|_| !study.overridden.contains("study.drops")) {
         Some(drops) => drops,
         None => lowering.single(&scope, "study").whole("drops", usual_drops, 1, usize::MAX),
     };
-    let stated = |key| block.and_then(|block| block.setting(key)).filter(|own| !own.is_axis);
+    let stated =
+        |key| block.and_then(|block| block.setting(key)).filter(|setting| !setting.is_axis);
     let stated_drops = stated("drops")
         .filter(|_| !study.overridden.contains("study.drops"))
         .or_else(|| study.block("study", "")?.setting("drops"));
@@ -223,11 +224,13 @@ fn conditions(variables: &Variables) -> Vec<usize> {
     let blocks = variables.study.blocks.iter().filter(|block| schema::is_scenario(block));
     let settings = blocks.flat_map(|block| {
         let is_task = !DESIGN.contains(&block.kind.text.as_str());
-        let of_task =
-            move |own: &&Setting| is_task || matches!(own.name.text.as_str(), "link" | "path_loss");
+        let of_task = move |setting: &&Setting| {
+            is_task || matches!(setting.name.text.as_str(), "link" | "path_loss")
+        };
         block.settings.iter().chain(&block.repeat).filter(of_task)
     });
-    let read: HashSet<usize> = settings.flat_map(|own| variables.axes_of(&own.value)).collect();
+    let read: HashSet<usize> =
+        settings.flat_map(|setting| variables.axes_of(&setting.value)).collect();
     let varies = |d: &usize| variables.axes[*d].1.len() > 1;
     (0..variables.axes.len()).filter(|d| read.contains(d)).filter(varies).collect()
 }
@@ -244,7 +247,7 @@ fn settle_drops(
     let is_stated = blocks
         .into_iter()
         .flatten()
-        .any(|block| block.setting("drops").is_some_and(|own| !own.is_axis));
+        .any(|block| block.setting("drops").is_some_and(|setting| !setting.is_axis));
     let file = points
         .iter()
         .filter_map(|(setup, _)| setup.draw.shortest_file())

@@ -83,15 +83,15 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
             continue;
         }
         // A shared scenario may well set what one of its studies does not need.
-        let is_own = |setting: &&Setting| {
+        let is_local = |setting: &&Setting| {
             setting.name.span.source == 0 || study.sources[setting.name.span.source].name == "--set"
         };
-        for setting in block.settings.iter().filter(is_own) {
+        for setting in block.settings.iter().filter(is_local) {
             let is_replaced = |scheme: &str| {
                 !is_scheme
                     && study
                         .block("scheme", scheme)
-                        .is_some_and(|own| own.setting(&setting.name.text).is_some())
+                        .is_some_and(|block| block.setting(&setting.name.text).is_some())
             };
             let mut reached =
                 affected.clone().filter(|(scheme, _)| !is_replaced(scheme)).peekable();
@@ -127,8 +127,8 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
     }) {
         let span = study
             .block("scheme", name)
-            .and_then(|own| own.setting("knowledge"))
-            .map(|own| own.name.span);
+            .and_then(|block| block.setting("knowledge"))
+            .map(|setting| setting.name.span);
         let warning = Diagnostic::new(
             span,
             "a listed or saved user's line of sight is known from its place, so pilots have little to add",
@@ -160,7 +160,7 @@ fn idle_features<'a>(
         study
             .all(kind)
             .filter_map(move |block| block.setting(name))
-            .map(|own| own.name.span)
+            .map(|setting| setting.name.span)
             .collect()
     };
     type Feature<'f> = (Vec<Span>, &'f str, &'f dyn Fn() -> bool, &'f str);

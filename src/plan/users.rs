@@ -37,7 +37,7 @@ pub(super) fn read(
         false => read_listed(lowering, scope, stack, is_physical)?,
     };
     let mut receptions: Vec<_> = users.iter().map(|user| user.reception.clone()).collect();
-    if receptions.iter().map(|own| own.antennas.len()).sum::<usize>() > limits::USERS {
+    if receptions.iter().map(|reception| reception.antennas.len()).sum::<usize>() > limits::USERS {
         let message = format!(
             "the users have more than the limit of {} antennas between them",
             limits::USERS
@@ -92,8 +92,9 @@ fn read_listed(
 
 fn place_unit(reader: &Reader) -> ShownUnit {
     let stated = ["at", "range", "half_width"].into_iter().find_map(|name| reader.setting(name));
-    stated
-        .map_or(ShownUnit::plain("λ"), |own| reader.scope.notation(&own.value).unit(Unit::Length))
+    stated.map_or(ShownUnit::plain("λ"), |setting| {
+        reader.scope.notation(&setting.value).unit(Unit::Length)
+    })
 }
 
 fn polarization(value: &Value) -> Converted<Option<[C64; 3]>> {

@@ -126,7 +126,7 @@ impl LoadsRecord {
             phases: None,
             open: loads.open().to_vec(),
             reactance: Matrix::new(loads, |m| m.im, is_sparse),
-            resistance: Some(losses(loads)).filter(|own| !own.is_zero()),
+            resistance: Some(losses(loads)).filter(|matrix| !matrix.is_zero()),
             components: converted(components),
             network: Some(NetworkRecord {
                 pattern: network.pattern.to_string(),
@@ -158,7 +158,11 @@ impl LoadsRecord {
         }
         let fixed = self.network.iter().flat_map(|network| &network.resistance);
         require(
-            self.resistance.iter().chain(fixed).chain([&self.reactance]).all(|own| own.fits(atoms)),
+            self.resistance
+                .iter()
+                .chain(fixed)
+                .chain([&self.reactance])
+                .all(|matrix| matrix.fits(atoms)),
             "its network is not a symmetric matrix with a row for each atom",
         )?;
         let zeros = self.network.iter().flat_map(|network| network.zeros.iter().copied());
@@ -172,7 +176,7 @@ impl LoadsRecord {
         let is_sound = |network: &NetworkRecord| {
             let is_passive = |states: &StatesRecord| {
                 (2..=crate::limits::STATES).contains(&states.list.len())
-                    && states.list.iter().all(|own| own.impedance.re >= 0.0)
+                    && states.list.iter().all(|state| state.impedance.re >= 0.0)
             };
             network.quality.is_none_or(|quality| (1e-3..=1e12).contains(&quality))
                 && network.states.as_ref().is_none_or(is_passive)
@@ -200,7 +204,7 @@ impl LoadsRecord {
     }
 
     fn losses(&self) -> Option<Loads> {
-        self.resistance.as_ref().map(|own| own.times(C64::ONE))
+        self.resistance.as_ref().map(|matrix| matrix.times(C64::ONE))
     }
 
     /// M.
@@ -246,7 +250,7 @@ impl LoadsRecord {
             }
         };
         let stored = self.network.as_ref().and_then(|stored| {
-            let resistance = stored.resistance.as_ref().map(|own| own.times(C64::ONE));
+            let resistance = stored.resistance.as_ref().map(|matrix| matrix.times(C64::ONE));
             let mut network = network(
                 meaning(Domain::WORDS, &stored.sparse_in)?,
                 stored.quality,

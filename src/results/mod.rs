@@ -154,7 +154,7 @@ impl<'p> Results<'p> {
     }
 
     /// The design of a row, if it was kept, with the problem that it is for.
-    pub(crate) fn design(&self, slot: Slot) -> Option<(Job, &Design)> {
+    pub(crate) fn design(&self, slot: Slot) -> Option<(Problem, &Design)> {
         let design = self.row(slot).as_ref().ok()?.design.as_deref()?;
         Some((self.plan.problem(slot).ok()?, design))
     }

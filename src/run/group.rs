@@ -107,9 +107,9 @@ impl Group {
 
     /// The solved job nested in `task`'s that scores highest, if it beats `task`, and the cell of its row.
     fn donor(&self, task: &Task) -> Option<(&Task, &Outcome, usize)> {
-        let (problem, own) = task.solved()?;
+        let (problem, alone) = task.solved()?;
         let mut best = None;
-        let mut highest = problem.standing(own);
+        let mut highest = problem.standing(alone);
         for other in &self.tasks {
             let shown = other.rows.iter().find(|(_, is_bound)| !is_bound);
             if let Some(((smaller, outcome), (slot, _))) = other.solved().zip(shown)
@@ -128,18 +128,18 @@ impl Group {
         for task in &self.tasks {
             let donor = self.donor(task);
             let keys = task.later_keys(donor.map(|(donor, ..)| donor));
-            let alone = task.outcome.get().expect("every job of the group is solved");
-            let adopted = task.solved().zip(donor).map(|((problem, own), (_, better, _))| {
-                runner.step(keys.0, || nesting::adopt(problem, own, better))
+            let solved = task.outcome.get().expect("every job of the group is solved");
+            let adopted = task.solved().zip(donor).map(|((problem, alone), (_, better, _))| {
+                runner.step(keys.0, || nesting::adopt(problem, alone, better))
             });
             for &(slot, is_bound) in &task.rows {
                 let row = || {
                     let (problem, (outcome, was_cached)) = (
                         task.problem.as_ref().map_err(String::clone)?,
-                        adopted.as_ref().unwrap_or(alone).as_ref().map_err(String::clone)?,
+                        adopted.as_ref().unwrap_or(solved).as_ref().map_err(String::clone)?,
                     );
                     let was_cached =
-                        *was_cached && alone.as_ref().is_ok_and(|(_, was_cached)| *was_cached);
+                        *was_cached && solved.as_ref().is_ok_and(|(_, was_cached)| *was_cached);
                     if !is_bound {
                         return Ok::<_, String>((
                             Solved::new(

@@ -182,8 +182,10 @@ mod tests {
     use super::*;
 
     fn limit(groups: &str, mounts: &str, files: &[(&str, &str)]) -> Option<f64> {
-        let own = [("/proc/self/cgroup", groups), ("/proc/self/mountinfo", mounts)];
-        cgroup_limit(|path| Some(own.iter().chain(files).find(|file| file.0 == path)?.1.into()))
+        let of_process = [("/proc/self/cgroup", groups), ("/proc/self/mountinfo", mounts)];
+        cgroup_limit(|path| {
+            Some(of_process.iter().chain(files).find(|file| file.0 == path)?.1.into())
+        })
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The two forward models, from a design's values to what the users and the feed see: a loaded multiport, or the
 //! product of a textbook model.
 
-use super::wiring::{LoadWeights, Wiring};
+use super::wiring::{ByLoads, Wiring};
 use super::{DesignError, Problem, Tuning};
 use crate::C64;
 use crate::model::assembly::Assembler;
@@ -155,7 +155,7 @@ impl Forward for Coupled {
 
     fn by_values(&mut self, values: &[f64], sensitivity: &Sensitivity, gradient: &mut Vec<f64>) {
         self.circuit.by_loads(sensitivity, &self.tuned, &mut self.by_entry);
-        let weights = LoadWeights { by_entry: &self.by_entry, factors: sensitivity.on_atoms() };
+        let weights = ByLoads { by_entry: &self.by_entry, factors: sensitivity.on_atoms() };
         self.wiring.pull_back(values, &self.tuned, &weights, gradient);
     }
 

@@ -10,9 +10,9 @@ thread_local! {
 
 /// Makes this thread heed `flag` from now on.
 pub(crate) fn heed(flag: &Arc<AtomicBool>) {
-    FLAG.with(|own| _ = own.set(flag.clone()));
+    FLAG.with(|cell| _ = cell.set(flag.clone()));
 }
 
 pub(crate) fn is_raised() -> bool {
-    FLAG.with(|own| own.get().is_some_and(|flag| flag.load(Ordering::Relaxed)))
+    FLAG.with(|cell| cell.get().is_some_and(|flag| flag.load(Ordering::Relaxed)))
 }

@@ -148,7 +148,7 @@ fn compare_loads(small: &Problem, large: &Problem) -> Room {
 /// The account of the problem's own search stays.
 pub(crate) fn adopt(
     problem: &Problem,
-    own: &Outcome,
+    alone: &Outcome,
     better: &Outcome,
 ) -> Result<Outcome, DesignError> {
     let taken = better
@@ -161,7 +161,7 @@ pub(crate) fn adopt(
     let (loads, components) = (taken.loads()?, taken.tuning.components().to_vec());
     let tuning = Tuning::Network { loads: loads.extended(stack.atoms()), components };
     let design = Design { sites, tuning, ..taken.clone() };
-    let mut outcome = super::assess(problem, design, own.trace.clone())?;
+    let mut outcome = super::assess(problem, design, alone.trace.clone())?;
     let searched = [
         Metric::OwnRate,
         Metric::StartRate,
@@ -169,7 +169,7 @@ pub(crate) fn adopt(
         Metric::Converged,
         Metric::Evaluations,
     ];
-    outcome.metrics.extend(own.metrics.iter().filter(|(metric, _)| searched.contains(metric)));
+    outcome.metrics.extend(alone.metrics.iter().filter(|(metric, _)| searched.contains(metric)));
     // The ranking metric is copied, so that an ordering of schemes holds to the last bit.
     let inherited = [problem.ranking_metric(), Metric::FeedTravel, Metric::AtomTravel];
     outcome.metrics.extend(better.metrics.iter().filter(|(metric, _)| inherited.contains(metric)));

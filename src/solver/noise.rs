@@ -22,7 +22,7 @@ pub(super) fn error(
     precoder: &Array2<C64>,
     rate: f64,
 ) -> Option<f64> {
-    let measured = problem.scene.matrix.as_ref().filter(|own| own.noise > 0.0)?;
+    let measured = problem.scene.matrix.as_ref().filter(|matrix| matrix.noise > 0.0)?;
     let scorer = Scorer::exact_rate(problem);
     let mut random = Random::new(problem.seed, problem.drop, Purpose::Noise);
     let mut noise = || random.complex_normal() * (measured.noise / 2f64.sqrt());

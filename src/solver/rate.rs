@@ -24,10 +24,10 @@ impl Reception {
         receivers: &Receivers,
         user: usize,
     ) -> Option<Self> {
-        let own = s![.., receivers.streams[user].clone()];
+        let its_streams = s![.., receivers.streams[user].clone()];
         let mut others = signals.slice(s![receivers.antennas[user].clone(), ..]).to_owned();
-        let wanted = others.slice(own).to_owned();
-        others.slice_mut(own).fill(C64::default());
+        let wanted = others.slice(its_streams).to_owned();
+        others.slice_mut(its_streams).fill(C64::default());
         let (disturbance, _) = Cholesky::of_columns(&others, noise)?;
         let whitened = disturbance.whiten(&wanted);
         let ((gram, nats), matched) =

@@ -5,7 +5,7 @@ use super::fault::{Fault, Subject};
 use super::{Domain, Problem, Termination};
 use crate::limits;
 use crate::model::assembly::Assembler;
-use crate::model::lattice::Grid;
+use crate::model::lattice::SiteGrid;
 use crate::model::{Model, Multiport, Site};
 use std::cell::Cell;
 
@@ -61,16 +61,16 @@ impl Problem {
         let tuned = self
             .pattern()
             .filter(|_| self.network.termination == Termination::Optimized)
-            .map_or(0, |own| own.dimension(&stack.sheet_sizes()));
+            .map_or(0, |pattern| pattern.dimension(&stack.sheet_sizes()));
         let fixed =
             network.given.iter().chain(&network.resistance).map(|loads| loads.entries.len()).max();
-        let fills = |grid: Grid| {
+        let fills = |grid: SiteGrid| {
             grid.counts[0].saturating_mul(grid.counts[1]) <= 4 * atoms / (stack.planes.len() - 1)
         };
         let obstacles = [
             (!model.is_whole(), "a reduced `model`"),
             (
-                self.analyses.tolerance.is_some_and(|own| own.positions > 0.0),
+                self.analyses.tolerance.is_some_and(|errors| errors.positions > 0.0),
                 "a tolerance on `positions`",
             ),
             (
@@ -90,7 +90,7 @@ impl Problem {
             ),
             (self.belief.pilots.is_some() || self.analyses.anchor, "`pilots` or `anchor`"),
             (
-                !Grid::of(&stack.sites()[stack.feed_ports()..]).is_some_and(fills),
+                !SiteGrid::of(&stack.sites()[stack.feed_ports()..]).is_some_and(fills),
                 "sheets that do not fill one lattice",
             ),
         ];

@@ -104,7 +104,7 @@ impl Reducer {
                 .collect()
         };
         let self_reactance =
-            element.profile.radiator().own_impedance().map_or(0.0, |(_, reactance)| reactance);
+            element.profile.radiator().self_impedance().map_or(0.0, |(_, reactance)| reactance);
         Self {
             sampler: Sampler::new(
                 kernel.clone(),

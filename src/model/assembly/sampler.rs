@@ -5,7 +5,7 @@ use crate::linalg::{product, vectorized};
 use crate::model::Sensitivity;
 use crate::model::geometry::spans;
 use crate::model::kernel::Coupling;
-use crate::model::lattice::{self, Grid, Lattice};
+use crate::model::lattice::{self, Lattice, SiteGrid};
 use crate::model::sources::{Block, Field, Port, Waves};
 use crate::model::{Kernel, Model, Multiport, Site, Stack};
 use ndarray::{Array1, Array2, s};
@@ -122,7 +122,7 @@ impl Sampler {
         let diagonal = self.of_live(diagonal);
         let (feed, count, aligned) = (self.planes[0].len(), self.live.len(), self.aligned(sites));
         let (grid, sheets) =
-            (Grid::of(&sites[feed..]).filter(|_| count > feed)?, self.planes.len() - 1);
+            (SiteGrid::of(&sites[feed..]).filter(|_| count > feed)?, self.planes.len() - 1);
         let mut impedance = Array2::zeros((count, feed));
         impedance.diag_mut().assign(&diagonal.slice(s![..feed]));
         let mut tables =

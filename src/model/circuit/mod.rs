@@ -5,7 +5,7 @@ mod exact;
 mod general;
 mod iterative;
 
-use super::{Loads, Multiport, Seeds, Sensitivity, Transfer};
+use super::{ByOutputs, Loads, Multiport, Sensitivity, Transfer};
 use crate::C64;
 use crate::linalg::{Bordered, Symmetric};
 use ndarray::{Array2, ArrayRef2, Axis, concatenate, s};
@@ -120,7 +120,7 @@ impl Transfer for Circuit {
         -self.system.solved().respond(precoder)
     }
 
-    fn adjoint(&self, Seeds { by_signal, by_voltage, by_current }: &Seeds) -> Array2<C64> {
+    fn adjoint(&self, ByOutputs { by_signal, by_voltage, by_current }: &ByOutputs) -> Array2<C64> {
         let weights = concatenate![Axis(0), by_voltage.view(), by_signal.view()];
         -self.system.solved().respond_adjoint(&weights, by_current.clone())
     }

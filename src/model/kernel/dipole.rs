@@ -202,7 +202,7 @@ impl Radiator for Dipole {
             / self.equivalent_length()
     }
 
-    fn own_impedance(&self) -> Option<(f64, f64)> {
+    fn self_impedance(&self) -> Option<(f64, f64)> {
         Some((self.radiation_resistance(), self.surface_reactance()))
     }
 

@@ -66,13 +66,13 @@ pub(crate) trait Radiator: Send + Sync + RefUnwindSafe {
     }
 
     /// The radiation resistance R_r in ohms and the self-reactance ζ_A, if the element's shape fixes them.
-    fn own_impedance(&self) -> Option<(f64, f64)> {
+    fn self_impedance(&self) -> Option<(f64, f64)> {
         None
     }
 
     /// The self-reactance that follows from the element's current. A point element has no finite one.
     fn self_reactance(&self) -> Option<f64> {
-        Some(self.own_impedance()?.1)
+        Some(self.self_impedance()?.1)
     }
 
     /// The width σ, if the element's spectrum is that of a point under a Gaussian taper.

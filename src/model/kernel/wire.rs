@@ -122,9 +122,9 @@ impl Radiator for Wire {
         })
     }
 
-    fn own_impedance(&self) -> Option<(f64, f64)> {
+    fn self_impedance(&self) -> Option<(f64, f64)> {
         let impedance = self.alone().impedance;
-        Some((self.mode.own_impedance()?.0 * impedance.re, impedance.im / impedance.re))
+        Some((self.mode.self_impedance()?.0 * impedance.re, impedance.im / impedance.re))
     }
 
     fn footprint(&self) -> Footprint {

@@ -105,7 +105,7 @@ fn a_wire_among_slabs_is_the_point_kernel_summed_over_both_currents() {
 #[test]
 fn a_wire_on_a_thick_slab_has_the_capacitance_of_the_mean_permittivity() {
     let profile = Profile::Dipole { length: 0.02, radius: 1e-5 };
-    let free = profile.radiator().own_impedance().unwrap().1;
+    let free = profile.radiator().self_impedance().unwrap().1;
     let change = Kernel::new(profile, 0.0)
         .among(&layers(&[[-0.3, 0.0, 3.0, 0.0]], None))
         .self_impedance_change(0.0)

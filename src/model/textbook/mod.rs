@@ -8,7 +8,7 @@ pub(crate) mod diffraction;
 
 use super::assembly::{Sampler, antenna_field, narrowband};
 use super::sources::{Block, Channel, onwards};
-use super::{Antenna, Model, Scene, Seeds, Sensitivity, Site, Transfer};
+use super::{Antenna, ByOutputs, Model, Scene, Sensitivity, Site, Transfer};
 use crate::C64;
 use crate::linalg::{portable, product, relative_error};
 use ndarray::{Array2, ArrayRef2, ArrayView2, s};
@@ -200,14 +200,14 @@ impl Transfer for Cascade {
         product(&precoder.t(), &self.fields)
     }
 
-    fn adjoint(&self, seeds: &Seeds) -> Array2<C64> {
-        let mut adjoint = Array2::zeros((seeds.by_signal.ncols(), self.factors.len()));
-        let mut rows = product(&seeds.by_signal.t(), &self.last_channel);
+    fn adjoint(&self, by_outputs: &ByOutputs) -> Array2<C64> {
+        let mut adjoint = Array2::zeros((by_outputs.by_signal.ncols(), self.factors.len()));
+        let mut rows = product(&by_outputs.by_signal.t(), &self.last_channel);
         for (index, sheet) in self.sheets.iter().enumerate().rev() {
             if let Some([_, gap]) = self.gaps.get(index + 1) {
                 rows = product(&rows, gap);
             }
-            if let Some(by_current) = &seeds.by_current {
+            if let Some(by_current) = &by_outputs.by_current {
                 rows += &by_current.slice(s![.., sheet.clone()]);
             }
             shift(&mut rows, &self.factors, sheet, &mut adjoint);

@@ -64,9 +64,9 @@ pub(in crate::plan) fn adopt(
         *ports = imported.channels;
     }
     if users.len() == ports.len() {
-        for own in study.all("user").filter_map(|block| block.setting("polarization")) {
+        for setting in study.all("user").filter_map(|block| block.setting("polarization")) {
             let warning = Diagnostic::new(
-                own.name.span,
+                setting.name.span,
                 "`polarization` has no effect: the file gives this user's channel",
             );
             reader.diagnostics.push(warning.hint("leave it out").warning());
@@ -149,14 +149,15 @@ pub(in crate::plan) fn check_sweep<'a>(
             .filter_map(|user| user.reception.rows.as_ref())
             .find(|rows| rows.file.is_listed());
         let matrix = setup.scenario.scene.matrix.as_ref();
-        let origin = matrix
-            .map(|own| setup.matrix_origin.clone().unwrap_or(format!("{:p}", Arc::as_ptr(own))));
+        let origin = matrix.map(|matrix| {
+            setup.matrix_origin.clone().unwrap_or(format!("{:p}", Arc::as_ptr(matrix)))
+        });
         let Some(source) = origin.or(file.map(|rows| format!("{:p}", Arc::as_ptr(&rows.file))))
         else {
             continue;
         };
         // A feed that the file does not cover may go anywhere.
-        let is_free = matrix.is_some_and(|own| own.first > 0) && file.is_none();
+        let is_free = matrix.is_some_and(|matrix| matrix.first > 0) && file.is_none();
         let planes = &setup.scenario.scene.stack.planes[usize::from(is_free)..];
         let base = if is_free { planes[0].z } else { 0.0 };
         let mut geometry: Vec<f64> = planes

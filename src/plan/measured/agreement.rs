@@ -125,29 +125,29 @@ pub(super) fn doubt(z: &ArrayRef2<C64>, request: &Request, stack: &Stack) -> Opt
         let errors = couplings
             .iter()
             .zip(&of_kernel)
-            .map(|(z, own)| (if flips { z.conj() } else { *z } - own).norm_sqr());
+            .map(|(z, model)| (if flips { z.conj() } else { *z } - model).norm_sqr());
         (errors.sum::<f64>() / crate::linalg::energy(&of_kernel)).sqrt()
     };
 
     let orders = Vec::from_iter(ORDERS.iter().map(|&(_, order)| (order, under(order))));
-    let own = under(request.order);
+    let stated = under(request.order);
     let readings = orders.iter().flat_map(|(order, couplings)| {
         [false, true].map(|flips| (misfit(couplings, flips), *order, flips))
     });
     let (least, closest, flips) = readings.min_by(|a, b| a.0.total_cmp(&b.0))?;
     let is_telling = BTreeSet::from_iter(pairs.iter().map(Pair::class)).len() >= 3;
     let (order, flips) = if is_telling && least < 0.25 {
-        (misfit(&own, false) > 2.0 * least + 0.05).then_some((closest, flips))?
+        (misfit(&stated, false) > 2.0 * least + 0.05).then_some((closest, flips))?
     } else {
-        let own_scatter = scatter(&pairs, &own).unwrap_or(0.0);
+        let stated_scatter = scatter(&pairs, &stated).unwrap_or(0.0);
         let scatters = orders
             .iter()
             .filter_map(|(order, couplings)| Some((scatter(&pairs, couplings)?, *order)));
         // Rows and columns of a square grid differ by rounding alone, and the first is the usual one.
         let best = scatters
             .min_by_key(|(scatter, _)| rounded(*scatter))
-            .filter(|(best, _)| own_scatter > 2.5 * best + 0.005);
-        if best.is_none() && own_scatter > 0.7 && pairs.len() >= 28 {
+            .filter(|(best, _)| stated_scatter > 2.5 * best + 0.005);
+        if best.is_none() && stated_scatter > 0.7 && pairs.len() >= 28 {
             let message = format!(
                 "the couplings in {} do not follow the ports' positions, in any `order`",
                 request.file
@@ -160,8 +160,8 @@ pub(super) fn doubt(z: &ArrayRef2<C64>, request: &Request, stack: &Stack) -> Opt
         }
         let order = best.map_or(request.order, |(_, order)| order);
         let is_late = |couplings: Vec<C64>| {
-            let [own, other] = coherences(&pairs, &couplings)?;
-            (own.max(other) > 0.7).then_some(other <= 1.5 * own)
+            let [same, other] = coherences(&pairs, &couplings)?;
+            (same.max(other) > 0.7).then_some(other <= 1.5 * same)
         };
         // Between slots it is the admittances that follow one wave.
         let of_admittances = || {
@@ -170,7 +170,7 @@ pub(super) fn doubt(z: &ArrayRef2<C64>, request: &Request, stack: &Stack) -> Opt
         (order, is_late(under(order)).or_else(of_admittances) == Some(false))
     };
 
-    let word = ORDERS.iter().find(|(_, own)| *own == order)?.0;
+    let word = ORDERS.iter().find(|(_, other)| *other == order)?.0;
     let time = if request.is_engineering { "physics" } else { "engineering" };
     let changes = [
         (order != request.order).then(|| format!("order = {word}")),
@@ -215,8 +215,10 @@ pub(super) fn noise_floor(z: &ArrayRef2<C64>, request: &Request, stack: &Stack) 
         }));
     copies.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let third = copies.len() / 3;
-    let [weak, strong] = [&copies[..third], &copies[2 * third..]]
-        .map(|copies| (copies.iter().map(|own| own[1]).sum::<f64>() / copies.len() as f64).sqrt());
-    let is_small = weak < 0.05 * z.diag().iter().map(|own| own.re).sum::<f64>() / z.nrows() as f64;
+    let [weak, strong] = [&copies[..third], &copies[2 * third..]].map(|copies| {
+        (copies.iter().map(|copy| copy[1]).sum::<f64>() / copies.len() as f64).sqrt()
+    });
+    let is_small =
+        weak < 0.05 * z.diag().iter().map(|entry| entry.re).sum::<f64>() / z.nrows() as f64;
     if is_small && strong < 2.0 * weak { weak } else { 0.0 }
 }

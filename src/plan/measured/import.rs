@@ -42,7 +42,7 @@ pub(super) fn add_subcarriers(
         let (mut warnings, (stack, scale)) =
             (Vec::new(), Detuning { ratio, quality: band.quality }.apply(&stack));
         let ohms = read(request, &mut warnings)?;
-        let own = import(
+        let imported = import(
             &ohms,
             request,
             Level { resistance: Some(centre.resistance), ..level },
@@ -50,7 +50,7 @@ pub(super) fn add_subcarriers(
             false,
             warnings,
         )?;
-        let mut matrix = own.sources.matrix;
+        let mut matrix = imported.sources.matrix;
         if !level.follows_ports {
             Arc::make_mut(&mut matrix).levels = vec![scale.sqrt(); measured.matrix.len()];
         }
@@ -59,9 +59,9 @@ pub(super) fn add_subcarriers(
         measured.subcarriers.push(Subcarrier {
             ratio,
             matrix,
-            users: own.sources.channels.into_iter().filter_map(values).collect(),
+            users: imported.sources.channels.into_iter().filter_map(values).collect(),
         });
-        centre.warnings.extend(own.warnings);
+        centre.warnings.extend(imported.warnings);
     }
     Ok(())
 }
@@ -84,8 +84,8 @@ pub(super) fn import(
     warnings.extend(doubt);
 
     // The atoms set R_r, since it is the unit of their loads.
-    let (element, own) = (stack.element, of_stack.diag().mapv(|z| z.re.max(0.0)));
-    let atoms = own.slice(s![if stack.atoms() > 0 { count - stack.atoms() } else { 0 }..]);
+    let (element, resistances) = (stack.element, of_stack.diag().mapv(|z| z.re.max(0.0)));
+    let atoms = resistances.slice(s![if stack.atoms() > 0 { count - stack.atoms() } else { 0 }..]);
     let mean = atoms.iter().sum::<f64>() / atoms.len() as f64;
     // Rounded, since the element's integral has other last bits on other processors.
     let radiating = (element.profile.radiator().self_resistance() * 1e11).round() / 1e11;
@@ -122,10 +122,10 @@ pub(super) fn import(
         matrix: (0..count).map(|a| (0..count).map(|b| symmetric(a, b)).collect()).collect(),
         least_resistance: defects.least.max(0.0) / resistance,
         first: stack.ports() - count,
-        levels: own
+        levels: resistances
             .iter()
             .filter(|_| level.follows_ports)
-            .map(|own| (own / expected).sqrt())
+            .map(|resistance| (resistance / expected).sqrt())
             .collect(),
         noise: 0.0,
         lift: 0.0,

@@ -164,7 +164,7 @@ fn match_feed(
             .diag_mut()
             .iter_mut()
             .skip(measured.first)
-            .for_each(|own| *own += added * largest);
+            .for_each(|entry| *entry += added * largest);
         portable::least_eigenvalue(&resistance) > -ROUNDING
     };
     let steps = [0.0].into_iter().chain((0..=16).map(|step| 0.5f64.powi(16 - step)));

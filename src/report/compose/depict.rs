@@ -144,7 +144,7 @@ fn layers(layers: &Layers) -> Vec<Layer> {
 fn reflection_phases(problem: &Problem, loads: &Loads) -> Vec<f64> {
     let atoms = problem.scene.atom_impedances(crate::model::Model::Exact).into_iter().enumerate();
     atoms
-        .map(|(atom, z)| (loads.own(atom), z))
+        .map(|(atom, z)| (loads.diagonal(atom), z))
         .map(|(load, z)| ((load - z.conj()) * (load + z).conj()).arg())
         .collect()
 }
@@ -184,6 +184,7 @@ pub(super) fn cut(problem: &Problem, design: &Design) -> Option<(Cut, f64)> {
             intensities.push(intensity);
         }
     }
-    let levels = intensities.iter().map(|own| 10.0 * (own / reference).max(1e-28).log10());
+    let levels =
+        intensities.iter().map(|intensity| 10.0 * (intensity / reference).max(1e-28).log10());
     Some((Cut { centre, length, side: CUT_SIDE, levels: levels.collect() }, y))
 }

@@ -48,7 +48,7 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
             .then(|| Block::Paragraph(PILOTS.into())),
     );
     blocks.extend((textbook_schemes > 0).then(|| Block::Paragraph(TEXTBOOK.into())));
-    if schemes.iter().any(|scheme| scheme.objective != Aim::SumRate) {
+    if schemes.iter().any(|scheme| scheme.objective != Objective::SumRate) {
         let names = IndexSet::<String>::from_iter(
             schemes.iter().map(|scheme| objectives::name(&scheme.objective)),
         );

@@ -95,11 +95,12 @@ pub(crate) fn summary(results: &Results) -> Vec<Table> {
 }
 
 fn facts(plan: &Plan) -> Vec<(String, String)> {
-    let seeds = plan.used.0.get(&("study".to_owned(), "seed")).map(|usage| usage.values.join(", "));
+    let by_outputs =
+        plan.used.0.get(&("study".to_owned(), "seed")).map(|usage| usage.values.join(", "));
     let jobs = Some(plan.job_count()).filter(|&jobs| jobs > 0).map(|jobs| jobs.to_string());
     let facts = [
         ("sfm", Some(env!("CARGO_PKG_VERSION").to_owned())),
-        ("Seed", seeds),
+        ("Seed", by_outputs),
         ("Jobs", jobs),
         ("Study hash", Some(plan.hash.clone())),
     ];

@@ -110,7 +110,9 @@ pub(crate) fn write(results: &Results, out: impl Write) -> io::Result<()> {
             let mut record = place(&curve.grid, index);
             record.resize(record.len() + 2 + metrics.len(), String::new());
             record.extend(outputs.iter().map(|output| {
-                number(curve.outputs.iter().position(|own| own == output).and_then(|at| values[at]))
+                number(
+                    curve.outputs.iter().position(|name| name == output).and_then(|at| values[at]),
+                )
             }));
             record.resize(header.len(), String::new());
             writer.write_record(&record)?;

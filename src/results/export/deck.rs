@@ -20,7 +20,7 @@ const OPEN: f64 = 1e10;
 
 /// What to know of a wire whose reactance is so large that NEC's few per cent of it detune the design.
 pub(crate) fn caution(problem: &Problem) -> Option<String> {
-    let (_, reactance) = problem.scene.stack.element.profile.radiator().own_impedance()?;
+    let (_, reactance) = problem.scene.stack.element.profile.radiator().self_impedance()?;
     (reactance.abs() > 5.0).then(|| {
         format!(
             "these wires have a reactance of {:.0} times their resistance, and NEC's differs by some per cent, which detunes the deck; \
@@ -70,8 +70,8 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
     let stack = job.scene.stack.moved_to(&design.sites);
     let network = design.loads().map_err(|error| error.to_string())?;
     let (element, feed) = (stack.element, stack.feed_ports());
-    let (Some([length, radius]), Some((own_ohms, own_reactance))) =
-        (element.profile.as_wire(), element.profile.radiator().own_impedance())
+    let (Some([length, radius]), Some((wire_ohms, self_reactance))) =
+        (element.profile.as_wire(), element.profile.radiator().self_impedance())
     else {
         return NEC_DECK.check(&job).map(|()| String::new());
     };
@@ -79,7 +79,7 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
     // The model's loss and tuning are in series with the port. A file's matrix has no tuning.
     let series = match job.scene.matrix.as_ref() {
         Some(_) => C64::from(element.loss),
-        None => C64::new(element.loss, element.reactance - own_reactance),
+        None => C64::new(element.loss, element.reactance - self_reactance),
     };
     let (hertz, ground) = (setup.frequency.unwrap_or(SPEED_OF_LIGHT), job.scene.layers.ground);
     let metres = |[x, y, z]: [f64; 3]| {
@@ -97,8 +97,8 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
             "Tags 1 to {feed} are the feed, and the atoms follow. One run for each stream."
         )),
         comment(&format!(
-            "The loads are for a lone wire of {own_ohms:.2} {:+.2}j ohm.",
-            -own_reactance * own_ohms
+            "The loads are for a lone wire of {wire_ohms:.2} {:+.2}j ohm.",
+            -self_reactance * wire_ohms
         )),
     ];
     cards.extend(ground.map(|ground| {
@@ -142,10 +142,10 @@ pub(crate) fn write(plan: &Plan, slot: Slot, design: &Design) -> Result<String, 
         atoms.iter().for_each(|atom| loads[feed + atom] -= shift);
         for (a, b) in (1..atoms.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
             // Cards at one port are in parallel, so each atom's own admittance stands on one of them.
-            let own = |atom: usize, is_first: bool| {
+            let at_end = |atom: usize, is_first: bool| {
                 if is_first { admittance[[atom, atom]] } else { C64::ZERO }
             };
-            let siemens = [own(a, b == 1), admittance[[a, b]], own(b, a == 0)]
+            let siemens = [at_end(a, b == 1), admittance[[a, b]], at_end(b, a == 0)]
                 .map(|y| [y.re / ohms, -y.im / ohms]);
             networks.push(card(
                 "NT",

@@ -6,7 +6,7 @@ use crate::solver::Problem;
 
 /// R_r. The kernel measures a wire in the resistance that its shape gives it, whatever the study states.
 pub(super) fn radiation_resistance(problem: &Problem, setup: &Setup) -> f64 {
-    let of_wire = problem.scene.stack.element.profile.radiator().own_impedance();
+    let of_wire = problem.scene.stack.element.profile.radiator().self_impedance();
     of_wire
         .filter(|_| problem.scene.matrix.as_ref().is_none())
         .map_or(setup.radiation_resistance, |(ohms, _)| ohms)

@@ -120,10 +120,10 @@ pub(crate) fn table(problem: &Problem, setup: &Setup, design: &Design) -> Result
         .element
         .profile
         .radiator()
-        .own_impedance()
-        .map(|(_, own)| own - stack.element.reactance)
+        .self_impedance()
+        .map(|(_, untuned)| untuned - stack.element.reactance)
         .filter(|tuning| tuning.abs() > 1e-9 && phases.is_none());
-    let of_kernel = problem.scene.matrix.as_ref().map_or(usize::MAX, |own| own.first);
+    let of_kernel = problem.scene.matrix.as_ref().map_or(usize::MAX, |matrix| matrix.first);
     let mut rows = Vec::new();
     for (port, position) in stack.positions().into_iter().enumerate() {
         let (plane, atom) =
@@ -149,14 +149,14 @@ pub(crate) fn table(problem: &Problem, setup: &Setup, design: &Design) -> Result
                 cells.push(("phase (deg)", number(-phases[atom].to_degrees())))
             }
             (Some(atom), None) => {
-                let own = branches.get(&(atom, atom)).map_or(OPEN, |own| own.1);
-                let is_own =
-                    |impedance: C64| (impedance - own).l1_norm() <= 1e-9 * (1.0 + own.l1_norm());
+                let load = branches.get(&(atom, atom)).map_or(OPEN, |branch| branch.1);
+                let is_load =
+                    |impedance: C64| (impedance - load).l1_norm() <= 1e-9 * (1.0 + load.l1_norm());
                 let state = network
                     .states
                     .iter()
                     .flat_map(|states| states.list.iter().zip(1..))
-                    .find(|(state, _)| is_own(state.impedance));
+                    .find(|(state, _)| is_load(state.impedance));
                 if let Some((state, index)) = state {
                     cells.push(("state", format!("{index}")));
                     let control = if state.control.parse::<f64>().is_ok() {
@@ -172,7 +172,7 @@ pub(crate) fn table(problem: &Problem, setup: &Setup, design: &Design) -> Result
                             .map(|_| ("control", control.clone())),
                     );
                 }
-                cells.extend(component(state.map_or(own, |(state, _)| state.impedance)));
+                cells.extend(component(state.map_or(load, |(state, _)| state.impedance)));
             }
             (None, _) => {}
         }
@@ -187,7 +187,7 @@ pub(crate) fn table(problem: &Problem, setup: &Setup, design: &Design) -> Result
     }
 
     let cell = |cells: &[(&str, String)], column: &str| {
-        cells.iter().find(|own| own.0 == column).map(|own| own.1.clone())
+        cells.iter().find(|cell| cell.0 == column).map(|cell| cell.1.clone())
     };
     let columns = Vec::from_iter(
         COLUMNS.into_iter().filter(|column| rows.iter().any(|cells| cell(cells, column).is_some())),

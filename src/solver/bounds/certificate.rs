@@ -127,7 +127,7 @@ impl Dual {
         let (whole, seen, back) = (inverse(&trial.q)?, product(&self.z, &beams), adjoint(&self.z));
         let seen_whole = product(&self.z, &whole);
         // M, Z M and Z M Zᴴ, for Q⁻¹ and for Y.
-        let own = [&whole, &seen_whole, &product(&seen_whole, &back)];
+        let full = [&whole, &seen_whole, &product(&seen_whole, &back)];
         let low = [
             product(&beams, &right),
             product(&seen, &right),
@@ -137,15 +137,15 @@ impl Dual {
         let slope = |ports: &Vec<usize>| {
             ports
                 .iter()
-                .map(|&n| low[1][[n, n]].re / LN_2 + barrier * own[1][[n, n]].re)
+                .map(|&n| low[1][[n, n]].re / LN_2 + barrier * full[1][[n, n]].re)
                 .sum::<f64>()
         };
         let curvature = |a: usize, b: usize| {
             let of = |m: &dyn Fn(usize, [usize; 2]) -> C64| {
                 (m(1, [a, b]) * m(1, [b, a]) + m(2, [a, b]) * m(0, [b, a])).re / 2.0
             };
-            of(&|i, at| own[i][at]) * (barrier + 1.0 / LN_2)
-                - of(&|i, at| own[i][at] - low[i][at]) / LN_2
+            of(&|i, at| full[i][at]) * (barrier + 1.0 / LN_2)
+                - of(&|i, at| full[i][at] - low[i][at]) / LN_2
         };
         let hessian = Array2::from_shape_fn([self.parts.len(); 2], |(p, q)| {
             let pairs =

@@ -3,7 +3,7 @@
 
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, conjugate, product};
-use crate::model::{Seeds, Sensitivity, Transfer};
+use crate::model::{ByOutputs, Sensitivity, Transfer};
 use crate::solver::Precoding;
 use ndarray::{Array1, Array2, ArrayRef2, Axis};
 
@@ -115,11 +115,11 @@ impl Formula {
     pub(super) fn sensitivity(
         &self,
         transfer: &dyn Transfer,
-        seeds: Seeds,
+        by_outputs: ByOutputs,
         by_precoder: Array2<C64>,
         by_resistance: f64,
     ) -> Sensitivity {
-        let Seeds { by_signal, by_voltage, by_current } = seeds;
+        let ByOutputs { by_signal, by_voltage, by_current } = by_outputs;
         // The precoder sees the whole of H and C, so each feed port is driven in turn.
         let (precoder, ports) = (&self.precoder, Array2::eye(self.precoder.nrows()));
         let induced = transfer.induced(&ports);
@@ -130,13 +130,13 @@ impl Formula {
             weights += &product(&induced, &by_current.t());
         }
         let [by_channel, by_power] = self.pull_back(transfer.channel(), &conjugate(&weights));
-        let seeds = Seeds {
+        let by_outputs = ByOutputs {
             by_signal: product(&by_signal, &precoder.t()) + conjugate(&by_channel),
             by_voltage: product(&by_voltage, &precoder.t())
                 + by_power.mapv(|g| C64::from(g.re * by_resistance)),
             by_current: by_current.map(|by_current| product(precoder, &by_current)),
         };
-        transfer.sensitivity(&ports, &induced, seeds)
+        transfer.sensitivity(&ports, &induced, by_outputs)
     }
 }
 

@@ -4,7 +4,7 @@ use super::formula::Formula;
 use super::{ByObserved, Observed, Scorer, greatest};
 use crate::C64;
 use crate::linalg::{conjugate, product};
-use crate::model::{Seeds, Sensitivity, Transfer};
+use crate::model::{ByOutputs, Sensitivity, Transfer};
 use crate::solver::PowerModel;
 use ndarray::Array2;
 
@@ -92,17 +92,18 @@ impl Scorer {
                 induced[[stream, atom]].conj() * (2.0 * by_share(first + atom) / (limit * limit))
             })
         });
-        let seeds = Seeds { by_signal: by_observed.by_signal.clone(), by_voltage, by_current };
+        let by_outputs =
+            ByOutputs { by_signal: by_observed.by_signal.clone(), by_voltage, by_current };
         match formula {
             Some(formula) => {
                 let by_power = f64::from(self.power == PowerModel::Exact) / self.budget.power;
                 ByResponse {
-                    sensitivity: formula.sensitivity(transfer, seeds, by_precoder, by_power),
+                    sensitivity: formula.sensitivity(transfer, by_outputs, by_precoder, by_power),
                     by_precoder: None,
                 }
             }
             None => ByResponse {
-                sensitivity: transfer.sensitivity(precoder, induced, seeds),
+                sensitivity: transfer.sensitivity(precoder, induced, by_outputs),
                 by_precoder: self.frees_precoder().then_some(by_precoder),
             },
         }

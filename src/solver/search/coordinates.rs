@@ -117,8 +117,8 @@ impl<'t, 'a> Coordinates<'t, 'a> {
         // A sample has only its share in the score, and so takes longer steps.
         let norm = if evaluator.wiring.is_periodic { MASK_PRECODER_NORM } else { PRECODER_NORM };
         let (norm, mut colourings) = (norm / (point.precoders.len() as f64).sqrt(), Vec::new());
-        for (own, precoder) in evaluator.samples.iter().zip(&point.precoders) {
-            let power_matrix = Cholesky::new(&evaluator.scorer.power_matrix(own.transfer()))?;
+        for (sample, precoder) in evaluator.samples.iter().zip(&point.precoders) {
+            let power_matrix = Cholesky::new(&evaluator.scorer.power_matrix(sample.transfer()))?;
             let whitened = product(&power_matrix.root(), precoder);
             x.extend(
                 (&whitened * (norm / energy(&whitened).sqrt())).iter().flat_map(|w| [w.re, w.im]),
@@ -157,8 +157,9 @@ impl<'t, 'a> Coordinates<'t, 'a> {
             (*value, *slope) = knob.turn(x);
         }
         for (precoder, colouring) in self.point.precoders.iter_mut().zip(&self.colourings) {
-            let own = rest.split_off(..2 * precoder.len()).expect("each entry has two coordinates");
-            let whitened = ArrayView2::from_shape(precoder.dim(), bytemuck::cast_slice(own));
+            let taken =
+                rest.split_off(..2 * precoder.len()).expect("each entry has two coordinates");
+            let whitened = ArrayView2::from_shape(precoder.dim(), bytemuck::cast_slice(taken));
             *precoder = self
                 .evaluator
                 .scorer
@@ -167,8 +168,8 @@ impl<'t, 'a> Coordinates<'t, 'a> {
         for &(plane, unit) in &self.planes {
             let sites =
                 self.point.sites[self.evaluator.planes[plane].ports.clone()].as_flattened_mut();
-            let own = rest.split_off(..sites.len()).expect("each port has two coordinates");
-            sites.iter_mut().zip(own).for_each(|(u, x)| *u = x * unit);
+            let taken = rest.split_off(..sites.len()).expect("each port has two coordinates");
+            sites.iter_mut().zip(taken).for_each(|(u, x)| *u = x * unit);
         }
     }
 
@@ -247,7 +248,7 @@ impl Function for Coordinates<'_, '_> {
             self.colourings
                 .iter()
                 .zip(&self.gradient.precoders)
-                .map(|(colouring, own)| product(&adjoint(colouring), own)),
+                .map(|(colouring, by_precoder)| product(&adjoint(colouring), by_precoder)),
         );
         let by_positions = self.planes.iter().flat_map(|&(plane, unit)| {
             self.gradient.sites[self.evaluator.planes[plane].ports.clone()]

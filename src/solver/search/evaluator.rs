@@ -314,6 +314,6 @@ impl<'a> Evaluator<'a> {
 fn each<T: Send>(samples: &mut [Sample], work: impl Fn(usize, &mut Sample) -> T + Sync) -> Vec<T> {
     match samples {
         [only] => vec![work(0, only)],
-        all => all.par_iter_mut().enumerate().map(|(index, own)| work(index, own)).collect(),
+        all => all.par_iter_mut().enumerate().map(|(index, sample)| work(index, sample)).collect(),
     }
 }

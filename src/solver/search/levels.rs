@@ -27,12 +27,12 @@ pub(super) fn quantize(
             point.values.iter().map(|&value| levels[nearest(levels, value)]).collect();
         evaluator.precoded(point.sites.clone(), values, Some(&point.precoders), Effort::Thorough)
     };
-    let own = round(evaluator, &continuous.point);
-    let rounded = offered.clone().or(own.clone());
+    let nearest_levels = round(evaluator, &continuous.point);
+    let rounded = offered.clone().or(nearest_levels.clone());
 
     let staged = fix_in_stages(evaluator, continuous.point.clone(), levels);
     let candidates: Vec<Point> =
-        [offered, own, round(evaluator, &staged)].into_iter().flatten().collect();
+        [offered, nearest_levels, round(evaluator, &staged)].into_iter().flatten().collect();
     let mut trace = Vec::from_iter(candidates.first().map(|point| point.score));
     let each = evaluator
         .remaining()

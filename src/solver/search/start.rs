@@ -126,7 +126,7 @@ pub(super) fn with_every_stream(
     mut point: Point,
     keep_precoder: bool,
 ) -> Option<Point> {
-    if evaluator.scorer.aim != Objective::SumRate || !evaluator.scorer.frees_precoder() {
+    if evaluator.scorer.objective != Objective::SumRate || !evaluator.scorer.frees_precoder() {
         return evaluator.precoded(point.sites, point.values, None, Effort::Block);
     }
     evaluator.visit(&point.sites, &point.values).then_some(())?;

@@ -177,10 +177,9 @@ fn gradients_hold_for_every_objective_and_precoder() {
         Objective::LeastPower(300.0),
         Objective::Fit(Arc::new(target)),
     ] {
-        for (precoding, power) in Precoding::WORDS
-            .iter()
-            .flat_map(|(_, own)| [(*own, PowerModel::Exact), (*own, PowerModel::Norm)])
-        {
+        for (precoding, power) in Precoding::WORDS.iter().flat_map(|(_, precoding)| {
+            [(*precoding, PowerModel::Exact), (*precoding, PowerModel::Norm)]
+        }) {
             let mut problem = small_job(GAUSSIAN);
             (problem.criterion.objective, problem.criterion.precoding, problem.belief.power) =
                 (scorer.clone(), precoding, power);

@@ -1,7 +1,7 @@
 //! A network of components: one at each atom, and one on each link.
 
-use super::lines::Line;
-use super::{LoadWeights, Realization, Wiring};
+use super::lines::TransmissionLine;
+use super::{ByLoads, Realization, Wiring};
 use crate::C64;
 use crate::model::Loads;
 
@@ -10,7 +10,7 @@ pub(super) struct Components {
     /// 1/Q.
     pub damping: f64,
     /// For each place, if links have lines.
-    pub lines: Vec<Line>,
+    pub lines: Vec<TransmissionLine>,
 }
 
 impl Components {
@@ -43,7 +43,7 @@ impl Components {
     }
 
     /// Appends the slope by each value, from the weights of the entries of that matrix.
-    pub(super) fn slopes(
+    pub(super) fn gradient(
         &self,
         wiring: &Wiring,
         values: &[f64],
@@ -51,9 +51,12 @@ impl Components {
         gradient: &mut Vec<f64>,
     ) {
         let slope = |(i, (&(row, column), &value)): (usize, (&(usize, usize), &f64))| {
-            let own = |atom: usize| by_place[wiring.diagonal[atom]];
-            let weight =
-                if row == column { own(row) } else { own(row) + own(column) - by_place[i] };
+            let by_diagonal = |atom: usize| by_place[wiring.diagonal[atom]];
+            let weight = if row == column {
+                by_diagonal(row)
+            } else {
+                by_diagonal(row) + by_diagonal(column) - by_place[i]
+            };
             let weight = self
                 .lines
                 .get(i)
@@ -81,9 +84,9 @@ impl Realization for Components {
         wiring: &Wiring,
         values: &[f64],
         _: &Loads,
-        weights: &LoadWeights,
+        weights: &ByLoads,
         gradient: &mut Vec<f64>,
     ) {
-        self.slopes(wiring, values, weights.by_entry, gradient);
+        self.gradient(wiring, values, weights.by_entry, gradient);
     }
 }

@@ -1,6 +1,6 @@
 //! A network of capacitors and inductors away from the frequency at which their values are given.
 
-use super::{LoadWeights, Realization, Wiring};
+use super::{ByLoads, Realization, Wiring};
 use crate::model::Loads;
 use crate::model::band::dispersion;
 
@@ -31,7 +31,7 @@ impl Realization for Dispersed {
         wiring: &Wiring,
         values: &[f64],
         loads: &Loads,
-        weights: &LoadWeights,
+        weights: &ByLoads,
         gradient: &mut Vec<f64>,
     ) {
         let at_centre = Self::at_centre(wiring, values);

@@ -1,6 +1,6 @@
 //! The paper's network: the entries of X are free numbers.
 
-use super::{LoadWeights, Realization, Wiring};
+use super::{ByLoads, Realization, Wiring};
 use crate::C64;
 use crate::model::Loads;
 
@@ -21,7 +21,7 @@ impl Realization for FreeEntries {
         _: &Wiring,
         _: &[f64],
         _: &Loads,
-        weights: &LoadWeights,
+        weights: &ByLoads,
         gradient: &mut Vec<f64>,
     ) {
         gradient.extend(weights.by_entry.iter().map(|weight| -weight.im));

@@ -132,11 +132,12 @@ pub(crate) fn loads_at(
         .as_ref()
         .filter(|_| problem.states().is_some() || problem.saved_loads().is_some())
     {
-        let fixed =
-            |atom: usize| network.resistance.as_ref().map_or(C64::ZERO, |fixed| fixed.own(atom));
+        let fixed = |atom: usize| {
+            network.resistance.as_ref().map_or(C64::ZERO, |fixed| fixed.diagonal(atom))
+        };
         for entry in change.entries.iter_mut().filter(|entry| entry.row == entry.column) {
             // A tolerance leaves a state its resistance.
-            let load = loads.own(entry.place().0) - fixed(entry.place().0);
+            let load = loads.diagonal(entry.place().0) - fixed(entry.place().0);
             let alike = states.list.iter().filter(|state| {
                 !state.subcarriers.is_empty()
                     && (state.impedance.re - load.re).abs() <= 1e-9 * (1.0 + load.re)

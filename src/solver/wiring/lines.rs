@@ -30,7 +30,7 @@ pub(crate) struct Lines {
 
 /// One link.
 #[derive(Clone, Copy)]
-pub(super) struct Line {
+pub(super) struct TransmissionLine {
     impedance: f64,
     tanh: C64,
 }
@@ -53,7 +53,7 @@ impl Lines {
     }
 
     /// Between two atoms, at `ratio` times the centre frequency.
-    pub(super) fn between(&self, atoms: (usize, usize), ratio: f64) -> Line {
+    pub(super) fn between(&self, atoms: (usize, usize), ratio: f64) -> TransmissionLine {
         let propagation =
             C64::new(self.attenuation * std::f64::consts::LN_10 / 20.0, -KAPPA / self.velocity);
         let trip = portable::exp(-propagation * (self.span(atoms) * ratio));
@@ -61,14 +61,14 @@ impl Lines {
             true => C64::new(0.0, -2.0 / NEAREST_POLE),
             false => (1.0 - trip) / (1.0 + trip),
         };
-        Line {
+        TransmissionLine {
             impedance: self.impedance,
             tanh: if self.attenuation == 0.0 { C64::new(0.0, tanh.im) } else { tanh },
         }
     }
 }
 
-impl Line {
+impl TransmissionLine {
     pub(super) fn shunt(self) -> C64 {
         self.tanh / self.impedance
     }

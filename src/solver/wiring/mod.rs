@@ -27,7 +27,7 @@ use susceptances::Susceptances;
 pub(crate) const OPEN: C64 = C64::new(0.0, 1e15);
 
 /// How the objective changes with M.
-pub(crate) struct LoadWeights<'a> {
+pub(crate) struct ByLoads<'a> {
     /// For each entry of the realized loads.
     pub by_entry: &'a [C64],
     /// The same for any symmetric change, as Re Σ_k λ_kᵀ dM ι_k: the rows λ_k, and the rows ι_k.
@@ -45,7 +45,7 @@ trait Realization: Send + Sync {
         wiring: &Wiring,
         values: &[f64],
         loads: &Loads,
-        weights: &LoadWeights,
+        weights: &ByLoads,
         gradient: &mut Vec<f64>,
     );
 
@@ -81,7 +81,7 @@ pub(crate) struct Wiring {
     /// Whether they are the phases of a textbook model, which no network realizes.
     pub is_periodic: bool,
     /// For each place, if links have lines.
-    lines: Vec<lines::Line>,
+    lines: Vec<lines::TransmissionLine>,
     /// The susceptance that those put at each atom.
     shunts: Vec<f64>,
     realization: Box<dyn Realization>,
@@ -234,7 +234,7 @@ impl Wiring {
         &self,
         values: &[f64],
         loads: &Loads,
-        weights: &LoadWeights,
+        weights: &ByLoads,
         gradient: &mut Vec<f64>,
     ) {
         gradient.clear();

@@ -1,6 +1,6 @@
 //! Loads that take one of a few impedances, as a diode or a varactor's table gives them.
 
-use super::{LoadWeights, OPEN, Realization, Wiring};
+use super::{ByLoads, OPEN, Realization, Wiring};
 use crate::C64;
 use crate::model::Loads;
 use crate::model::band::dispersion;
@@ -33,7 +33,10 @@ impl State {
         } else if self.subcarriers.is_empty() {
             return Some(C64::new(re, im * dispersion(im, ratio)));
         }
-        self.subcarriers.iter().find(|own| (own.0 - ratio).abs() < 1e-12).map(|own| own.1)
+        self.subcarriers
+            .iter()
+            .find(|listed| (listed.0 - ratio).abs() < 1e-12)
+            .map(|listed| listed.1)
     }
 }
 
@@ -41,20 +44,21 @@ impl State {
 /// reflections. A value from −1 to 1 runs along them, so a search can climb between states. Every point on
 /// the way is passive, and a lone atom's current is linear in it.
 pub(super) struct Path {
-    own: C64,
+    /// The self-impedance against which a load reflects.
+    atom: C64,
     /// The reflection and the impedance of each.
     stops: Vec<(C64, C64)>,
 }
 
-fn reflection(load: C64, own: C64) -> C64 {
-    (load - own.conj()) / (load + own)
+fn reflection(load: C64, atom: C64) -> C64 {
+    (load - atom.conj()) / (load + atom)
 }
 
 impl Path {
-    /// For atoms whose self-impedance is about `own`, at `ratio` times the centre frequency. The order is the centre's.
-    pub(super) fn new(states: &States, own: C64, ratio: f64) -> Self {
+    /// For atoms whose self-impedance is about `atom`, at `ratio` times the centre frequency. The order is the centre's.
+    pub(super) fn new(states: &States, atom: C64, ratio: f64) -> Self {
         let mut order = Vec::from_iter(
-            states.list.iter().map(|state| (reflection(state.impedance, own).arg(), state)),
+            states.list.iter().map(|state| (reflection(state.impedance, atom).arg(), state)),
         );
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         let gap = |index: &usize| {
@@ -63,7 +67,7 @@ impl Path {
         let widest = (0..order.len()).max_by(|a, b| gap(a).total_cmp(&gap(b)));
         order.rotate_left(widest.unwrap_or(0));
         let impedances = order.iter().map(|(_, state)| state.at(ratio).unwrap_or(state.impedance));
-        Self { own, stops: impedances.map(|load| (reflection(load, own), load)).collect() }
+        Self { atom, stops: impedances.map(|load| (reflection(load, atom), load)).collect() }
     }
 
     /// The value of each state.
@@ -84,9 +88,9 @@ impl Path {
         let load = match (place - place.round()).abs() < 1e-9 {
             true => self.stops[place.round() as usize].1,
             false if (1.0 - between).norm() < 1e-12 => OPEN,
-            false => (self.own.conj() + between * self.own) / (1.0 - between),
+            false => (self.atom.conj() + between * self.atom) / (1.0 - between),
         };
-        (load, (load + self.own).powi(2) / (2.0 * self.own.re) * step * self.half())
+        (load, (load + self.atom).powi(2) / (2.0 * self.atom.re) * step * self.half())
     }
 }
 
@@ -105,7 +109,7 @@ impl Realization for Path {
         _: &Wiring,
         values: &[f64],
         _: &Loads,
-        weights: &LoadWeights,
+        weights: &ByLoads,
         gradient: &mut Vec<f64>,
     ) {
         gradient.extend(
@@ -119,7 +123,7 @@ impl Realization for Path {
 
     /// That of the state which reflects most like it, or nearly: a climb cannot leave the very end of a range.
     fn lone_value(&self, reactance: f64) -> f64 {
-        let wanted = reflection(C64::new(0.0, reactance), self.own);
+        let wanted = reflection(C64::new(0.0, reactance), self.atom);
         let distance = |index: &usize| (self.stops[*index].0 - wanted).norm_sqr();
         let nearest =
             (0..self.stops.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);

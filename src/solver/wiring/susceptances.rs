@@ -1,7 +1,7 @@
 //! Components that add up to the admittance matrix, as in a circuit of the pattern's shape.
 
 use super::components::Components;
-use super::{LoadWeights, OPEN, Realization, Wiring};
+use super::{ByLoads, OPEN, Realization, Wiring};
 use crate::C64;
 use crate::linalg::{I, inverse, product};
 use crate::model::Loads;
@@ -26,7 +26,7 @@ impl Susceptances {
     }
 
     /// dM = −M dY M. The voltages M ι are formed first, since they stay accurate where M is huge.
-    fn through_inverse(&self, wiring: &Wiring, loads: &Loads, weights: &LoadWeights) -> Vec<C64> {
+    fn through_inverse(&self, wiring: &Wiring, loads: &Loads, weights: &ByLoads) -> Vec<C64> {
         let mut by_place = vec![C64::default(); wiring.places.len()];
         for atoms in &self.clusters {
             let mut impedance = Array2::zeros((atoms.len(), atoms.len()));
@@ -92,10 +92,15 @@ impl Realization for Susceptances {
         wiring: &Wiring,
         values: &[f64],
         loads: &Loads,
-        weights: &LoadWeights,
+        weights: &ByLoads,
         gradient: &mut Vec<f64>,
     ) {
-        self.parts.slopes(wiring, values, &self.through_inverse(wiring, loads, weights), gradient);
+        self.parts.gradient(
+            wiring,
+            values,
+            &self.through_inverse(wiring, loads, weights),
+            gradient,
+        );
     }
 }
 
