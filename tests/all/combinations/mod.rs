@@ -94,11 +94,11 @@ fn every_permitted_pair_of_features_runs_and_is_sound() {
     println!("{} cases for {counts:?}", cases.len());
     // Refusing more would be a way to pass.
     assert!(counts[&Verdict::Permitted] * 100 > covering.pairs.len() * 88, "{counts:?}");
+    checker.assert_refusals_are_explained();
     let ran = assert_all_sound(cases);
     for [a, b] in covering.permitted() {
         assert!(ran.contains(&[a, b]), "`{a}` has not run with `{b}`");
     }
-    checker.assert_refusals_are_explained();
 }
 
 /// These reach three features and more, and also settings that have no effect.
