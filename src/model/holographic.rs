@@ -57,7 +57,7 @@ impl ModalFeed {
         let mut channel = Array2::zeros((0, modes.indices.len()));
         for antenna in scene.antennas() {
             let rule = Rule::new(&modes, (antenna.position[2] - feed.z).abs());
-            let field = antenna.channel.field(&bare, stack, antenna);
+            let field = antenna.field(&bare, stack);
             let row = rule.transform(&modes, |[x, y]| {
                 field(Port { index: 0, plane: 0, position: [x, y, feed.z] })[0] * antenna.gain
             });

@@ -41,7 +41,7 @@ impl SavedDesign {
     ) -> (Self, Option<f64>) {
         let (mut design, of_kernel) = (self.clone(), &self.scenario.scene);
         let mut scene = of_kernel.clone();
-        imported.inspect(|imported| imported.give_to(&mut scene));
+        imported.inspect(|imported| scene.import(imported));
         if !scene.is_sound() {
             scene = of_kernel.clone();
         }

@@ -117,7 +117,7 @@ impl Assembler {
 
 /// The channel of `antenna` from each port of `scene`, before its gain.
 pub(super) fn antenna_field(kernel: &Kernel, scene: &Scene, antenna: &Antenna) -> Field {
-    let field = antenna.channel.field(kernel, &scene.stack, antenna);
+    let field = antenna.field(kernel, &scene.stack);
     match scene.matrix.clone().filter(|_| !antenna.channel.is_listed()) {
         Some(matrix) => {
             Box::new(move |port: Port| field(port).map(|part| part * matrix.level(port.index)))

@@ -5,7 +5,7 @@
 
 use super::band::{Band, Detuning};
 use super::layers::Layers;
-use super::sources::{Block, Channel, Fading, Hop, Measured, angled};
+use super::sources::{Block, Channel, Fading, Hop, Imported, Measured, angled};
 use super::{Antenna, Kernel, Model, Site, Stack, User};
 use crate::C64;
 use serde::Serialize;
@@ -120,6 +120,14 @@ impl Scene {
             detuning: Some(Detuning { ratio, quality: band.quality }),
             ..scene
         }
+    }
+
+    /// Puts a file's matrix in place of the kernel, and gives the first antennas the file's channels.
+    pub(crate) fn import(&mut self, file: &Imported) {
+        self.matrix = Some(file.matrix.clone());
+        self.antennas_mut()
+            .zip(&file.channels)
+            .for_each(|(antenna, channel)| antenna.channel = channel.clone());
     }
 
     /// The kernel of its element, among the layers that `model` knows of.

@@ -3,7 +3,7 @@
 use super::fading::{End, Fading, Scattering};
 use super::waves::{Wave, Waves};
 use crate::C64;
-use crate::model::{Antenna, Kernel, Plane, Site, Stack};
+use crate::model::{Kernel, Site, Stack};
 use serde::Serialize;
 use std::ops::Range;
 
@@ -49,16 +49,21 @@ fn listed(values: Vec<C64>) -> Field {
 }
 
 impl Channel {
-    /// From the ports of `stack`, whose element is that of `kernel`, to where `antenna` is.
-    pub(crate) fn field(&self, kernel: &Kernel, stack: &Stack, antenna: &Antenna) -> Field {
+    /// From the ports of `stack`, whose element is that of `kernel`, to an antenna with this position and polarization.
+    pub(crate) fn field(
+        &self,
+        kernel: &Kernel,
+        stack: &Stack,
+        antenna: ([f64; 3], [C64; 3]),
+    ) -> Field {
         match self {
             Self::LineOfSight => {
                 let fields = Vec::from_iter(stack.planes.iter().map(|plane| {
-                    let position = plane.axes.enter(antenna.position);
+                    let position = plane.axes.enter(antenna.0);
                     (
                         kernel.field_between([position[2], plane.z]),
                         position,
-                        plane.axes.enter(antenna.polarization),
+                        plane.axes.enter(antenna.1),
                     )
                 }));
                 Box::new(move |port| {
@@ -206,37 +211,5 @@ impl Channel {
             }
             _ => true,
         })
-    }
-
-    /// The mean of |g|² over the ports of one plane, for `antenna` at a gain of 1.
-    pub(crate) fn mean_square(&self, stack: &Stack, antenna: &Antenna, plane: usize) -> f64 {
-        let kernel = Kernel::new(stack.element.profile, stack.element.polarization);
-        let (field, Plane { z, ports, .. }) =
-            (self.field(&kernel, stack, antenna), &stack.planes[plane]);
-        let heard = stack.spans().swap_remove(plane).zip(ports).map(|(index, &[x, y])| {
-            field(Port { index, plane, position: [x, y, *z] })[0].norm_sqr()
-        });
-        heard.sum::<f64>() / ports.len() as f64
-    }
-
-    /// The gain that gives a user's `antennas` a mean square of 1 over the ports of `plane`; `None` if those do not reach them.
-    pub(crate) fn normalizing_gain(
-        &self,
-        stack: &Stack,
-        antennas: &[Antenna],
-        plane: usize,
-    ) -> Option<f64> {
-        let z = stack.planes.get(plane)?.z;
-        let heard: f64 =
-            antennas.iter().map(|antenna| self.mean_square(stack, antenna, plane)).sum();
-        let gain = (heard / antennas.len() as f64).sqrt().recip();
-        let [x, y, height] = antennas[0].position;
-        // Nine digits below free-space spreading, what is left of a field is rounding.
-        let most = if *self == Self::LineOfSight {
-            1e9 * libm::hypot(libm::hypot(x, y), height - z)
-        } else {
-            f64::INFINITY
-        };
-        (gain > 0.0 && gain < most).then_some(gain)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Block, Channel};
 use crate::C64;
 
-use crate::model::{Kernel, Scene, Stack};
+use crate::model::{Kernel, Stack};
 use serde::Serialize;
 use std::sync::Arc;
 
@@ -40,17 +40,6 @@ pub(crate) struct Subcarrier {
 pub(crate) struct Imported {
     pub matrix: Arc<Measured>,
     pub channels: Vec<Channel>,
-}
-
-impl Imported {
-    /// Puts the matrix in place of the kernel, and gives the first antennas the channels.
-    pub(crate) fn give_to(&self, scene: &mut Scene) {
-        scene.matrix = Some(self.matrix.clone());
-        scene
-            .antennas_mut()
-            .zip(&self.channels)
-            .for_each(|(antenna, channel)| antenna.channel = channel.clone());
-    }
 }
 
 impl Measured {

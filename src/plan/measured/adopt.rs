@@ -60,7 +60,7 @@ pub(in crate::plan) fn adopt(
                 error.hint("write a `user` block for each port, with its `at` and its `gain`"),
             );
         }
-        imported.give_to(&mut scenario.scene);
+        scenario.scene.import(&imported);
         *ports = imported.channels;
     }
     if users.len() == ports.len() {
