@@ -143,11 +143,11 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("streams", "the antennas, or the feed's ports if fewer", "The streams that the user receives.", "at = (0, 0, 10λ), antennas = grid(2, 1), streams = 1"),
     ]),
     kind("budget", Identity::Single, false, "What the feed may use.", &[
-        setting("snr", "10 dB", "The power drawn over the noise, with each user's channel normalized (C1).", "snr = 20 dB"),
+        setting("snr", "10 dB", "The power drawn over the noise, with each user's channel normalized .", "snr = 20 dB"),
         setting("power", "", "With `noise`, a link budget in place of `snr`: nothing is normalized.", "power = 15 dBm, noise = -104 dBm"),
         setting("noise", "", "At each antenna.", "power = 15 dBm, noise = -104 dBm"),
-        setting("max_voltage", "none", "At each feed port, root-sum-squared over the streams (C2).", "max_voltage = 2"),
-        setting("max_current", "none", "At each atom, likewise (C3).", "max_current = 0.5"),
+        setting("max_voltage", "none", "At each feed port, root-sum-squared over the streams.", "max_voltage = 2"),
+        setting("max_current", "none", "At each atom, root-sum-squared over the streams.", "max_current = 0.5"),
     ]),
     kind("solver", Identity::Single, false, "How hard every scheme searches.", &[
         setting("method", "joint", "`joint` climbs on loads, precoders and positions together; `alternating` is the paper's Algorithm 1.", "method = alternating"),

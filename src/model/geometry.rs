@@ -1,4 +1,4 @@
-//! Planes, apertures and port lattices, and the placement rule C5.
+//! Planes, apertures and port lattices, and the rule for where ports may be.
 
 use super::kernel::Footprint;
 use super::rotation::Rotation;
@@ -174,7 +174,7 @@ pub fn central(count: usize, pitch: [f64; 2]) -> Vec<Site> {
     cells.iter().take(count).map(|&[x, y]| [x as f64 * pitch[0], y as f64 * pitch[1]]).collect()
 }
 
-/// C5 on one plane: ports stay inside a rectangle and apart from each other.
+/// The placement rule of one plane: ports stay inside a rectangle and apart from each other.
 #[derive(Clone, Copy)]
 pub(crate) struct Placement {
     pub center: Site,

@@ -109,7 +109,7 @@ impl Metric {
         })
     }
 
-    /// Its value for a design, from its value in each sample. An scorer has its own rule, which is its utility.
+    /// Its value for a design, from its value in each sample. An objective has its own rule, which is its utility.
     pub(crate) fn over_samples(self, values: &[f64]) -> f64 {
         let mean =
             |of: fn(f64) -> f64| values.iter().copied().map(of).sum::<f64>() / values.len() as f64;

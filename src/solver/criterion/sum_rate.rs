@@ -1,4 +1,4 @@
-//! The paper's scorer: the weighted sum rate.
+//! The paper's objective: the weighted sum rate.
 
 use super::{ByObserved, Observed, Utility, mean};
 use crate::C64;

@@ -1,4 +1,4 @@
-//! An scorer as a function of what the users hear in all samples.
+//! An objective as a function of what the users hear in all samples.
 
 use crate::C64;
 use crate::solver::wmmse::Effort;

@@ -18,9 +18,9 @@ const LINK_UNIT: f64 = 0.6;
 const PHASE_UNIT: f64 = 0.8;
 const FEED_UNIT: f64 = 0.1;
 const ATOM_UNIT: f64 = 0.25;
-/// The penalty for breaking C5, in bit/s/Hz for a squared wavelength.
+/// The penalty for breaking the placement rule, in bit/s/Hz for a squared wavelength.
 const STIFFNESS: f64 = 3000.0;
-/// The penalty begins this far inside C5, about as far as it gives way.
+/// The penalty begins this far before the rule is broken, since the climb pushes about as far into it.
 const CLEARANCE: f64 = 5e-4;
 
 /// What a climb may change.
@@ -91,7 +91,7 @@ pub(super) struct Coordinates<'t, 'a> {
     /// The planes that move, and the length of one unit of their coordinates.
     planes: Vec<(usize, f64)>,
     sharpness: i32,
-    /// Of the penalty for breaking C5.
+    /// Of the penalty for breaking the placement rule.
     pub stiffness: f64,
     point: Point,
     gradient: Gradient,
@@ -173,7 +173,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
         }
     }
 
-    /// The nearest point that meets C5 and the tuning range, with its true score.
+    /// The nearest point that meets the placement rule and the tuning range, with its true score.
     pub(super) fn feasible(&mut self, x: &[f64]) -> Option<Point> {
         self.decode(x, &mut vec![0.0; self.knobs.len()]);
         let mut point = self.point.clone();
@@ -190,7 +190,7 @@ impl<'t, 'a> Coordinates<'t, 'a> {
         Some(point)
     }
 
-    /// The penalty for breaking C5, whose gradient it takes from `self.gradient.sites`.
+    /// The penalty for breaking the placement rule. Its gradient is subtracted from `self.gradient.sites`.
     fn crowding(&mut self) -> f64 {
         let (sites, gradient) = (&self.point.sites, &mut self.gradient.sites);
         let mut squares = 0.0;

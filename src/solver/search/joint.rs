@@ -12,7 +12,7 @@ const ROUND: usize = 50;
 const ROUNDS_PER_SCALING: usize = 8;
 /// The share of the trial points that the starts divide among themselves.
 const SCOUTING: f64 = 0.4;
-/// The p-norms that stand in for the tightest of C1 to C3, and for the worst user, as a climb closes in.
+/// The p-norms that stand in for the tightest limit of the budget, and for the worst user, as a climb closes in.
 const SHARPNESS: [i32; 4] = [16, 64, 256, 1024];
 /// Trial points spent on adapting the loads to one hop of a fluid port.
 const RETUNE: usize = 12;
@@ -81,7 +81,7 @@ pub(super) fn search(evaluator: &mut Evaluator, starts: Vec<Point>) -> Search {
     }
     climb(evaluator, &mut best, MOVABLE, until(if moves { 0.93 } else { 1.0 }));
     if moves {
-        // Meeting C5 exactly nudged the ports, and the loads follow.
+        // Meeting the placement rule exactly has moved the ports a little, so the loads are tuned again.
         let converged = best.converged;
         climb(evaluator, &mut best, STILL, until(1.0));
         best.converged &= converged;

@@ -129,7 +129,7 @@ impl Lbfgs {
     }
 
     /// Keeps the diagonal of a BFGS update (Gilbert and Lemaréchal, Math. Program. 45, 1989, eq. 4.9, up to a factor).
-    /// That learns the curvature of each load and position from the steps, under any scorer.
+    /// That learns the curvature of each load and position from the steps, under any objective.
     fn rescale(&mut self, Pair { step, fall, .. }: &Pair) {
         let (scales, falls, steps) = (&mut self.scales, &mut self.narrowed, &mut self.direction);
         falls
