@@ -89,7 +89,7 @@ fn what_cannot_be_built_as_asked_is_refused() {
     folder.sfm(&["export", "s.sfm", "parts.csv", "--network"]).exits(2).says("frequency");
     folder.sfm(&["export", "s.sfm", "deck.nec"]).exits(2).says("made of wires");
     folder.write("s.sfm", format!("{SMALL}element {{ profile = dipole(0.2λ, 0.001λ) }}\nslab {{ z = 1λ..2λ, permittivity = 2 }}"));
-    folder.sfm(&["export", "s.sfm", "deck.nec"]).exits(2).says("no dielectric slabs");
+    folder.sfm(&["export", "s.sfm", "deck.nec"]).exits(2).says("no dielectrics");
 }
 
 #[test]

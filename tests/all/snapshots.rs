@@ -183,7 +183,7 @@ fn a_snapshot_that_is_written_again_keeps_no_old_number_of_a_joint_search() {
     folder.sfm(&["test"]).exits(0);
     assert!(!folder.path("snapshots/s.snap.new").exists());
 
-    for (now, then, status) in [("search: 2", "search: 1", 0), ("y: 2", "y: 3", 1)] {
+    for (now, then, status) in [("search: 2", "search: 1", 0), (": 2.0}", ": 3.0}", 1)] {
         folder.write("snapshots/s.snap", stale.replace(now, then));
         assert!(!folder.sfm(&["test"]).exits(status).out.contains("rate: old"));
         folder.sfm(&["review", "--accept"]).exits(0);

@@ -74,7 +74,7 @@ pub(super) const OF_STUDIES: &[Row] = &[
     (need("`lines`", &[Admittances, FixedAtoms], "leave out `lines`"),
         Subject::Lines, |case| case.problem.has_lines()),
 
-    (need("`max_voltage` or `max_current`", &[Circuit, AtTheBudget], "leave that out"),
+    (need("`max_voltage` or `max_current`", &[Circuit, AtTheBudget], "leave out the limit"),
         Subject::Limits, |case| case.problem.criterion.budget.has_peak_limits()),
     (need("a search by `method = alternating`", &[Smooth], "set `method = joint` in the scheme"),
         Subject::Objective, |case| case.problem.searches() && case.problem.solver.method == Method::Alternating),

@@ -54,12 +54,12 @@ properties! {
     AtomsApart of Element: "wires that touch end to end would overlap if they moved, and NEC would join them into one"
     Detunes of Element: "a point has no reactance of its own, so nothing says how fast it detunes"
 
-    Circuit of Model: "it has phases on a fixed lattice, and no loads, voltages or currents"
+    Circuit of Model: "that model has phases on a fixed lattice, and no loads, voltages or currents"
     Phases of Model: "no loads realize those phases"
-    BetweenSheets of Model: "a cascade cannot model links between sheets, since it passes the wave through one sheet at a time and such a link carries current back"
+    BetweenSheets of Model: "a cascade passes the wave through one sheet at a time, and such a link carries current back"
 
     Admittances of Network: "a line runs between the ports of a circuit, which a matrix of reactances is not"
-    Components of Network: "given reactances have no susceptance components for `quality` to apply to"
+    Components of Network: "given reactances have no susceptance components that could have a loss"
     Unlinked of Network: "a state is the load of one atom, and gives a link no value"
     AnyLoad of Network: "the states say all that a load can be, and what it loses"
 
@@ -70,7 +70,7 @@ properties! {
     SumRate of Objective: "the anchor compares sum rates"
     Smooth of Objective: "Algorithm 1 holds the precoder while the loads move, and so stalls where the users are level"
     AtTheBudget of Objective: "the least power is sought with no other limit, which could bind at any power"
-    JointReception of Objective: "a user with several antennas has no one SINR"
+    JointReception of Objective: "such a user has no single SINR"
 
     StreamForEachAntenna of Users: "these precoders aim one stream at each antenna"
     PortForEachStream of Users: "this precoder needs a feed port for each stream"
