@@ -4,6 +4,9 @@ use crate::C64;
 use ndarray::{Array2, ArrayRef2};
 use serde::{Deserialize, Serialize};
 
+/// Stands in for an open circuit while searching. The finished design has that atom open.
+pub(crate) const OPEN: C64 = C64::new(0.0, 1e15);
+
 /// One entry of the lower triangle of M.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Entry {

@@ -5,6 +5,7 @@
 use super::System;
 use crate::C64;
 use crate::linalg::{Bordered, I, Pivoted, product};
+use crate::model::loads::OPEN;
 use crate::model::{Law, Loads, Model, Multiport};
 use ndarray::{Array2, ArrayRef2, Axis, concatenate, s};
 
@@ -14,6 +15,11 @@ pub(super) struct General {
     on_voltages: Option<Array2<C64>>,
     /// Z_nn + M_nn of each atom under the phase mask, which keeps only its phase.
     unmasked: Option<Vec<C64>>,
+}
+
+/// An open atom carries no current, and so has no phase that a mask could keep.
+fn is_open(impedance: C64) -> bool {
+    impedance.im > OPEN.im / 2.0
 }
 
 impl General {
@@ -34,7 +40,7 @@ impl General {
         let mut matrix = on_currents + rows.slice(s![.., feed..]);
         if model == Model::PhaseMask {
             self.unmasked = Some(matrix.diag().to_vec());
-            matrix.diag_mut().mapv_inplace(|d| d / d.norm());
+            matrix.diag_mut().mapv_inplace(|d| if is_open(d) { d } else { d / d.norm() });
         }
         let outputs = concatenate![Axis(0), z.slice(s![..feed, feed..]), g.slice(s![.., feed..])];
         self.factors = Pivoted::new(&matrix, &rows.slice(s![.., ..feed]), outputs.reversed_axes());
@@ -63,6 +69,9 @@ impl System for General {
         let Some(unmasked) = &self.unmasked else { return };
         for (weight, entry) in weights.iter_mut().zip(&loads.entries) {
             let d = unmasked[entry.row as usize];
+            if is_open(d) {
+                continue;
+            }
             let by_phase =
                 if entry.row == entry.column { (*weight * I * d / d.norm()).re } else { 0.0 };
             *weight = -I * by_phase / d;

@@ -17,14 +17,12 @@ use super::{Component, Domain, Network, Problem, Tuning};
 use crate::C64;
 use crate::linalg::portable;
 use crate::model::loads::Entry;
+pub(crate) use crate::model::loads::OPEN;
 use crate::model::{Loads, Pattern};
 use components::Components;
 use ndarray::ArrayView2;
 use std::f64::consts::TAU;
 use susceptances::Susceptances;
-
-/// Stands in for an open circuit while searching. The finished design has that atom open.
-pub(crate) const OPEN: C64 = C64::new(0.0, 1e15);
 
 /// How the objective changes with M.
 pub(crate) struct ByLoads<'a> {
