@@ -92,7 +92,13 @@ pub(super) fn estimate(problem: &Problem, pilots: &Pilots) -> Result<Estimate, D
         let system = product(&gram, &covariance)
             + Array2::from_diag_elem(sites.len(), C64::from(variance.max(f64::MIN_POSITIVE)));
         let seen = &heard.slice(s![.., k..=k]) + &noise.slice(s![.., k..=k]) * variance.sqrt();
-        let channel = product(&covariance, &solve(&system, &seen).ok_or(DesignError::Singular)?);
+        // An antenna that no port reaches has nothing to estimate, and no noise to keep the system regular.
+        let weights = if energy(&covariance) == 0.0 {
+            seen
+        } else {
+            solve(&system, &seen).ok_or(DesignError::Singular)?
+        };
+        let channel = product(&covariance, &weights);
         error += energy(&(&channel.column(0) - &true_channel.row(k)));
         (antenna.channel, antenna.gain) = (Channel::Listed(channel.column(0).to_vec()), 1.0);
     }
