@@ -143,7 +143,7 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("streams", "the antennas, or the feed's ports if fewer", "The streams that the user receives.", "at = (0, 0, 10λ), antennas = grid(2, 1), streams = 1"),
     ]),
     kind("budget", Identity::Single, false, "What the feed may use.", &[
-        setting("snr", "10 dB", "The power drawn over the noise, with each user's channel normalized .", "snr = 20 dB"),
+        setting("snr", "10 dB", "The power drawn over the noise, with each user's channel normalized.", "snr = 20 dB"),
         setting("power", "", "With `noise`, a link budget in place of `snr`: nothing is normalized.", "power = 15 dBm, noise = -104 dBm"),
         setting("noise", "", "At each antenna.", "power = 15 dBm, noise = -104 dBm"),
         setting("max_voltage", "none", "At each feed port, root-sum-squared over the streams.", "max_voltage = 2"),

@@ -128,7 +128,7 @@ impl<'p> Results<'p> {
             }
         }
         found.into_iter().map(|(reason, (count, first))| {
-            let jobs = crate::number::counted(count, "problem");
+            let jobs = crate::number::counted(count, "job");
             format!("in {jobs} (the first is {}), {reason}", self.plan.describe(first))
         })
     }

@@ -87,7 +87,7 @@ impl Account {
         ];
         let counts = [
             (self.unbounded, "Without a bar, since the interval has no end"),
-            (self.failed, "Left out because a problem failed"),
+            (self.failed, "Left out because a job failed"),
             (self.not_numbers, "Left out for want of a finite number"),
             (self.zero_divisors, "Left out because the divisor is 0"),
             (self.partial, "Left out because some drop has no number"),
