@@ -273,3 +273,25 @@ fn every_channel_weakens_with_frequency_as_friis_says() {
         );
     }
 }
+
+#[test]
+fn the_fair_design_of_a_band_has_the_highest_least_rate() {
+    let rows = rows(
+        "study { drops = 4 }
+        plane feed { ports = grid(1, 1) }
+        plane sheet { z = λ/2, ports = grid(2, 2) }
+        network { pattern = diagonal }
+        users { count = 2, channel = rayleigh }
+        budget { snr = 20 dB }
+        band { width = 5%, subcarriers = 8, delay_spread = 100λ }
+        solver { evaluations = 200 }
+        scheme fair { objective = min_rate }
+        scheme greedy {}",
+    );
+    let (fair, greedy) = rows.split_at(4);
+    for (fair, greedy) in fair.iter().zip(greedy) {
+        let least = read::<Vec<f64>>(&fair["user_rates"]).into_iter().fold(f64::MAX, f64::min);
+        assert_close(&[metric(fair, "min_rate")], &[least], 1e-9);
+        assert!(least >= metric(greedy, "min_rate"), "{least} against {}", greedy["metrics"]);
+    }
+}

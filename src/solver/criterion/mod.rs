@@ -87,6 +87,13 @@ impl Scorer {
         )
     }
 
+    /// The same limits and precoders, for the sum rate under these `weights`.
+    pub(crate) fn for_sum_rate(&self, weights: Vec<f64>) -> Self {
+        let receivers = Receivers { weights, ..self.receivers.clone() };
+        let utility = Box::new(sum_rate::SumRate { receivers: receivers.clone() });
+        Self { utility, objective: Objective::SumRate, receivers, ..*self }
+    }
+
     /// Whether a search has a say in the precoder.
     pub(crate) fn frees_precoder(&self) -> bool {
         self.objective.target().is_none() && !self.precoding.is_formula()

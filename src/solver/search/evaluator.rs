@@ -179,7 +179,7 @@ impl<'a> Evaluator<'a> {
         }
         let scorer = &self.scorer;
         let observe = |(sample, precoder): (&Sample, &Array2<C64>)| {
-            Some(scorer.observe(sample.transfer(), &*scorer.applied(sample.transfer(), precoder)?))
+            Some(scorer.observe(sample.transfer(), &scorer.applied(sample.transfer(), precoder)?))
         };
         let observed: Option<Vec<_>> = self.samples.iter().zip(precoders).map(observe).collect();
         let score = observed.map(|observed| scorer.utility.value(&observed));
@@ -218,8 +218,19 @@ impl<'a> Evaluator<'a> {
         let found = each(&mut self.samples, |index, sample| {
             precode(scorer, sample.transfer(), warm.map(|warm| &warm[index]), effort)
         });
-        let (scores, precoders): (Vec<f64>, Vec<_>) = found.into_iter().collect::<Option<_>>()?;
-        let score = if let [only] = scores[..] { only } else { self.score_with(&precoders) };
+        let (scores, mut precoders): (Vec<f64>, Vec<_>) =
+            found.into_iter().collect::<Option<_>>()?;
+        let mut score = if let [only] = scores[..] { only } else { self.score_with(&precoders) };
+        if self.shares_samples() {
+            let is_fresh = warm.is_none() || matches!(effort, Effort::Thorough);
+            let shared = if is_fresh { self.shared_precoders() } else { Vec::new() };
+            for other in shared.into_iter().chain(warm.map(<[_]>::to_vec)) {
+                let other_score = self.score_with(&other);
+                if other_score > score {
+                    (score, precoders) = (other_score, other);
+                }
+            }
+        }
         score.is_finite().then_some(Point { sites, values, precoders, score })
     }
 

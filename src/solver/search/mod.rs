@@ -9,8 +9,8 @@ mod joint;
 mod lbfgs;
 mod levels;
 mod sample;
+mod sharing;
 mod start;
-
 mod switching;
 mod synthesis;
 
