@@ -171,7 +171,7 @@ fn every_setting_is_explained_with_an_example_that_runs() {
     );
     assert!(
         explain("metrics").contains(&explain("certificate"))
-            && explain("conflicts").contains("a cascade cannot model links")
+            && explain("conflicts").contains("links between sheets, with a cascade")
     );
     folder.sfm(&["explain", "patern"]).exits(2).says("`pattern`");
 }
