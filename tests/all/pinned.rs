@@ -45,6 +45,9 @@ fn point(row: &Value) -> Value {
     let ports: Vec<[f64; 3]> = read(&design["ports"]);
     let stored = design["precoders"].as_array().cloned();
     let stored = stored.unwrap_or_else(|| vec![design["precoder"].clone()]);
+    // A short wire answers to its loads only near its resonance.
+    let reactance: f64 = read(&design["element"]["reactance"]);
+    let resonance = if reactance.abs() > 5.0 { -reactance.round() } else { 0.0 };
     let is_diagonal = design["scoring"]["precoder"] == "power_only";
     let precoder = |(subcarrier, stored): (usize, &Value)| {
         let (ports, streams) = matrix::<C64>(stored).dim();
@@ -58,7 +61,7 @@ fn point(row: &Value) -> Value {
     };
     json!({
         "sites": Vec::from_iter(ports.iter().map(|&[x, y, _]| [x, y])),
-        "values": Vec::from_iter((0..metric(row, "freedoms") as usize).map(wave)),
+        "values": Vec::from_iter((0..metric(row, "freedoms") as usize).map(|i| resonance + wave(i))),
         "precoders": Vec::from_iter(stored.iter().enumerate().map(precoder)),
     })
 }
