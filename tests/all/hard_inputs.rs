@@ -100,3 +100,20 @@ fn a_user_in_a_null_is_refused_unless_it_has_a_gain() {
     Folder::with(study).sfm(&["run", "s.sfm"]).exits(2).says("polarization null");
     assert_eq!(rates(&rows(&study.replace("0) }", "0), gain = 40 }"))), [0.0]);
 }
+
+#[test]
+fn the_best_precoder_of_one_stream_is_found_at_an_sinr_of_160_db() {
+    let rows = crate::support::rows(
+        "study { drops = 4 }
+        plane feed { ports = grid(2, 1) }
+        user { at = (0, 0, 9λ), channel = rayleigh, antennas = grid(3, 1), streams = 1, gain = 100 }
+        band { width = 10%, subcarriers = 2 }
+        budget { snr = 120 dB }",
+    );
+    // Both are the rate at the centre, with a precoder from another start.
+    for row in &rows {
+        let [between, centre] =
+            ["between_rate", "centre_rate"].map(|name| crate::support::metric(row, name));
+        assert!(centre > 50.0 && (between - centre).abs() < 1e-5, "{between} against {centre}");
+    }
+}

@@ -1,6 +1,6 @@
 //! WMMSE for users with several antennas (Shi et al., 2011, Table I, with the power in the noise).
 
-use super::{Candidate, Downlink, Effort, SETTLED, normalize};
+use super::{Candidate, Downlink, Effort, SETTLED, is_spoilt, normalize};
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, eigen, product};
 use crate::solver::rate::Reception;
@@ -46,6 +46,7 @@ impl Downlink<'_> {
     pub(super) fn climb_antennas(&self, mut streams: Array2<C64>, passes: usize) -> Candidate {
         let Receivers { weights, antennas, streams: user_streams } = self.receivers;
         let (rank, mut rate) = (self.channel.ncols(), f64::NEG_INFINITY);
+        let mut last = streams.clone();
         for pass in 0..=passes {
             let entries = streams.as_slice_mut().expect("rows are contiguous");
             if !normalize(entries) {
@@ -62,9 +63,13 @@ impl Downlink<'_> {
                 .sum::<f64>()
                 / LN_2;
             let before = std::mem::replace(&mut rate, reached);
+            if is_spoilt(before, rate) {
+                return (before, last);
+            }
             if pass == passes || rate - before < SETTLED * rate.min(1.0) {
                 break;
             }
+            last.assign(&streams);
             let (mut penalty, mut multiplier) = (Array2::<C64>::zeros((rank, rank)), 0.0);
             let mut targets = Array2::zeros((rank, streams.nrows()));
             for (k, Reception { matched, filter, .. }) in receptions.iter().enumerate() {

@@ -209,7 +209,7 @@ impl<'a> Downlink<'a> {
         let mut signals = Array2::zeros((users, users));
         let mut factor = Cholesky::with_size(rank);
         let (mut penalties, mut targets) = (vec![0.0; users], vec![ZERO; users]);
-        let mut rate = f64::NEG_INFINITY;
+        let (mut rate, mut last) = (f64::NEG_INFINITY, streams.clone());
         for pass in 0..=passes {
             let v = streams.as_slice_mut().expect("rows are contiguous");
             if !normalize(v) {
@@ -221,9 +221,13 @@ impl<'a> Downlink<'a> {
                     h[k * rank..][..rank].iter().zip(&v[j * rank..]).map(|(h, v)| h * v).sum();
             }
             let before = std::mem::replace(&mut rate, sum_rate(&signals, 1.0, self.receivers));
+            if is_spoilt(before, rate) {
+                return (before, last);
+            }
             if pass == passes || rate - before < SETTLED * rate.min(1.0) {
                 break;
             }
+            last.as_slice_mut().expect("rows are contiguous").copy_from_slice(v);
             for (k, row) in signals.axis_iter(Axis(0)).enumerate() {
                 let wanted = row[k].norm_sqr();
                 let rest = disturbance(&signals, k, 1.0);
@@ -251,6 +255,11 @@ impl<'a> Downlink<'a> {
         }
         (rate, streams)
     }
+}
+
+/// Whether a pass has lowered the rate. Only rounding does that, when an SINR nears 160 dB.
+fn is_spoilt(before: f64, after: f64) -> bool {
+    after < before - SETTLED
 }
 
 /// Scales a vector to unit norm, and gives `false` if it is zero.
