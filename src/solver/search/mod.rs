@@ -86,16 +86,23 @@ pub(super) fn find(problem: &Problem, warm: Option<&Loads>) -> Result<Found, Des
     Ok(found)
 }
 
-/// The same problem for the centre of its band alone, whose design is a good start for the whole band.
-fn of_centre(problem: &Problem, limit: Option<usize>) -> Option<Problem> {
-    let mut centre = problem.at(1.0);
-    centre.solver.evaluations = limit.map(|limit| limit / 4);
+/// For a band, an easier problem whose design is a good start. It is the same problem at the centre alone.
+/// But the least of the users' mean rates lies close to the best sum rate, since the users can share the subcarriers.
+fn easier(evaluator: &Evaluator) -> Option<Problem> {
+    let problem = evaluator.problem;
     let searches = problem.solver.method == Method::Joint
         && problem.network.termination == Termination::Optimized;
-    (problem.samples.count() > 1
-        && searches
-        && centre.solver.evaluations.is_none_or(|limit| limit >= 4))
-    .then_some(centre)
+    (problem.samples.count() > 1 && searches).then_some(())?;
+    let (mut easier, divisor) = if evaluator.shares_samples() {
+        let mut for_sum = problem.clone();
+        for_sum.criterion.objective = Objective::SumRate;
+        for_sum.scene.users.iter_mut().for_each(|user| user.weight = 1.0);
+        (for_sum, 2)
+    } else {
+        (problem.at(1.0), 4)
+    };
+    easier.solver.evaluations = evaluator.limit.map(|limit| limit / divisor);
+    easier.solver.evaluations.is_none_or(|limit| limit >= 4).then_some(easier)
 }
 
 fn run(problem: &Problem, warm: Option<&Loads>) -> Result<Found, DesignError> {
@@ -104,8 +111,8 @@ fn run(problem: &Problem, warm: Option<&Loads>) -> Result<Found, DesignError> {
     let share = if evaluator.wiring.levels.is_some() { levels::CONTINUOUS } else { 1.0 };
     evaluator.limit = limit.map(|limit| ((share * limit as f64) as usize).max(1));
     let ideal = switching::ideal(problem).and_then(|ideal| find(&ideal, None).ok());
-    let centre = of_centre(problem, evaluator.limit).and_then(|centre| run(&centre, warm).ok());
-    evaluator.evaluations = ideal.iter().chain(&centre).map(|found| found.evaluations).sum();
+    let easier = easier(&evaluator).and_then(|easier| run(&easier, warm).ok());
+    evaluator.evaluations = ideal.iter().chain(&easier).map(|found| found.evaluations).sum();
     let mut first = start::first_points(&mut evaluator)?;
     if let Some(loads) = warm.filter(|loads| loads.open().is_empty() && !evaluator.wiring.is_built)
     {
@@ -126,15 +133,16 @@ fn run(problem: &Problem, warm: Option<&Loads>) -> Result<Found, DesignError> {
     } else if problem.solver.method == Method::Alternating {
         alternating::search(&mut evaluator, first.swap_remove(0))
     } else {
-        let of_centre = centre.and_then(|Found { point, origin, .. }| {
-            Some((evaluator.precoded(point.sites, point.values, None, Effort::Thorough)?, origin))
+        let offered = easier.and_then(|Found { point, origin, .. }| {
+            let warm = evaluator.shares_samples().then_some(&point.precoders[..]);
+            Some((evaluator.precoded(point.sites, point.values, warm, Effort::Thorough)?, origin))
         });
-        let woken = of_centre
+        let woken = offered
             .clone()
             .and_then(|(point, _)| start::with_every_stream(&mut evaluator, point, true));
         let starts = woken.into_iter().chain(start::joint_points(&mut evaluator, &first)).collect();
         let mut search = joint::search(&mut evaluator, starts);
-        if let Some((point, origin)) = of_centre {
+        if let Some((point, origin)) = offered {
             search.origin = if search.origin == point.sites { origin } else { search.origin };
             if point.score > search.point.score {
                 search.point = point;
