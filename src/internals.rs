@@ -53,7 +53,7 @@ pub fn check_touchstone(bytes: &[u8]) {
         };
         if let Ok(impedance) = file
             .parameters(0)
-            .and_then(|parameters| parameters.impedance(crate::files::parameters::Waves::Power))
+            .and_then(|parameters| parameters.impedance(crate::files::parameters::WaveDefinition::Power))
         {
             assert!(impedance.is_square() && impedance.iter().all(|z| z.is_finite()));
         }

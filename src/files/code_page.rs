@@ -47,7 +47,7 @@ static PAGES: [Page; 4] = [
 ];
 
 /// What one page makes of a sample.
-struct Reading {
+struct Candidate {
     page: &'static Page,
     /// How many of its characters are not common.
     rare: usize,
@@ -64,7 +64,7 @@ impl Page {
         self.encoding.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
     }
 
-    fn read(&'static self, sample: &[u8]) -> Option<Reading> {
+    fn read(&'static self, sample: &[u8]) -> Option<Candidate> {
         let text = self.decode(sample)?;
         let (mut rare, mut rest) = (0, sample.iter().copied());
         while let Some(first) = rest.find(|byte| !byte.is_ascii()) {
@@ -80,16 +80,16 @@ impl Page {
             matches!(bytes, [b'"', 0x80..=0xAF | 0xB1..=0xB4 | 0xB6..=0xFF, _, b'"'])
         };
         let has_word = runs().any(|run| run.len() > 1) || sample.windows(4).any(is_string);
-        Some(Reading { page: self, rare, signs, others, has_word })
+        Some(Candidate { page: self, rare, signs, others, has_word })
     }
 }
 
 /// The text of bytes with no byte-order mark, and a warning if they may well mean another.
 pub(super) fn decode(bytes: &[u8]) -> (String, Option<FileError>) {
     let sample = sample(bytes);
-    let readings = || PAGES.iter().filter_map(|page| page.read(&sample));
+    let candidates = || PAGES.iter().filter_map(|page| page.read(&sample));
     if let Ok(text) = str::from_utf8(bytes) {
-        let is_chance = is_strange(text) && readings().any(|other| other.rare == 0);
+        let is_chance = is_strange(text) && candidates().any(|other| other.rare == 0);
         return (text.into(), is_chance.then(|| doubt(text, "UTF-8")));
     }
     let is_mixed = has_utf8(bytes);
@@ -102,19 +102,19 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Option<FileError>) {
     let has_micron = sample
         .windows(4)
         .any(|bytes| matches!(bytes, [..=b'?' | b'[' | b'_', 0xB5, b'm', ..=b'?' | b']']));
-    let mut readings: Vec<Reading> = readings().filter(|_| !has_micron).collect();
-    let merit = |reading: &Reading| (reading.rare, usize::MAX - reading.signs);
-    readings.sort_by_key(|reading| (merit(reading), reading.page.encoding != guess));
-    let mut better = readings.iter().filter(|reading| reading.rare < odd);
+    let mut candidates: Vec<Candidate> = candidates().filter(|_| !has_micron).collect();
+    let rank = |candidate: &Candidate| (candidate.rare, usize::MAX - candidate.signs);
+    candidates.sort_by_key(|candidate| (rank(candidate), candidate.page.encoding != guess));
+    let mut better = candidates.iter().filter(|candidate| candidate.rare < odd);
     if let Some((best, text)) = better.find_map(|best| Some((best, best.page.decode(bytes)?))) {
-        let has_rival = better.any(|other| merit(other) == merit(best));
+        let has_rival = better.any(|other| rank(other) == rank(best));
         let is_clear = best.others >= ENOUGH || (best.rare == 0 && best.others > 2 && !has_rival);
         let is_sure = (is_clear && best.page.encoding == guess) || (best.others == 0 && !has_rival);
         let doubt = (!is_sure).then(|| doubt(&text, best.page.name));
         return (text, doubt);
     }
     let text = western(bytes, is_mixed, |text| text.into());
-    let is_sure = odd == 0 && !readings.iter().any(|other| other.rare == 0 && other.has_word);
+    let is_sure = odd == 0 && !candidates.iter().any(|other| other.rare == 0 && other.has_word);
     let doubt = (!is_sure).then(|| doubt(&text, WESTERN));
     (text, doubt)
 }

@@ -52,7 +52,7 @@ pub(crate) fn text(hertz: f64) -> String {
 /// The size in hertz of a unit, in lower case.
 pub(super) fn unit(name: &str) -> Option<f64> {
     let sizes = [("hz", 1.0), ("khz", 1e3), ("mhz", 1e6), ("ghz", 1e9), ("thz", 1e12)];
-    sizes.into_iter().find(|(own, _)| *own == name).map(|(_, size)| size)
+    sizes.into_iter().find(|(symbol, _)| *symbol == name).map(|(_, size)| size)
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! A square complex matrix as a table: one row of it on each line.
 
 use super::table::complex;
-use super::table::lines::{Line, Lines, SEPARATORS};
+use super::table::lines::{SEPARATORS, TableLine, TableText};
 use super::{FileError, quoted, text};
 use crate::C64;
 use ndarray::Array2;
@@ -11,25 +11,25 @@ const LAYOUT: &str = "write one row of the matrix on each line, with entries suc
 /// Titles and a header may stand above it, and labels or an index on its left.
 pub(crate) fn parse(text: &str, max_ports: usize) -> Result<Array2<C64>, FileError> {
     let text = text::all_plain(text).replace(['(', ')'], "");
-    let lines = Lines::new(&text, max_ports + 65)?;
+    let lines = TableText::new(&text, max_ports + 65)?;
     let last = lines
         .content
         .last()
         .ok_or_else(|| FileError::new("the file holds no matrix").hint(LAYOUT))?;
-    let numbers = |line: &Line, separator| {
+    let numbers = |line: &TableLine, separator| {
         line.cells(separator).iter().filter(|cell| complex::parse(cell).is_some()).count()
     };
     // A comma that is not the separator is a decimal mark, so it has the last say.
     let separator = lines
         .separator
-        .or([';', '\t', '|', ',', ' '].into_iter().find(|&own| numbers(last, own) > 1));
+        .or([';', '\t', '|', ',', ' '].into_iter().find(|&separator| numbers(last, separator) > 1));
     let separator = separator.unwrap_or(SEPARATORS[1]);
 
-    let ends_in_number = |line: &&Line| {
+    let ends_in_number = |line: &&TableLine| {
         line.cells(separator).last().is_some_and(|cell| complex::parse(cell).is_some())
     };
     let width = last.cells(separator).len();
-    let is_row = |line: &&Line| ends_in_number(line) && line.cells(separator).len() == width;
+    let is_row = |line: &&TableLine| ends_in_number(line) && line.cells(separator).len() == width;
     let body = Vec::from_iter(
         lines.content.iter().skip_while(|line| !is_row(line) && numbers(line, separator) < 2),
     );

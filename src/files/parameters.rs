@@ -12,7 +12,7 @@ const WORST_CONDITION: f64 = 1e9;
 
 /// The waves that S relates. All three agree when the references are real.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Waves {
+pub(crate) enum WaveDefinition {
     /// a = (V + Z₀I) / 2√Z₀, as in HFSS.
     Travelling,
     /// a = (V + Z₀I) / 2√Re Z₀, and b has Z₀* in place of Z₀ (Kurokawa, 1965).
@@ -40,7 +40,7 @@ pub(crate) struct Parameters {
 }
 
 impl Parameters {
-    pub(crate) fn impedance(&self, waves: Waves) -> Result<Array2<C64>, FileError> {
+    pub(crate) fn impedance(&self, waves: WaveDefinition) -> Result<Array2<C64>, FileError> {
         let impedance = match self.kind {
             Parameter::Z => Some(self.matrix.clone()),
             Parameter::Y => inverse(&self.matrix, 0.0),
@@ -54,9 +54,9 @@ impl Parameters {
 
     /// The point `share` of the way to `other`, on a straight line in the complex plane.
     pub(crate) fn towards(mut self, other: &Self, share: f64) -> Self {
-        self.matrix.zip_mut_with(&other.matrix, |own, other| *own += (other - *own) * share);
+        self.matrix.zip_mut_with(&other.matrix, |entry, other| *entry += (other - *entry) * share);
         let references = self.references.iter_mut().zip(&other.references);
-        references.for_each(|(own, other)| *own += (other - *own) * share);
+        references.for_each(|(entry, other)| *entry += (other - *entry) * share);
         self
     }
 
@@ -80,12 +80,12 @@ impl Parameters {
 fn impedance_from_scattering(
     s: &Array2<C64>,
     references: &[C64],
-    waves: Waves,
+    waves: WaveDefinition,
 ) -> Option<Array2<C64>> {
     let scale_and_sum = |&g: &C64| match waves {
-        Waves::Travelling => (portable::sqrt(g).inv(), 2.0 * g),
-        Waves::Power => (g.re.sqrt().recip().into(), g + g.conj()),
-        Waves::Pseudo => ((g.re.sqrt() / portable::norm(g)).into(), 2.0 * g),
+        WaveDefinition::Travelling => (portable::sqrt(g).inv(), 2.0 * g),
+        WaveDefinition::Power => (g.re.sqrt().recip().into(), g + g.conj()),
+        WaveDefinition::Pseudo => ((g.re.sqrt() / portable::norm(g)).into(), 2.0 * g),
     };
     let (f, sum): (Vec<C64>, Vec<C64>) = references.iter().map(scale_and_sum).unzip();
     let mut z = inverse(&(Array2::<C64>::eye(s.nrows()) - s), 1.0)?;

@@ -4,7 +4,7 @@
 
 use super::Lowering;
 use crate::C64;
-use crate::files::arrays::{self, Stored};
+use crate::files::arrays::{self, ArrayFile};
 use crate::lang::{ChannelFile, Checked, Diagnostic, Span, suggest};
 use crate::limits;
 use crate::model::sources::{Channel, Wave};
@@ -55,7 +55,7 @@ pub(super) fn load(
 }
 
 impl Channels {
-    fn new(file: &ChannelFile, Stored { mut arrays, skipped, .. }: Stored) -> Checked<Self> {
+    fn new(file: &ChannelFile, ArrayFile { mut arrays, skipped, .. }: ArrayFile) -> Checked<Self> {
         let (name, has) = (&file.name, |wanted: &str| arrays.iter().any(|(own, _)| own == wanted));
         let wanted: Vec<String> = match (&file.variable, &arrays[..]) {
             (Some(variable), _) if has(variable) => vec![variable.clone()],

@@ -12,7 +12,7 @@ use super::{FileError, quoted};
 use crate::C64;
 pub(crate) use mat::mat;
 pub(crate) use npz::npz;
-pub(crate) use read::{Stored, parse, read};
+pub(crate) use read::{ArrayFile, parse, read};
 
 /// A variable of such a file.
 #[derive(Debug, Clone, PartialEq)]

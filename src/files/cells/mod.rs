@@ -7,7 +7,7 @@ mod tests;
 pub(crate) use columns::Quantity;
 
 use super::table::complex;
-use super::table::lines::{Line, Lines, SEPARATORS};
+use super::table::lines::{SEPARATORS, TableLine, TableText};
 use super::{FileError, frequencies, quoted, text};
 use crate::C64;
 use crate::linalg::portable;
@@ -42,7 +42,7 @@ type Column = (usize, Part, f64);
 
 pub(crate) fn parse(text: &str, max_rows: usize) -> Result<CellTable, FileError> {
     let text = text::all_plain(text);
-    let lines = Lines::new(&text, max_rows + HEADER_LINES + 1)?;
+    let lines = TableText::new(&text, max_rows + HEADER_LINES + 1)?;
     let ((header, names), separator, body) = find_header(&lines)?;
     if body.len() > max_rows {
         return Err(FileError::new(format!(
@@ -177,7 +177,7 @@ pub(crate) fn parse(text: &str, max_rows: usize) -> Result<CellTable, FileError>
 }
 
 /// The header, the separator, and the rows below.
-fn find_header<'l>(lines: &'l Lines) -> Result<(Cells, char, &'l [Line<'l>]), FileError> {
+fn find_header<'l>(lines: &'l TableText) -> Result<(Cells, char, &'l [TableLine<'l>]), FileError> {
     let separators = lines.separator.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
     let has_numbers = |cells: &[String]| cells.iter().any(|cell| complex::parse(cell).is_some());
     // NumPy and CST write the header as a comment. The last match counts, since a title can use the same words.

@@ -1,6 +1,6 @@
 //! Finding a port table's header, separator and columns.
 
-use crate::files::table::lines::{Line, Lines, SEPARATORS};
+use crate::files::table::lines::{SEPARATORS, TableLine, TableText};
 use crate::files::table::values::{Heading, KNOWN_UNITS, LengthUnit, Number, heading};
 use crate::files::{FileError, quoted};
 
@@ -28,7 +28,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn find(lines: &Lines) -> Result<Self, FileError> {
+    pub(super) fn find(lines: &TableText) -> Result<Self, FileError> {
         let separators = lines.separator.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
         // The last match, because a title can mention x and y too.
         let header = (lines.content.iter().take(HEADER_LINES).enumerate().rev())
@@ -42,7 +42,7 @@ impl Layout {
     }
 
     fn below_header(
-        content: &[Line],
+        content: &[TableLine],
         header: usize,
         separator: char,
         names: &[String],
@@ -71,7 +71,7 @@ impl Layout {
         Ok(Self { separator, columns, width: names.len(), margin: 0, first_row })
     }
 
-    fn without_header(lines: &Lines, separators: &[char]) -> Result<Self, FileError> {
+    fn without_header(lines: &TableText, separators: &[char]) -> Result<Self, FileError> {
         let first = lines.content.first().ok_or_else(super::no_ports)?;
         let separator = likeliest_separator(first, separators);
         let cells = first.cells(separator);
@@ -128,7 +128,7 @@ impl Column {
 }
 
 /// The separator and the names, if the line names x and y.
-fn header_cells(line: &Line, separators: &[char]) -> Option<(char, Vec<String>)> {
+fn header_cells(line: &TableLine, separators: &[char]) -> Option<(char, Vec<String>)> {
     separators.iter().find_map(|&separator| {
         let cells = line.cells(separator);
         // Cut at its spaces, `Pad X,Pad Y` would seem to have a column `X,Pad`.
@@ -176,7 +176,7 @@ fn named_columns(names: &[String], line: usize) -> Result<Vec<Column>, FileError
 }
 
 /// The first separator that cuts the row into numbers; failing that, the one that explains the fault best.
-fn likeliest_separator(row: &Line, separators: &[char]) -> char {
+fn likeliest_separator(row: &TableLine, separators: &[char]) -> char {
     let gives_numbers = |&separator: &char| {
         let cells = row.cells(separator);
         let mut filled = cells.iter().filter(|cell| !cell.is_empty());

@@ -4,7 +4,7 @@ mod layout;
 #[cfg(test)]
 mod tests;
 
-use super::table::lines::{Line, Lines};
+use super::table::lines::{TableLine, TableText};
 pub(crate) use super::table::values::LengthUnit;
 use super::table::values::{Number, unit_in_prose};
 use super::{FileError, quoted, text};
@@ -37,7 +37,7 @@ struct Entry {
 /// Reads a table of at most `max_rows` ports from decoded text.
 pub(crate) fn parse(text: &str, max_rows: usize) -> Result<PortTable, FileError> {
     let text = text::all_plain(text);
-    let lines = Lines::new(&text, max_rows.saturating_add(HEADER_LINES + 2))?;
+    let lines = TableText::new(&text, max_rows.saturating_add(HEADER_LINES + 2))?;
     let layout = Layout::find(&lines)?;
     let (titles, body) = lines.content.split_at(layout.first_row);
     if body.is_empty() {
@@ -79,7 +79,7 @@ fn no_ports() -> FileError {
         .hint("write x and y for one port on each line, as in `0.25, -0.5`")
 }
 
-fn row_cells(line: &Line, layout: &Layout) -> Result<Vec<String>, FileError> {
+fn row_cells(line: &TableLine, layout: &Layout) -> Result<Vec<String>, FileError> {
     const SUMMARIES: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
     let cells = line.cells(layout.separator);
     let fault = |problem: &str| {
@@ -122,12 +122,12 @@ impl Entry {
         let number = Number::read(cell, column.axis, line)?;
         let mut entry = Self { line, axis: column.axis, cell: cell.to_owned(), number };
         match (entry.number.unit, column.unit) {
-            (Some(own), Some(named)) if own != named => {
+            (Some(written), Some(named)) if written != named => {
                 return Err(entry
                     .fault(&format!("is in a column of {}", named.symbol()))
                     .hint(ONE_UNIT));
             }
-            (own, named) => entry.number.unit = own.or(named),
+            (written, named) => entry.number.unit = written.or(named),
         }
         Ok(entry)
     }
@@ -170,13 +170,13 @@ fn common_unit(entries: &[Entry]) -> Result<Option<LengthUnit>, FileError> {
         return Ok(None);
     };
     for entry in entries {
-        let own = match entry.number.unit {
-            Some(own) if own != unit => format!("is in {}", own.symbol()),
+        let found = match entry.number.unit {
+            Some(other) if other != unit => format!("is in {}", other.symbol()),
             None if entry.number.value != 0.0 => "has no unit".to_owned(),
             _ => continue,
         };
         let problem =
-            format!("{own}, but {} on line {} is in {}", first.axis, first.line, unit.symbol());
+            format!("{found}, but {} on line {} is in {}", first.axis, first.line, unit.symbol());
         return Err(entry.fault(&problem).hint(ONE_UNIT));
     }
     Ok(Some(unit))
@@ -184,7 +184,7 @@ fn common_unit(entries: &[Entry]) -> Result<Option<LengthUnit>, FileError> {
 
 /// Wavelengths, unless a title or a comment casts doubt on that.
 fn default_unit<'a>(
-    mut prose: impl Iterator<Item = &'a Line<'a>>,
+    mut prose: impl Iterator<Item = &'a TableLine<'a>>,
 ) -> Result<LengthUnit, FileError> {
     match prose.find_map(|line| Some((line.number, unit_in_prose(line.text)?.symbol()))) {
         None => Ok(LengthUnit::Wavelength),

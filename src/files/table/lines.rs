@@ -8,22 +8,22 @@ pub(in crate::files) const SEPARATORS: [char; 5] = [';', ',', '\t', '|', ' '];
 
 /// A line of the file, or several where a quoted cell holds a line break.
 #[derive(Clone, Copy)]
-pub(in crate::files) struct Line<'a> {
+pub(in crate::files) struct TableLine<'a> {
     pub(in crate::files) number: usize,
     pub(in crate::files) text: &'a str,
 }
 
 /// The lines that are not empty.
 #[derive(Default)]
-pub(in crate::files) struct Lines<'a> {
-    pub(in crate::files) content: Vec<Line<'a>>,
+pub(in crate::files) struct TableText<'a> {
+    pub(in crate::files) content: Vec<TableLine<'a>>,
     /// The comments above the first line of content, without their `#`.
-    pub(in crate::files) comments: Vec<Line<'a>>,
+    pub(in crate::files) comments: Vec<TableLine<'a>>,
     /// From Excel's `sep=;` line.
     pub(in crate::files) separator: Option<char>,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> TableText<'a> {
     /// Stops after `most` lines of content.
     pub(in crate::files) fn new(mut rest: &'a str, most: usize) -> Result<Self, FileError> {
         let mut lines = Self::default();
@@ -33,7 +33,7 @@ impl<'a> Lines<'a> {
             let mut text = first;
             if let Some(text) = comment(first) {
                 if lines.content.is_empty() && lines.comments.len() < most {
-                    lines.comments.push(Line { number, text });
+                    lines.comments.push(TableLine { number, text });
                 }
             } else if let Some(separator) =
                 declared_separator(first).filter(|_| lines.content.is_empty())
@@ -48,7 +48,7 @@ impl<'a> Lines<'a> {
                     text.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
                 // A Markdown fence comes along when a table is copied from a page.
                 if !is_empty && !text.starts_with("```") {
-                    lines.content.push(Line { number, text });
+                    lines.content.push(TableLine { number, text });
                 }
             }
             number += 1 + text.matches('\n').count();
@@ -88,7 +88,7 @@ fn record(text: &str) -> Option<&str> {
     (!is_quoted).then_some(text)
 }
 
-impl Line<'_> {
+impl TableLine<'_> {
     /// The trimmed cells, without a closing comment or empty cells at the end.
     pub(in crate::files) fn cells(&self, separator: char) -> Vec<String> {
         let mut cells = if separator == ' ' {

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::header::{Format, Header, Order, keyword, no_data};
-use super::{Line, Version};
+use super::{TouchstoneLine, Version};
 use crate::C64;
 use crate::files::{FileError, frequencies, quoted};
 use crate::linalg::portable;
@@ -25,7 +25,7 @@ impl Record {
     /// From the `lines` that start at its own.
     pub(super) fn matrix(
         &self,
-        lines: impl Iterator<Item = Line>,
+        lines: impl Iterator<Item = TouchstoneLine>,
         header: &Header,
     ) -> Result<Array2<C64>, FileError> {
         let (n, mut numbers) = (header.ports, Vec::new());
@@ -68,7 +68,12 @@ fn needed(header: &Header) -> usize {
 }
 
 /// The number with this `index` among those of its frequency.
-fn part(word: &str, index: usize, line: &Line, header: &Header) -> Result<f64, FileError> {
+fn part(
+    word: &str,
+    index: usize,
+    line: &TouchstoneLine,
+    header: &Header,
+) -> Result<f64, FileError> {
     // An exact zero is −∞ dB.
     let is_decibels = header.options.format == Format::DecibelAngle && index.is_multiple_of(2);
     if is_decibels && word.eq_ignore_ascii_case("-inf") {
@@ -80,7 +85,7 @@ fn part(word: &str, index: usize, line: &Line, header: &Header) -> Result<f64, F
 
 /// Finds at least one whole record, and any sign that the file was cut short.
 pub(super) fn scan(
-    mut lines: impl Iterator<Item = Line>,
+    mut lines: impl Iterator<Item = TouchstoneLine>,
     header: &Header,
 ) -> Result<(Vec<Record>, Option<FileError>), FileError> {
     let (n, needed) = (header.ports, needed(header));
@@ -158,7 +163,7 @@ pub(super) fn scan(
 }
 
 /// A cut inside the last number leaves all counts right. Version 2 ends in `[End]` for that reason.
-fn cut_short(last: &Line, version: Version) -> Result<Option<FileError>, FileError> {
+fn cut_short(last: &TouchstoneLine, version: Version) -> Result<Option<FileError>, FileError> {
     if version == Version::Two {
         let fault =
             FileError::at(last.number, "[End] is missing, so the file may have been cut short")
@@ -179,7 +184,7 @@ fn cut_short(last: &Line, version: Version) -> Result<Option<FileError>, FileErr
     }))
 }
 
-fn number(word: &str, line: &Line) -> Result<f64, FileError> {
+fn number(word: &str, line: &TouchstoneLine) -> Result<f64, FileError> {
     word.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(|| {
         let hint = match word.contains([',', ';']) {
             true => "Touchstone has decimal points, and spaces between numbers",
@@ -189,7 +194,7 @@ fn number(word: &str, line: &Line) -> Result<f64, FileError> {
     })
 }
 
-fn frequency(word: &str, line: &Line, header: &Header) -> Result<f64, FileError> {
+fn frequency(word: &str, line: &TouchstoneLine, header: &Header) -> Result<f64, FileError> {
     let hertz = number(word, line)? * header.options.hertz_per_unit;
     if hertz < 0.0 || hertz.is_infinite() {
         return Err(FileError::at(line.number, format!("{} cannot be a frequency", quoted(word)))
@@ -201,8 +206,8 @@ fn frequency(word: &str, line: &Line, header: &Header) -> Result<f64, FileError>
 /// Checks a keyword that follows the data, and all that follows it.
 fn check_ending(
     name: &str,
-    line: &Line,
-    rest: &mut impl Iterator<Item = Line>,
+    line: &TouchstoneLine,
+    rest: &mut impl Iterator<Item = TouchstoneLine>,
 ) -> Result<(), FileError> {
     match name {
         "noise data" => {
@@ -220,7 +225,7 @@ fn check_ending(
         .map_or(Ok(()), |line| Err(FileError::at(line.number, "the file goes on after [End]")))
 }
 
-fn check_noise(rest: &mut impl Iterator<Item = Line>) -> Result<(), FileError> {
+fn check_noise(rest: &mut impl Iterator<Item = TouchstoneLine>) -> Result<(), FileError> {
     rest.find(|line| line.code.split_whitespace().count() != NOISE_NUMBERS).map_or(Ok(()), |line| {
         Err(FileError::at(
             line.number,

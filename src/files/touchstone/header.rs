@@ -1,6 +1,6 @@
 //! The option line, and the keywords of version 2.
 
-use super::{Line, Version};
+use super::{TouchstoneLine, Version};
 use crate::C64;
 use crate::files::parameters::Parameter;
 use crate::files::table::complex;
@@ -48,7 +48,7 @@ pub(super) struct Header {
 const OPTION_HINT: &str = "an option line reads like `# GHz S RI R 50`";
 
 impl Options {
-    pub(super) fn read(line: &Line) -> Result<Self, FileError> {
+    pub(super) fn read(line: &TouchstoneLine) -> Result<Self, FileError> {
         let (mut unit, mut parameter, mut format, mut resistances) = (None, None, None, None);
         let fault = |message: String| FileError::at(line.number, message).hint(OPTION_HINT);
         let mut words = line.code.trim_start_matches('#').split_whitespace().peekable();
@@ -92,7 +92,7 @@ impl Options {
     }
 
     /// The format ignores every option line but the first; one that differs is surely a mistake.
-    pub(super) fn check_repeat(&self, line: &Line) -> Result<(), FileError> {
+    pub(super) fn check_repeat(&self, line: &TouchstoneLine) -> Result<(), FileError> {
         if Self::read(line)? == *self {
             return Ok(());
         }
@@ -102,7 +102,7 @@ impl Options {
 }
 
 /// The format has only real ones, but scikit-rf writes `(50+0j)`.
-fn resistance(word: &str, line: &Line) -> Result<C64, FileError> {
+fn resistance(word: &str, line: &TouchstoneLine) -> Result<C64, FileError> {
     complex::parse(word).filter(|ohms| ohms.re > 0.0 && !word.contains(',')).ok_or_else(|| {
         FileError::at(
             line.number,
@@ -138,7 +138,7 @@ impl Keywords {
         self.seen.iter().any(|seen| seen == name)
     }
 
-    fn read(&mut self, name: String, value: &str, line: &Line) -> Result<(), FileError> {
+    fn read(&mut self, name: String, value: &str, line: &TouchstoneLine) -> Result<(), FileError> {
         let fault =
             |problem: &str| FileError::at(line.number, format!("{} {problem}", quoted(&line.code)));
         let count = || match value.parse() {
@@ -181,7 +181,7 @@ impl Keywords {
         Ok(())
     }
 
-    fn add_references(&mut self, words: &str, line: &Line) -> Result<(), FileError> {
+    fn add_references(&mut self, words: &str, line: &TouchstoneLine) -> Result<(), FileError> {
         let follows_keyword = self.seen.last().is_some_and(|name| name == "reference");
         match &mut self.references {
             Some((values, first_line)) if follows_keyword || *first_line == line.number => {
@@ -240,17 +240,17 @@ impl Keywords {
 impl Header {
     /// With the first line of the data, if it had to be read.
     pub(super) fn read(
-        lines: &mut impl Iterator<Item = Line>,
+        lines: &mut impl Iterator<Item = TouchstoneLine>,
         ports_from_extension: Option<usize>,
         max_ports: usize,
-    ) -> Result<(Self, Option<Line>), FileError> {
+    ) -> Result<(Self, Option<TouchstoneLine>), FileError> {
         let mut keywords = Keywords::default();
         let mut options: Option<(Options, usize)> = None;
         let (data_line, first) = loop {
             let line = lines.next().ok_or_else(no_data)?;
             match keyword(&line.code) {
                 Some((name, _)) if name == "begin information" => {
-                    let ends = |line: &Line| {
+                    let ends = |line: &TouchstoneLine| {
                         keyword(&line.code).is_some_and(|(name, _)| name == "end information")
                     };
                     lines.find(ends).ok_or_else(|| {

@@ -13,13 +13,13 @@ use std::rc::Rc;
 const STREAMED_BYTES: u64 = 1 << 20;
 
 #[derive(Debug, Clone)]
-pub(super) enum Source {
+pub(super) enum Input {
     Text(Rc<str>),
     /// In ASCII or an encoding that contains it, with line feeds.
     File(PathBuf),
 }
 
-impl Source {
+impl Input {
     pub(super) fn of(path: &Path) -> Result<Self, FileError> {
         if text::length(path, limits::TOUCHSTONE_BYTES)? > STREAMED_BYTES {
             let mut head = Vec::new();
@@ -36,7 +36,7 @@ impl Source {
     }
 
     /// From the line `number`, which starts at the byte `offset`.
-    pub(super) fn lines(&self, number: usize, offset: u64) -> Result<Lines<'_>, FileError> {
+    pub(super) fn lines(&self, number: usize, offset: u64) -> Result<LineReader<'_>, FileError> {
         let reader: Box<dyn BufRead> = match self {
             Self::Text(text) => Box::new(&text.as_bytes()[offset as usize..]),
             Self::File(path) => {
@@ -45,20 +45,20 @@ impl Source {
                 Box::new(BufReader::with_capacity(1 << 16, file))
             }
         };
-        Ok(Lines {
+        Ok(LineReader {
             reader,
             number,
             offset,
             bytes: Vec::new(),
             in_remark: false,
-            seen: Seen::default(),
+            findings: Findings::default(),
         })
     }
 }
 
 /// A line that is not blank, split at its `!`.
 #[derive(Clone)]
-pub(super) struct Line {
+pub(super) struct TouchstoneLine {
     pub number: usize,
     pub offset: u64,
     pub code: String,
@@ -68,27 +68,27 @@ pub(super) struct Line {
 }
 
 /// The lines that hold more than a comment. A fault ends them early.
-pub(super) struct Lines<'s> {
+pub(super) struct LineReader<'s> {
     reader: Box<dyn BufRead + 's>,
     number: usize,
     offset: u64,
     bytes: Vec<u8>,
     in_remark: bool,
-    pub seen: Seen,
+    pub findings: Findings,
 }
 
 /// What was met on the way.
 #[derive(Default)]
-pub(super) struct Seen {
+pub(super) struct Findings {
     /// The comments that carry meaning, each with the lines that may continue it.
-    pub remarks: Vec<Line>,
+    pub remarks: Vec<TouchstoneLine>,
     pub is_from_hfss: bool,
     pub digest: Sha256,
     pub fault: Option<FileError>,
 }
 
-impl Lines<'_> {
-    fn read(&mut self) -> Result<Option<Line>, FileError> {
+impl LineReader<'_> {
+    fn read(&mut self) -> Result<Option<TouchstoneLine>, FileError> {
         self.bytes.clear();
         let count = (&mut self.reader)
             .take(limits::DATA_BYTES)
@@ -101,11 +101,11 @@ impl Lines<'_> {
             )
             .limit());
         }
-        self.seen.digest.update(&self.bytes);
+        self.findings.digest.update(&self.bytes);
         let whole = String::from_utf8_lossy(&self.bytes);
         let whole = text::all_plain(whole.trim_end_matches(['\0', '\x1A']));
         let (code, comment) = whole.split_once('!').unwrap_or((&whole, ""));
-        let line = Line {
+        let line = TouchstoneLine {
             number: self.number,
             offset: self.offset,
             code: code.trim().to_owned(),
@@ -117,18 +117,18 @@ impl Lines<'_> {
     }
 }
 
-impl Iterator for Lines<'_> {
-    type Item = Line;
+impl Iterator for LineReader<'_> {
+    type Item = TouchstoneLine;
 
-    fn next(&mut self) -> Option<Line> {
+    fn next(&mut self) -> Option<TouchstoneLine> {
         loop {
-            let line = self.read().map_err(|fault| self.seen.fault = Some(fault)).ok()??;
+            let line = self.read().map_err(|fault| self.findings.fault = Some(fault)).ok()??;
             let means = carries_meaning(&line.comment);
             if means || self.in_remark && !(line.code.is_empty() && line.comment.is_empty()) {
                 self.in_remark = means || line.code.is_empty();
-                self.seen.remarks.push(line.clone());
+                self.findings.remarks.push(line.clone());
             }
-            self.seen.is_from_hfss |= line.comment.contains("HFSS");
+            self.findings.is_from_hfss |= line.comment.contains("HFSS");
             if !line.code.is_empty() {
                 return Some(line);
             }

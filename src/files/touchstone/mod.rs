@@ -9,11 +9,11 @@ mod remarks;
 mod tests;
 mod write;
 
-use super::parameters::{Parameter, Parameters, Waves};
+use super::parameters::{Parameter, Parameters, WaveDefinition};
 use super::{FileError, frequencies};
 use data::Record;
 use header::Header;
-use lines::{Line, Source};
+use lines::{Input, TouchstoneLine};
 use sha2::Digest;
 use std::path::Path;
 pub(crate) use write::{write, write_scattering};
@@ -30,11 +30,11 @@ pub(crate) enum Version {
 /// starts; the numbers stay in the file until they are asked for.
 #[derive(Debug, Clone)]
 pub(crate) struct Touchstone {
-    source: Source,
+    input: Input,
     header: Header,
     records: Vec<Record>,
     /// Those that its comments name, or that the program which wrote it uses.
-    pub waves: Option<Waves>,
+    pub waves: Option<WaveDefinition>,
     /// A sign that it may have been cut short.
     pub doubt: Option<FileError>,
     /// Its text, or the SHA-256 of a large one.
@@ -49,7 +49,7 @@ pub(crate) fn ports_in_extension(extension: &str) -> Option<usize> {
 
 pub(crate) fn open(path: &Path, max_ports: usize) -> Result<Touchstone, FileError> {
     let ports = path.extension().and_then(|extension| ports_in_extension(extension.to_str()?));
-    scan(Source::of(path)?, ports, max_ports)
+    scan(Input::of(path)?, ports, max_ports)
 }
 
 /// Reads decoded text. Version 1 states its number of ports only in the file's extension.
@@ -58,25 +58,25 @@ pub(crate) fn parse(
     ports_from_extension: Option<usize>,
     max_ports: usize,
 ) -> Result<Touchstone, FileError> {
-    scan(Source::Text(text.into()), ports_from_extension, max_ports)
+    scan(Input::Text(text.into()), ports_from_extension, max_ports)
 }
 
-fn scan(source: Source, ports: Option<usize>, max_ports: usize) -> Result<Touchstone, FileError> {
-    let mut lines = source.lines(1, 0)?;
+fn scan(input: Input, ports: Option<usize>, max_ports: usize) -> Result<Touchstone, FileError> {
+    let mut lines = input.lines(1, 0)?;
     let scanned = Header::read(&mut lines, ports, max_ports).and_then(|(header, first)| {
         Ok((data::scan(first.into_iter().chain(&mut lines), &header)?, header))
     });
-    let seen = std::mem::take(&mut lines.seen);
+    let findings = std::mem::take(&mut lines.findings);
     drop(lines);
-    let ((mut records, doubt), header) = seen.fault.map_or(scanned, Err)?;
-    let named = port_impedances::read(&seen.remarks, &header, &mut records)?;
+    let ((mut records, doubt), header) = findings.fault.map_or(scanned, Err)?;
+    let named = port_impedances::read(&findings.remarks, &header, &mut records)?;
     Ok(Touchstone {
-        waves: named.or(seen.is_from_hfss.then_some(Waves::Travelling)),
-        fingerprint: match &source {
-            Source::Text(text) => text.clone(),
-            Source::File(_) => crate::number::hex(&seen.digest.finalize()).into(),
+        waves: named.or(findings.is_from_hfss.then_some(WaveDefinition::Travelling)),
+        fingerprint: match &input {
+            Input::Text(text) => text.clone(),
+            Input::File(_) => crate::number::hex(&findings.digest.finalize()).into(),
         },
-        source,
+        input,
         header,
         records,
         doubt,
@@ -92,13 +92,13 @@ impl Touchstone {
     /// At the frequency with this index.
     pub(crate) fn parameters(&self, index: usize) -> Result<Parameters, FileError> {
         let record = &self.records[index];
-        let own = self.load(record)?;
+        let parameters = self.load(record)?;
         for other in self
             .records
             .iter()
             .filter(|other| other.hertz == record.hertz && other.line != record.line)
         {
-            if own != (Parameters { line: own.line, ..self.load(other)? }) {
+            if parameters != (Parameters { line: parameters.line, ..self.load(other)? }) {
                 let message = format!(
                     "{} is also on line {}, with other data",
                     frequencies::text(record.hertz),
@@ -107,12 +107,12 @@ impl Touchstone {
                 return Err(FileError::at(other.line, message).hint("remove one of the two"));
             }
         }
-        Ok(own)
+        Ok(parameters)
     }
 
     fn load(&self, record: &Record) -> Result<Parameters, FileError> {
         let header = &self.header;
-        let matrix = record.matrix(self.source.lines(record.line, record.offset)?, header)?;
+        let matrix = record.matrix(self.input.lines(record.line, record.offset)?, header)?;
         // Version 1 stores Z/R and Y·R; version 2 stores ohms and siemens.
         let ohms = if header.version == Version::One { header.reference(0).re } else { 1.0 };
         let stated = || (0..header.ports).map(|port| header.reference(port)).collect();

@@ -3,10 +3,10 @@
 use super::data::Record;
 use super::header::Header;
 use super::remarks::{DEFINITION, NOT_RENORMALIZED, PORT_IMPEDANCE, after};
-use super::{Line, Version};
+use super::{TouchstoneLine, Version};
 use crate::C64;
 use crate::files::FileError;
-use crate::files::parameters::{Parameter, Waves};
+use crate::files::parameters::{Parameter, WaveDefinition};
 
 const RENORMALIZE: &str = "export S parameters renormalized to a resistance, such as 50 ohms";
 
@@ -18,10 +18,10 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
 
 /// Gives each record the `! Port Impedance` comment below it, and finds which waves they define.
 pub(super) fn read(
-    lines: &[Line],
+    lines: &[TouchstoneLine],
     header: &Header,
     records: &mut [Record],
-) -> Result<Option<Waves>, FileError> {
+) -> Result<Option<WaveDefinition>, FileError> {
     let mut waves = None;
     if header.version == Version::Two && header.options.parameter != Parameter::S {
         // Ohms and siemens depend on no reference.
@@ -33,8 +33,11 @@ pub(super) fn read(
         if after(&line.comment, NOT_RENORMALIZED).is_some() {
             warning_line = Some(line.number);
         } else if let Some(rest) = after(&line.comment, DEFINITION) {
-            let named =
-                [("travel", Waves::Travelling), ("power", Waves::Power), ("pseudo", Waves::Pseudo)];
+            let named = [
+                ("travel", WaveDefinition::Travelling),
+                ("power", WaveDefinition::Power),
+                ("pseudo", WaveDefinition::Pseudo),
+            ];
             waves = named
                 .into_iter()
                 .find(|(name, _)| after(rest, name).is_some())

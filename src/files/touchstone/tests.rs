@@ -7,7 +7,7 @@ use super::*;
 fn impedance(text: &str, ports: usize) -> Result<Array2<C64>, FileError> {
     let file = parse(text, Some(ports), 9)?;
     let ([index, _], _) = frequencies::locate(&file.frequencies(), 1e9, false)?;
-    file.parameters(index)?.impedance(file.waves.unwrap_or(Waves::Travelling))
+    file.parameters(index)?.impedance(file.waves.unwrap_or(WaveDefinition::Travelling))
 }
 
 #[track_caller]
@@ -154,12 +154,15 @@ fn a_large_file_is_read_in_place_and_gives_the_same_numbers() {
     let file = tempfile::Builder::new().suffix(".s1p").tempfile().unwrap();
     std::fs::write(&file, &text).unwrap();
     let streamed = open(file.path(), 1).unwrap();
-    assert!(matches!(streamed.source, Source::File(_)));
-    let own = streamed.parameters(12_344).unwrap();
-    assert_eq!((own.matrix[[0, 0]], own.references[0].re), (C64::new(0.1, 0.12345), 12_345.0));
+    assert!(matches!(streamed.input, Input::File(_)));
+    let parameters = streamed.parameters(12_344).unwrap();
+    assert_eq!(
+        (parameters.matrix[[0, 0]], parameters.references[0].re),
+        (C64::new(0.1, 0.12345), 12_345.0)
+    );
     // Other encodings are decoded whole.
     std::fs::write(&file, Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
-    assert_eq!(open(file.path(), 1).unwrap().parameters(12_344), Ok(own));
+    assert_eq!(open(file.path(), 1).unwrap().parameters(12_344), Ok(parameters));
     assert!(streamed.parameters(12_344).is_err());
 }
 
@@ -270,7 +273,7 @@ proptest! {
             *index.get_mut(&mut words) = word;
         }
         if let Ok(file) = parse(&words.join(" "), (!is_version_2).then_some(2), 9) {
-            for z in (0..file.records.len()).filter_map(|index| file.parameters(index).ok()?.impedance(Waves::Power).ok()) {
+            for z in (0..file.records.len()).filter_map(|index| file.parameters(index).ok()?.impedance(WaveDefinition::Power).ok()) {
                 prop_assert!(z.nrows() == file.header.ports && z.iter().all(|entry| entry.is_finite()));
             }
         }

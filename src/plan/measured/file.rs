@@ -1,8 +1,8 @@
 //! A file's impedance matrix at the study's frequency. Each file is opened once, whatever is swept.
 
-use super::request::{Array, Request};
+use super::request::{ArraySettings, Request};
 use crate::C64;
-use crate::files::parameters::{Parameter, Parameters, Waves};
+use crate::files::parameters::{Parameter, Parameters, WaveDefinition};
 use crate::files::touchstone::{self, Touchstone};
 use crate::files::{arrays, frequencies, matrix};
 use crate::lang::{Checked, Diagnostic, Study, suggest};
@@ -66,7 +66,7 @@ pub(super) fn impedance(
     };
     warnings.extend(doubt_of_waves(&parameters, own_waves, request));
     let impedance = parameters
-        .impedance(request.waves.or(own_waves).unwrap_or(Waves::Travelling))
+        .impedance(request.waves.or(own_waves).unwrap_or(WaveDefinition::Travelling))
         .map_err(in_file)?;
     Ok(if request.is_engineering { impedance.mapv_into(|z| z.conj()) } else { impedance })
 }
@@ -132,7 +132,7 @@ fn at_frequency(
 
 fn of_array(
     stored: &[(String, ArrayD<C64>)],
-    array: &Array,
+    array: &ArraySettings,
     request: &Request,
     warnings: &mut Vec<Diagnostic>,
 ) -> Checked<Parameters> {
@@ -227,7 +227,7 @@ fn of_array(
 /// The three definitions differ only for complex references, and then by about the references' phase.
 fn doubt_of_waves(
     parameters: &Parameters,
-    own: Option<Waves>,
+    own: Option<WaveDefinition>,
     request: &Request,
 ) -> Option<Diagnostic> {
     let is_complex = |least: f64| {

@@ -1,7 +1,7 @@
 //! Reads the settings of a `touchstone` or a `matrix` block.
 
 use crate::C64;
-use crate::files::parameters::{Parameter, Waves};
+use crate::files::parameters::{Parameter, WaveDefinition};
 use crate::lang::{Converted, Diagnostic, Layout, Reader, Scope, Span, Study, Unit, Value};
 use crate::limits;
 use crate::model::Stack;
@@ -13,11 +13,11 @@ pub(super) struct Request {
     pub file: String,
     pub span: Span,
     /// `None` for a Touchstone file.
-    pub array: Option<Array>,
+    pub array: Option<ArraySettings>,
     pub frequency: Option<f64>,
     pub interpolates: bool,
     pub is_engineering: bool,
-    pub waves: Option<Waves>,
+    pub waves: Option<WaveDefinition>,
     /// The first plane that the file covers.
     pub first_plane: usize,
     /// The file's ports for those planes, from 0; `None` for all but the users'.
@@ -36,7 +36,7 @@ pub(super) struct Request {
 
 /// What a file of bare numbers does not say of itself.
 #[derive(Debug)]
-pub(super) struct Array {
+pub(super) struct ArraySettings {
     pub variable: Option<String>,
     pub kind: Option<Parameter>,
     pub reference: C64,
@@ -53,8 +53,11 @@ pub(super) enum Order {
 
 pub(super) const ORDERS: &[(&str, Order)] =
     &[("serpentine", Order::Serpentine), ("rows", Order::Rows), ("columns", Order::Columns)];
-const WAVES: &[(&str, Waves)] =
-    &[("travelling", Waves::Travelling), ("power", Waves::Power), ("pseudo", Waves::Pseudo)];
+const WAVES: &[(&str, WaveDefinition)] = &[
+    ("travelling", WaveDefinition::Travelling),
+    ("power", WaveDefinition::Power),
+    ("pseudo", WaveDefinition::Pseudo),
+];
 const KINDS: &[(&str, Parameter)] =
     &[("impedance", Parameter::Z), ("admittance", Parameter::Y), ("scattering", Parameter::S)];
 
@@ -151,7 +154,7 @@ pub(super) fn read(
     (lowering.diagnostics.errors() == errors).then_some(request)
 }
 
-fn read_array(reader: &mut Reader) -> Array {
+fn read_array(reader: &mut Reader) -> ArraySettings {
     let kind = reader.stated("kind", |value| value.choice(KINDS));
     let reference = match kind {
         Some(Parameter::S) => {
@@ -159,12 +162,12 @@ fn read_array(reader: &mut Reader) -> Array {
         }
         _ => C64::ONE,
     };
-    if let Some(own) = reader.setting("reference").filter(|_| kind != Some(Parameter::S)) {
-        let error = Diagnostic::new(own.name.span, "only S parameters have a reference");
+    if let Some(stated) = reader.setting("reference").filter(|_| kind != Some(Parameter::S)) {
+        let error = Diagnostic::new(stated.name.span, "only S parameters have a reference");
         reader.diagnostics.push(error.hint("leave it out, or set `kind = scattering`"));
     }
     let hertz = |value: &Value| value.within(Unit::Frequency, 1.0, 1e18);
-    Array {
+    ArraySettings {
         variable: reader.stated("variable", Value::text),
         frequencies: reader
             .stated("frequencies", |value| value.one_or_more()?.iter().map(hertz).collect()),
@@ -184,7 +187,7 @@ fn read_planes(reader: &mut Reader, stack: &Stack, first_plane: usize) -> Option
         );
         let lists = crate::model::geometry::spans(sizes)
             .into_iter()
-            .map(|own| format!("{}..{}", own.start + 1, own.end));
+            .map(|span| format!("{}..{}", span.start + 1, span.end));
         let example = Vec::from_iter(lists).join(", ");
         reader.diagnostics.push(
             error.hint(format!("list the file's port numbers plane by plane, as in `[{example}]`")),

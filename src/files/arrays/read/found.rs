@@ -12,11 +12,11 @@ use crate::{C64, limits};
 const AXES: usize = 64;
 const SAVE_LESS: &str = "save only the arrays and the drops that the study uses";
 
-/// Which index runs fastest in a file: the last for `Rows`, and the first for `Columns`.
+/// Which index runs fastest in a file: the last for `RowMajor`, and the first for `ColumnMajor`.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Order {
-    Rows,
-    Columns,
+pub(super) enum Storage {
+    RowMajor,
+    ColumnMajor,
 }
 
 pub(super) struct Found {
@@ -36,7 +36,7 @@ impl Found {
         &mut self,
         name: String,
         shape: &[usize],
-        order: Order,
+        storage: Storage,
         values: impl FnOnce(usize) -> Result<Vec<C64>, FileError>,
     ) -> Result<(), FileError> {
         self.count_variable()?;
@@ -51,8 +51,9 @@ impl Found {
             return Err(FileError::new(message).hint(SAVE_LESS).limit());
         }
         let values = values(shape.iter().product())?;
-        let array = ArrayD::from_shape_vec(IxDyn(shape).set_f(order == Order::Columns), values)
-            .map_err(|_| damaged("an array's shape does not match its numbers"))?;
+        let array =
+            ArrayD::from_shape_vec(IxDyn(shape).set_f(storage == Storage::ColumnMajor), values)
+                .map_err(|_| damaged("an array's shape does not match its numbers"))?;
         let array = match array.is_standard_layout() {
             true => array,
             false => array.as_standard_layout().into_owned(),

@@ -4,7 +4,7 @@ use std::io::{Cursor, Read};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::found::{Found, Order};
+use super::found::{Found, Storage};
 use super::stream::{Endian, Real, cut_short, damaged, exactly, up_to};
 use crate::C64;
 use crate::files::FileError;
@@ -84,7 +84,7 @@ fn variable(source: &mut dyn Read, endian: Endian, found: &mut Found) -> Result<
     if !NUMERIC_CLASSES.contains(&class) || flags & LOGICAL != 0 {
         return found.skip(name).map(|()| false);
     }
-    found.add(name, &shape, Order::Columns, |count| {
+    found.add(name, &shape, Storage::ColumnMajor, |count| {
         parts(flags & COMPLEX != 0, |each| {
             // Whatever its class, each part may be stored in any type that holds its values.
             element(source, endian, |data_type, length, data| match real(data_type) {
@@ -145,7 +145,7 @@ fn parts(
 }
 
 /// What precedes each variable at level 4.
-struct OldHeader {
+struct Level4Header {
     endian: Endian,
     real: Real,
     is_numeric: bool,
@@ -156,10 +156,10 @@ struct OldHeader {
 
 /// Level 4 has no signature, so it is told by a first variable that makes sense.
 pub(super) fn is_level_4(mut bytes: &[u8]) -> bool {
-    old_header(&mut bytes).is_some()
+    level_4_header(&mut bytes).is_some()
 }
 
-fn old_header(rest: &mut &[u8]) -> Option<OldHeader> {
+fn level_4_header(rest: &mut &[u8]) -> Option<Level4Header> {
     let bytes = rest.split_off(..20)?;
     // The digits of the first word are the byte order, 0, the precision and the kind of matrix.
     let (endian, code) = [(Endian::Little, 0), (Endian::Big, 1000)]
@@ -174,18 +174,19 @@ fn old_header(rest: &mut &[u8]) -> Option<OldHeader> {
     let name = String::from_utf8_lossy(rest.split_off(..length)?.strip_suffix(b"\0")?).into_owned();
     let real = real([9, 7, 5, 3, 4, 2][code / 10])?;
     let (is_numeric, is_complex) = (code % 10 == 0, imaginary == 1);
-    Some(OldHeader { endian, real, is_numeric, is_complex, shape: [rows, columns], name })
+    Some(Level4Header { endian, real, is_numeric, is_complex, shape: [rows, columns], name })
 }
 
 pub(super) fn level_4(mut rest: &[u8], found: &mut Found) -> Result<(), FileError> {
     while !rest.is_empty() {
-        let OldHeader { endian, real, is_numeric, is_complex, shape, name } = old_header(&mut rest)
-            .ok_or_else(|| damaged("it holds something that is no variable"))?;
+        let Level4Header { endian, real, is_numeric, is_complex, shape, name } =
+            level_4_header(&mut rest)
+                .ok_or_else(|| damaged("it holds something that is no variable"))?;
         let width = real.width() * (1 + usize::from(is_complex));
         let length = shape.into_iter().fold(width, usize::saturating_mul);
         let mut data = rest.split_off(..length).ok_or_else(cut_short)?;
         if is_numeric {
-            found.add(name, &shape, Order::Columns, |count| {
+            found.add(name, &shape, Storage::ColumnMajor, |count| {
                 parts(is_complex, |each| real.read(&mut data, endian, count, each))
             })?;
         } else {

@@ -19,7 +19,7 @@ use found::Found;
 
 /// What a file holds, in the file's order. No two names are the same.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Stored {
+pub(crate) struct ArrayFile {
     /// At least one, each in the shape that its author saw and in standard layout. That of a
     /// `.npy` has the name "". They may be empty, and may hold NaN and infinities.
     pub(crate) arrays: Vec<(String, ArrayD<C64>)>,
@@ -29,12 +29,12 @@ pub(crate) struct Stored {
     pub(crate) digest: String,
 }
 
-pub(crate) fn read(path: &Path) -> Result<Stored, FileError> {
+pub(crate) fn read(path: &Path) -> Result<ArrayFile, FileError> {
     parse(&text::bytes(path, limits::ARRAY_BYTES)?, limits::ARRAY_NUMBERS)
 }
 
 /// Tells the format from the content, and holds all arrays together to `max_numbers`.
-pub(crate) fn parse(bytes: &[u8], max_numbers: usize) -> Result<Stored, FileError> {
+pub(crate) fn parse(bytes: &[u8], max_numbers: usize) -> Result<ArrayFile, FileError> {
     let mut found = Found::new(max_numbers);
     let (reader, remedy): (Reader, _) = if let Some(refusal) = unsupported(bytes) {
         return Err(refusal);
@@ -54,7 +54,7 @@ pub(crate) fn parse(bytes: &[u8], max_numbers: usize) -> Result<Stored, FileErro
     reader(bytes, &mut found)?;
     found.check().map_err(|error| if error.hint.is_some() { error } else { error.hint(remedy) })?;
     let digest = number::hex(&Sha256::digest(bytes));
-    Ok(Stored { arrays: found.arrays, skipped: found.skipped, digest })
+    Ok(ArrayFile { arrays: found.arrays, skipped: found.skipped, digest })
 }
 
 type Reader = fn(&[u8], &mut Found) -> Result<(), FileError>;

@@ -6,7 +6,7 @@ use flate2::CrcReader;
 use flate2::read::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::found::{Found, Order};
+use super::found::{Found, Storage};
 use super::stream::{Endian, Real, damaged, exactly, up_to};
 use crate::C64;
 use crate::files::{FileError, quoted};
@@ -75,7 +75,7 @@ fn array(
     source: &mut dyn Read,
     found: &mut Found,
 ) -> Result<(), FileError> {
-    found.add(name, &header.shape, header.order, |count| {
+    found.add(name, &header.shape, header.storage, |count| {
         let mut values: Vec<C64> = Vec::new();
         real.read(source, endian, count * parts, |index, x| match index % parts {
             0 => values.push(x.into()),
@@ -96,7 +96,7 @@ const BYTE_ORDERS: [char; 4] = ['<', '>', '|', '='];
 struct Header {
     /// Such as `<c16`, and empty for records.
     data_type: String,
-    order: Order,
+    storage: Storage,
     shape: Vec<usize>,
 }
 
@@ -149,13 +149,13 @@ fn fields(text: &str) -> Option<Header> {
         ("[", _) => "",
         _ => return None,
     };
-    let order = match after("fortran_order")?.split([',', '}']).next()? {
-        "False" => Order::Rows,
-        "True" => Order::Columns,
+    let storage = match after("fortran_order")?.split([',', '}']).next()? {
+        "False" => Storage::RowMajor,
+        "True" => Storage::ColumnMajor,
         _ => return None,
     };
     let lengths = after("shape")?.strip_prefix('(')?.split_once(')')?.0.split_terminator(',');
     // Python 2 wrote `3L`.
     let shape = lengths.map(|n| n.trim_end_matches('L').parse().ok()).collect::<Option<_>>()?;
-    Some(Header { data_type: data_type.to_owned(), order, shape })
+    Some(Header { data_type: data_type.to_owned(), storage, shape })
 }

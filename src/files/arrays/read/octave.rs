@@ -3,7 +3,7 @@
 //! Each variable is a line `# name: H`, a line `# type: complex matrix`, its shape and its values.
 //! The members of a struct or a cell follow it in the same form, and are told only by their count.
 
-use super::found::{Found, Order};
+use super::found::{Found, Storage};
 use super::stream::{cut_short, damaged};
 use crate::C64;
 use crate::files::{FileError, quoted};
@@ -78,11 +78,11 @@ fn form(kind: &str) -> Option<Form> {
 }
 
 fn array(name: String, form: Form, text: &mut Text, found: &mut Found) -> Result<(), FileError> {
-    let (shape, order) = match form {
-        Form::Scalar => (vec![1, 1], Order::Rows),
+    let (shape, storage) = match form {
+        Form::Scalar => (vec![1, 1], Storage::RowMajor),
         _ => text.shape()?,
     };
-    found.add(name, &shape, order, |count| match (form, &shape[..]) {
+    found.add(name, &shape, storage, |count| match (form, &shape[..]) {
         (Form::Diagonal, &[rows, columns]) => {
             let diagonal = text.numbers(rows.min(columns))?;
             let entry = |i, j| if i == j { diagonal[i] } else { C64::ZERO };
@@ -187,16 +187,16 @@ impl<'a> Text<'a> {
     }
 
     /// Values go by rows under `rows` and `columns`, and by columns under `ndims`.
-    fn shape(&mut self) -> Result<(Vec<usize>, Order), FileError> {
+    fn shape(&mut self) -> Result<(Vec<usize>, Storage), FileError> {
         let unclear = || damaged("an array's shape cannot be understood");
         let Some(axes) = self.count("ndims")? else {
             let (rows, columns) =
                 self.count("rows")?.zip(self.count("columns")?).ok_or_else(unclear)?;
-            return Ok((vec![rows, columns], Order::Rows));
+            return Ok((vec![rows, columns], Storage::RowMajor));
         };
         let line = String::from_utf8_lossy(self.line());
         let shape: Option<Vec<usize>> = line.split_whitespace().map(|n| n.parse().ok()).collect();
-        Ok((shape.filter(|shape| shape.len() == axes).ok_or_else(unclear)?, Order::Columns))
+        Ok((shape.filter(|shape| shape.len() == axes).ok_or_else(unclear)?, Storage::ColumnMajor))
     }
 
     fn numbers(&mut self, count: usize) -> Result<Vec<C64>, FileError> {

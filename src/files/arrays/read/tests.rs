@@ -35,11 +35,11 @@ fn bytes(name: &str) -> Vec<u8> {
     std::fs::read(path(name)).unwrap()
 }
 
-fn open(name: &str) -> Stored {
+fn open(name: &str) -> ArrayFile {
     read(&path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
-fn get(stored: &Stored, name: &str) -> ArrayD<C64> {
+fn get(stored: &ArrayFile, name: &str) -> ArrayD<C64> {
     let (_, array) = stored.arrays.iter().find(|(other, _)| other == name).expect(name);
     assert!(array.is_standard_layout());
     array.clone()
@@ -198,7 +198,8 @@ fn other_formats_are_named() {
 
 #[test]
 fn a_file_that_is_cut_short_never_gives_other_numbers() {
-    let shown = |stored: Stored| stored.arrays.iter().map(|a| format!("{a:?}")).collect::<Vec<_>>();
+    let shown =
+        |stored: ArrayFile| stored.arrays.iter().map(|a| format!("{a:?}")).collect::<Vec<_>>();
     for file in READABLE {
         let (bytes, whole) = (bytes(file), shown(open(file)));
         for length in 0..bytes.len() {
