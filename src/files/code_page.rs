@@ -10,7 +10,7 @@ use super::{FileError, quoted};
 
 /// The most bytes that are judged.
 const SAMPLE_BYTES: usize = 1 << 14;
-/// From this many ideographs or syllables on, chardetng's word is taken.
+/// With this many ideographs or syllables, chardetng's guess is reliable.
 const ENOUGH: usize = 12;
 const WESTERN: &str = "Windows-1252 (Western)";
 
@@ -98,7 +98,7 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Option<FileError>) {
     detector.feed(&sample, true);
     let guess = detector.guess(None, Utf8Detection::Deny);
 
-    // Every Windows code page of one byte has µ here, so this unit is read right in any of them.
+    // Every Windows code page of one byte has µ at 0xB5, so this unit is read right in any of them.
     let has_micron = sample
         .windows(4)
         .any(|bytes| matches!(bytes, [..=b'?' | b'[' | b'_', 0xB5, b'm', ..=b'?' | b']']));

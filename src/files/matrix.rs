@@ -8,7 +8,7 @@ use ndarray::Array2;
 
 const LAYOUT: &str = "write one row of the matrix on each line, with entries such as `73+42i`";
 
-/// Titles and a header may stand above it, and labels or an index on its left.
+/// Reads the matrix. Titles and a header may stand above it, and labels or an index on its left.
 pub(crate) fn parse(text: &str, max_ports: usize) -> Result<Array2<C64>, FileError> {
     let text = text::all_plain(text).replace(['(', ')'], "");
     let lines = TableText::new(&text, max_ports + 65)?;
@@ -19,7 +19,7 @@ pub(crate) fn parse(text: &str, max_ports: usize) -> Result<Array2<C64>, FileErr
     let numbers = |line: &TableLine, separator| {
         line.cells(separator).iter().filter(|cell| complex::parse(cell).is_some()).count()
     };
-    // A comma that is not the separator is a decimal mark, so it has the last say.
+    // A comma may be a decimal mark, so it separates only if no semicolon, tab or bar does.
     let separator = lines
         .separator
         .or([';', '\t', '|', ',', ' '].into_iter().find(|&separator| numbers(last, separator) > 1));

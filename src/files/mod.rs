@@ -21,7 +21,7 @@ pub(crate) struct FileError {
     pub(crate) line: Option<usize>,
     pub(crate) message: String,
     pub(crate) hint: Option<String>,
-    /// Whether the file is only too large.
+    /// Whether the fault is that the file exceeds a limit, and not that it is wrong.
     pub(crate) is_limit: bool,
 }
 

@@ -35,7 +35,7 @@ pub(crate) struct Parameters {
     pub matrix: Array2<C64>,
     /// One for each port; only S depends on them.
     pub references: Vec<C64>,
-    /// Where the file has it.
+    /// The line of the file at which the matrix starts.
     pub line: Option<usize>,
 }
 

@@ -31,6 +31,7 @@ pub(crate) fn read_with_doubt(path: &Path, max_bytes: u64) -> Result<Doubted, Fi
     decode_with_doubt(&bytes(path, max_bytes)?)
 }
 
+/// Text, and a warning if its encoding is a guess.
 type Doubted = (String, Option<FileError>);
 
 /// The size of an ordinary file of at most `max_bytes`.
@@ -51,7 +52,7 @@ fn too_large(max_bytes: u64) -> FileError {
     FileError::new(format!("the file is larger than the limit of {}", size(max_bytes))).limit()
 }
 
-/// Reads such a file.
+/// The content of an ordinary file of at most `max_bytes`.
 pub(super) fn bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
     length(path, max_bytes)?;
     // A file that is still growing can be longer than its metadata said.

@@ -22,7 +22,7 @@ pub(super) struct Record {
 }
 
 impl Record {
-    /// From the `lines` that start at its own.
+    /// Reads the matrix from `lines`, which start at the first line of this record.
     pub(super) fn matrix(
         &self,
         lines: impl Iterator<Item = TouchstoneLine>,

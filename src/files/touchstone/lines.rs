@@ -9,7 +9,7 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// A smaller file is decoded whole, as any other text.
+/// A file above this size is read line by line. A smaller one is decoded whole, as any other text.
 const STREAMED_BYTES: u64 = 1 << 20;
 
 #[derive(Debug, Clone)]
@@ -77,7 +77,7 @@ pub(super) struct LineReader<'s> {
     pub findings: Findings,
 }
 
-/// What was met on the way.
+/// What the reader found besides the data, while it passed over the lines.
 #[derive(Default)]
 pub(super) struct Findings {
     /// The comments that carry meaning, each with the lines that may continue it.

@@ -33,7 +33,7 @@ pub(crate) struct Touchstone {
     input: Input,
     header: Header,
     records: Vec<Record>,
-    /// Those that its comments name, or that the program which wrote it uses.
+    /// The wave definition that its comments name, or that the program which wrote it uses.
     pub waves: Option<WaveDefinition>,
     /// A sign that it may have been cut short.
     pub doubt: Option<FileError>,
@@ -89,7 +89,7 @@ impl Touchstone {
         self.records.iter().map(|record| record.hertz).collect()
     }
 
-    /// At the frequency with this index.
+    /// The parameters at the frequency with this index.
     pub(crate) fn parameters(&self, index: usize) -> Result<Parameters, FileError> {
         let record = &self.records[index];
         let parameters = self.load(record)?;

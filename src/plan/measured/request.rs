@@ -34,7 +34,7 @@ pub(super) struct Request {
     pub uncertainty: f64,
 }
 
-/// What a file of bare numbers does not say of itself.
+/// The settings that only `matrix` has, since an array has no header to state them.
 #[derive(Debug)]
 pub(super) struct ArraySettings {
     pub variable: Option<String>,

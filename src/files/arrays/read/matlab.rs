@@ -27,7 +27,7 @@ const OPAQUE_CLASS: usize = 17;
 const LOGICAL: usize = 0x200;
 const COMPLEX: usize = 0x800;
 
-/// The header's text is free, so its version and mark of byte order count too.
+/// A writer may put any text in the header, so the version and the mark of byte order identify the format too.
 pub(super) fn is_level_5(bytes: &[u8]) -> bool {
     bytes.starts_with(b"MATLAB 5.0") || byte_order(bytes).is_some()
 }
