@@ -4,7 +4,7 @@
 //! will not do: it is made for prose, and a study may hold nothing but one λ or one µ.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1252};
+use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, WINDOWS_1252, WINDOWS_1253};
 
 use super::{FileError, quoted};
 
@@ -93,6 +93,12 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Option<FileError>) {
         return (text.into(), is_chance.then(|| doubt(text, "UTF-8")));
     }
     let is_mixed = has_utf8(bytes);
+    if !is_mixed && sample.windows(3).any(is_greek_unit) {
+        let text = WINDOWS_1253.decode_without_bom_handling(bytes).0.into_owned();
+        let is_sure = text.chars().all(|c| c.is_ascii() || "λπΩμµ°".contains(c));
+        let doubt = (!is_sure).then(|| doubt(&text, "Windows-1253 (Greek)"));
+        return (text, doubt);
+    }
     let odd = western_oddities(&sample, is_mixed);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, true);
@@ -117,6 +123,17 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Option<FileError>) {
     let is_sure = odd == 0 && !candidates.iter().any(|other| other.rare == 0 && other.has_word);
     let doubt = (!is_sure).then(|| doubt(&text, WESTERN));
     (text, doubt)
+}
+
+/// Whether the middle byte is a lone λ, or an Ω after a number, in the Greek code page. In the Western one it would
+/// be a lone `ë` or `Ù`, and no page of two bytes has a second byte below `0`.
+fn is_greek_unit(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [..=b'?' | b'[', 0xEB, ..b'0' | b';']
+            | [b'0'..=b'9', 0xEB | 0xD9, ..b'0' | b';' | b']' | b'}']
+            | [b' ' | b'(', 0xD9, b',' | b')' | b'\n']
+    )
 }
 
 /// The first lines that are not ASCII. No code page has a line end within a character.
