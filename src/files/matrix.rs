@@ -2,6 +2,7 @@
 
 use super::table::complex;
 use super::table::lines::{SEPARATORS, TableLine, TableText};
+use super::table::values::DecimalMarks;
 use super::{FileError, quoted, text};
 use crate::C64;
 use ndarray::Array2;
@@ -10,14 +11,14 @@ const LAYOUT: &str = "write one row of the matrix on each line, with entries suc
 
 /// Reads the matrix. Titles and a header may stand above it, and labels or an index on its left.
 pub(crate) fn parse(text: &str, max_ports: usize) -> Result<Array2<C64>, FileError> {
-    let text = text::all_plain(text).replace(['(', ')'], "");
+    let text = text::all_plain(text);
     let lines = TableText::new(&text, max_ports + 65)?;
     let last = lines
         .content
         .last()
         .ok_or_else(|| FileError::new("the file holds no matrix").hint(LAYOUT))?;
     let numbers = |line: &TableLine, separator| {
-        line.cells(separator).iter().filter(|cell| complex::parse(cell).is_some()).count()
+        line.cells(separator).iter().filter(|cell| looks_numeric(cell)).count()
     };
     // A comma may be a decimal mark, so it separates only if no semicolon, tab or bar does.
     let separator = lines
@@ -25,9 +26,8 @@ pub(crate) fn parse(text: &str, max_ports: usize) -> Result<Array2<C64>, FileErr
         .or([';', '\t', '|', ',', ' '].into_iter().find(|&separator| numbers(last, separator) > 1));
     let separator = separator.unwrap_or(SEPARATORS[1]);
 
-    let ends_in_number = |line: &&TableLine| {
-        line.cells(separator).last().is_some_and(|cell| complex::parse(cell).is_some())
-    };
+    let ends_in_number =
+        |line: &&TableLine| line.cells(separator).last().is_some_and(|cell| looks_numeric(cell));
     let width = last.cells(separator).len();
     let is_row = |line: &&TableLine| ends_in_number(line) && line.cells(separator).len() == width;
     let body = Vec::from_iter(
@@ -50,7 +50,7 @@ pub(crate) fn parse(text: &str, max_ports: usize) -> Result<Array2<C64>, FileErr
     let is_label = |column: &usize| {
         let cells = || rows.iter().map(|(_, cells)| &cells[*column]);
         width - column > rows.len()
-            && (counts_up(cells()) || cells().all(|cell| complex::parse(cell).is_none()))
+            && (counts_up(cells()) || cells().all(|cell| !looks_numeric(cell)))
     };
     let (margin, size) = ((0..width).take_while(is_label).count(), rows.len());
     if size > max_ports {
@@ -66,15 +66,27 @@ pub(crate) fn parse(text: &str, max_ports: usize) -> Result<Array2<C64>, FileErr
         );
         return Err(FileError::new(message).hint(LAYOUT));
     }
-    let entry = |line: usize, cell: &String| {
-        complex::parse(cell).ok_or_else(|| {
-            FileError::at(line, format!("{} is not a finite number", quoted(cell))).hint(LAYOUT)
-        })
-    };
-    let entries =
-        rows.iter().flat_map(|(line, cells)| cells[margin..].iter().map(|cell| entry(*line, cell)));
-    Ok(Array2::from_shape_vec((size, size), entries.collect::<Result<_, _>>()?)
-        .expect("it is square"))
+    let (mut entries, mut marks) = (Vec::new(), DecimalMarks::default());
+    for (line, cell) in
+        rows.iter().flat_map(|(line, cells)| cells[margin..].iter().map(|cell| (*line, cell)))
+    {
+        let fault = || {
+            let problem = match looks_numeric(cell) {
+                true => "is in brackets, which could stand for a minus sign or for a pair",
+                false => "is not a finite number",
+            };
+            FileError::at(line, format!("{} {problem}", quoted(cell))).hint(LAYOUT)
+        };
+        entries.push(complex::parse(cell).ok_or_else(fault)?);
+        marks.note(cell, line)?;
+    }
+    marks.check(separator)?;
+    Ok(Array2::from_shape_vec((size, size), entries).expect("it is square"))
+}
+
+/// Whether a cell is a number, or a real one in brackets, which must be refused and not taken for a label.
+fn looks_numeric(cell: &str) -> bool {
+    complex::parse(cell.trim_matches(['(', ')'])).is_some()
 }
 
 /// Whether these are the indices that pandas or a person puts beside a matrix.
@@ -110,6 +122,10 @@ mod tests {
             ("7,2\n4,NaN", "line 2: `NaN`"),
             ("7,2,3\n4,5,6\n7,8,9", "limit of 2"),
             ("", "no matrix"),
+            ("73.1,(12.5)\n(12.5),73.1", "line 1: `(12.5)` is in brackets"),
+            ("(73,42)\t(1,2)\n(1,2)\t(73,42)", "line 1: `(73,42)` is in brackets"),
+            ("(7.5) (1.5)\n(1.5) (7.5)", "line 1: `(7.5)` is in brackets"),
+            ("1,250\t2\n2\t1,250", "could mean 1.25 or 1250"),
         ] {
             let error = parse(text, 2).expect_err(text).to_string();
             assert!(error.contains(fault), "{text}: {error}");

@@ -6,7 +6,7 @@ mod tests;
 
 use super::table::lines::{TableLine, TableText};
 pub(crate) use super::table::values::LengthUnit;
-use super::table::values::{Number, unit_in_prose};
+use super::table::values::{DecimalMarks, Number, is_summary, unit_in_prose};
 use super::{FileError, quoted, text};
 use layout::{Column, HEADER_LINES, Layout};
 
@@ -15,6 +15,8 @@ use layout::{Column, HEADER_LINES, Layout};
 pub(crate) struct PortTable {
     pub(crate) unit: LengthUnit,
     pub(crate) rows: Vec<PortRow>,
+    /// The index of the column of x, of y, and of z if there is one.
+    pub(crate) columns: Vec<usize>,
 }
 
 /// A finite position, in the table's unit.
@@ -58,7 +60,9 @@ pub(crate) fn parse(text: &str, max_rows: usize) -> Result<PortTable, FileError>
             entries.push(Entry::read(column, &cells, line.number)?);
         }
     }
-    check_decimal_marks(&entries, layout.separator)?;
+    let mut marks = DecimalMarks::default();
+    entries.iter().try_for_each(|entry| marks.note(&entry.cell, entry.line))?;
+    marks.check(layout.separator)?;
     let unit = match common_unit(&entries)? {
         Some(unit) => unit,
         None => default_unit(
@@ -71,7 +75,8 @@ pub(crate) fn parse(text: &str, max_rows: usize) -> Result<PortTable, FileError>
         y: row[1].number.value,
         z: row.get(2).map(|z| z.number.value),
     });
-    Ok(PortTable { unit, rows: rows.collect() })
+    let columns = layout.columns.iter().map(|column| column.index).collect();
+    Ok(PortTable { unit, rows: rows.collect(), columns })
 }
 
 fn no_ports() -> FileError {
@@ -80,7 +85,6 @@ fn no_ports() -> FileError {
 }
 
 fn row_cells(line: &TableLine, layout: &Layout) -> Result<Vec<String>, FileError> {
-    const SUMMARIES: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
     let cells = line.cells(layout.separator);
     let fault = |problem: &str| {
         FileError::at(line.number, format!("{} {problem}", quoted(line.text.trim())))
@@ -105,10 +109,7 @@ fn row_cells(line: &TableLine, layout: &Layout) -> Result<Vec<String>, FileError
         return Err(fault("has a value in a column that the first row leaves empty")
             .hint("name the columns in a header"));
     }
-    if cells
-        .iter()
-        .any(|cell| SUMMARIES.contains(&cell.trim_end_matches(':').to_lowercase().as_str()))
-    {
+    if cells.iter().any(|cell| is_summary(cell)) {
         return Err(
             fault("looks like a summary, not a port").hint("remove the row, or rename the port")
         );
@@ -139,29 +140,6 @@ impl Entry {
 
 const ONE_UNIT: &str =
     "use one unit throughout, and name it for every column, as in `x (mm),y (mm)`";
-
-/// Refuses a table in which a point or a comma might be grouping thousands.
-fn check_decimal_marks(entries: &[Entry], separator: char) -> Result<(), FileError> {
-    let mut marked = entries.iter().filter(|entry| entry.number.mark.is_some());
-    let Some(first) = marked.clone().next() else { return Ok(()) };
-    if let Some(other) = marked.clone().find(|entry| entry.number.mark != first.number.mark) {
-        let problem =
-            format!("and {} on line {} mix points and commas", quoted(&first.cell), first.line);
-        return Err(other
-            .fault(&problem)
-            .hint("use one decimal mark throughout, and no thousands separators"));
-    }
-    let usual_mark = if separator == ';' { ',' } else { '.' };
-    if first.number.mark != Some(usual_mark) && marked.all(|entry| entry.number.could_be_thousands)
-    {
-        let value = first.number.value;
-        let decimal = format!("{value:.3}").replace('.', &usual_mark.to_string());
-        return Err(first.fault(&format!("could mean {value} or {:.0}", value * 1000.0)).hint(
-            format!("write {decimal} or {:.0}, and likewise in the other rows", value * 1000.0),
-        ));
-    }
-    Ok(())
-}
 
 /// The unit that the header or the values give. A bare zero fits any unit.
 fn common_unit(entries: &[Entry]) -> Result<Option<LengthUnit>, FileError> {

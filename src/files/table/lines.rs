@@ -1,5 +1,6 @@
 //! Cutting a table into lines and cells.
 
+use super::complex;
 use super::values::{LengthUnit, Number};
 use crate::files::FileError;
 
@@ -10,14 +11,49 @@ pub(in crate::files) const SEPARATORS: [char; 5] = [';', ',', '\t', '|', ' '];
 #[derive(Clone, Copy)]
 pub(in crate::files) struct TableLine<'a> {
     pub(in crate::files) number: usize,
+    /// Of a comment, without its `#` or `%`.
     pub(in crate::files) text: &'a str,
+    pub(in crate::files) is_comment: bool,
 }
 
-/// The lines that are not empty.
+/// The lines that are not empty, comments included.
+pub(in crate::files) fn lines(
+    mut rest: &str,
+) -> impl Iterator<Item = Result<TableLine<'_>, FileError>> {
+    let mut next_number = 1;
+    std::iter::from_fn(move || {
+        while !rest.is_empty() {
+            let (number, first) = (next_number, rest.split('\n').next().unwrap_or(rest));
+            let comment = comment(first);
+            let is_whole =
+                comment.is_some() || !first.contains('"') || declared_separator(first).is_some();
+            let Some(text) = (if is_whole { Some(first) } else { record(rest) }) else {
+                rest = "";
+                let error = FileError::at(number, "a quotation mark is never closed");
+                return Some(Err(error.hint("close it or remove it")));
+            };
+            next_number += 1 + text.matches('\n').count();
+            rest = rest.get(text.len() + 1..).unwrap_or("");
+            let is_empty =
+                text.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
+            // A Markdown fence comes along when a table is copied from a page.
+            if !is_empty && !text.starts_with("```") {
+                return Some(Ok(TableLine {
+                    number,
+                    text: comment.unwrap_or(text),
+                    is_comment: comment.is_some(),
+                }));
+            }
+        }
+        None
+    })
+}
+
+/// The lines of a table that has one header, above all its rows.
 #[derive(Default)]
 pub(in crate::files) struct TableText<'a> {
     pub(in crate::files) content: Vec<TableLine<'a>>,
-    /// The comments above the first line of content, without their `#`.
+    /// The comments above the first line of content.
     pub(in crate::files) comments: Vec<TableLine<'a>>,
     /// From Excel's `sep=;` line.
     pub(in crate::files) separator: Option<char>,
@@ -25,36 +61,21 @@ pub(in crate::files) struct TableText<'a> {
 
 impl<'a> TableText<'a> {
     /// Stops after `most` lines of content.
-    pub(in crate::files) fn new(mut rest: &'a str, most: usize) -> Result<Self, FileError> {
-        let mut lines = Self::default();
-        let mut number = 1;
-        while !rest.is_empty() && lines.content.len() < most {
-            let first = rest.split('\n').next().unwrap_or(rest);
-            let mut text = first;
-            if let Some(text) = comment(first) {
-                if lines.content.is_empty() && lines.comments.len() < most {
-                    lines.comments.push(TableLine { number, text });
-                }
-            } else if let Some(separator) =
-                declared_separator(first).filter(|_| lines.content.is_empty())
-            {
-                lines.separator = Some(separator);
+    pub(in crate::files) fn new(text: &'a str, most: usize) -> Result<Self, FileError> {
+        let (mut table, mut lines) = (Self::default(), lines(text));
+        while table.content.len() < most
+            && let Some(line) = lines.next().transpose()?
+        {
+            let is_above = table.content.is_empty();
+            if line.is_comment {
+                table.comments.extend((is_above && table.comments.len() < most).then_some(line));
+            } else if let Some(separator) = line.declared_separator().filter(|_| is_above) {
+                table.separator = Some(separator);
             } else {
-                text = record(rest).ok_or_else(|| {
-                    FileError::at(number, "a quotation mark is never closed")
-                        .hint("close it or remove it")
-                })?;
-                let is_empty =
-                    text.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
-                // A Markdown fence comes along when a table is copied from a page.
-                if !is_empty && !text.starts_with("```") {
-                    lines.content.push(TableLine { number, text });
-                }
+                table.content.push(line);
             }
-            number += 1 + text.matches('\n').count();
-            rest = rest.get(text.len() + 1..).unwrap_or("");
         }
-        Ok(lines)
+        Ok(table)
     }
 }
 
@@ -89,6 +110,11 @@ fn record(text: &str) -> Option<&str> {
 }
 
 impl TableLine<'_> {
+    /// The separator that the line declares, if it is Excel's `sep=;`.
+    pub(in crate::files) fn declared_separator(&self) -> Option<char> {
+        declared_separator(self.text).filter(|_| !self.is_comment)
+    }
+
     /// The trimmed cells, without a closing comment or empty cells at the end.
     pub(in crate::files) fn cells(&self, separator: char) -> Vec<String> {
         let mut cells = if separator == ' ' {
@@ -96,8 +122,8 @@ impl TableLine<'_> {
         } else {
             fields(self.text, separator)
         };
-        let mut numbers = 0;
-        for (index, cell) in cells.iter_mut().enumerate() {
+        let (mut numbers, has_hash) = (0, self.text.contains('#'));
+        for (index, cell) in cells.iter_mut().enumerate().filter(|_| has_hash) {
             // Only a # that follows the numbers starts a comment, since "port #3" is a name.
             if let Some(before) = cell.split_once('#').map(|(before, _)| before.trim_end()) {
                 let stands_alone = before.is_empty() && numbers >= 2 && comment(cell).is_some();
@@ -120,7 +146,8 @@ fn words(text: &str) -> Vec<String> {
     for word in fields(text, ' ').into_iter().filter(|word| !word.is_empty()) {
         match cells.last_mut() {
             Some(cell)
-                if word.starts_with(['(', '[', '/']) || LengthUnit::named(&word).is_some() =>
+                if word.starts_with(['(', '[', '/']) && !is_bracketed_number(&word)
+                    || LengthUnit::named(&word).is_some() =>
             {
                 cell.push(' ');
                 cell.push_str(&word);
@@ -129,6 +156,14 @@ fn words(text: &str) -> Vec<String> {
         }
     }
     cells
+}
+
+/// NumPy writes a complex number as `(1+2j)`, and a spreadsheet a negative one as `(1.5)`.
+fn is_bracketed_number(word: &str) -> bool {
+    let inside = word.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    inside.is_some_and(|inside| {
+        inside.contains(['.', ',', 'i', 'j']) && complex::parse(inside).is_some()
+    })
 }
 
 fn fields(text: &str, separator: char) -> Vec<String> {

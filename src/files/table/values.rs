@@ -1,4 +1,4 @@
-//! One cell of a port table: a number, a unit or a column's name.
+//! One cell of a table: a number, a unit or a column's name.
 
 use crate::files::{FileError, quoted};
 
@@ -71,10 +71,8 @@ pub(in crate::files) const KNOWN_UNITS: &str =
 pub(in crate::files) struct Number {
     pub(in crate::files) value: f64,
     pub(in crate::files) unit: Option<LengthUnit>,
-    /// The decimal point or comma, if there is one.
-    pub(in crate::files) mark: Option<char>,
-    /// Whether the mark could as well group thousands, as in `1,250`.
-    pub(in crate::files) could_be_thousands: bool,
+    /// Whether its point or comma could as well group thousands, as in `1,250`.
+    could_be_thousands: bool,
 }
 
 impl Number {
@@ -89,9 +87,8 @@ impl Number {
                 && part.len() == 3
                 && part.bytes().all(|digit| digit.is_ascii_digit())
         });
-        let mark = digits.chars().find(|c| matches!(c, '.' | ','));
         // Adding zero turns −0 into 0, so that equal tables hash alike.
-        value.is_finite().then_some(Self { value: value + 0.0, unit, mark, could_be_thousands })
+        value.is_finite().then_some(Self { value: value + 0.0, unit, could_be_thousands })
     }
 
     /// As [`Self::parse`], explaining a failure.
@@ -121,6 +118,53 @@ impl Number {
             FileError::at(line, format!("{axis} = {} {problem}", quoted(cell))).hint(hint)
         })
     }
+}
+
+/// Watches a table's numbers for a point or a comma that might be grouping thousands.
+#[derive(Default)]
+pub(in crate::files) struct DecimalMarks {
+    /// The first cell that has a mark: its line, its text and the mark.
+    first: Option<(usize, String, char)>,
+    /// Whether some cell's mark is surely a decimal one, as in `0.25`.
+    is_settled: bool,
+}
+
+impl DecimalMarks {
+    pub(in crate::files) fn note(&mut self, cell: &str, line: usize) -> Result<(), FileError> {
+        let Some(mark) = cell.chars().find(|c| matches!(c, '.' | ',')) else { return Ok(()) };
+        let (first_line, first, first_mark) =
+            self.first.get_or_insert_with(|| (line, cell.into(), mark));
+        if mark != *first_mark {
+            let message = format!(
+                "{} and {} on line {first_line} mix points and commas",
+                quoted(cell),
+                quoted(first)
+            );
+            return Err(FileError::at(line, message)
+                .hint("use one decimal mark throughout, and no thousands separators"));
+        }
+        self.is_settled =
+            self.is_settled || !Number::parse(cell).is_some_and(|number| number.could_be_thousands);
+        Ok(())
+    }
+
+    /// Refuses a table in which every mark could group thousands, unless it is the usual one beside `separator`.
+    pub(in crate::files) fn check(&self, separator: char) -> Result<(), FileError> {
+        let usual = if separator == ';' { ',' } else { '.' };
+        let doubtful = self.first.as_ref().filter(|(.., mark)| *mark != usual && !self.is_settled);
+        let Some((line, cell, _)) = doubtful else { return Ok(()) };
+        let value = Number::parse(cell).map_or(0.0, |number| number.value);
+        let (decimal, grouped) =
+            (format!("{value:.3}").replace('.', &usual.to_string()), value * 1000.0);
+        Err(FileError::at(*line, format!("{} could mean {value} or {grouped:.0}", quoted(cell)))
+            .hint(format!("write {decimal} or {grouped:.0}, and likewise in the other rows")))
+    }
+}
+
+/// Whether a cell labels a row that a spreadsheet worked out from the others.
+pub(in crate::files) fn is_summary(cell: &str) -> bool {
+    let cell = cell.trim_end_matches(':');
+    ["total", "totals", "sum", "mean", "average"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 fn split_suffix(cell: &str) -> (&str, &str) {
