@@ -33,7 +33,13 @@ pub fn check_study(bytes: &[u8]) {
 /// Reads a table as one of ports, of a unit cell and of a matrix.
 pub fn check_ports(bytes: &[u8]) {
     if let Ok(text) = text::decode(bytes) {
-        assert!(crate::files::cells::parse(&text, 100).iter().all(|table| !table.rows.is_empty()));
+        assert!(
+            crate::files::cells::parse(&text, None, 100)
+                .iter()
+                .all(|table| !table.states.is_empty())
+        );
+        let columns = ["state", "S11 (dB)", "phase (deg)"].map(String::from);
+        black_box(crate::files::cells::parse(&text, Some(&columns), 100).is_ok());
         assert!(crate::files::matrix::parse(&text, 100).iter().all(|matrix| matrix.is_square()));
     }
     if let Ok(table) =
@@ -43,14 +49,15 @@ pub fn check_ports(bytes: &[u8]) {
     }
 }
 
-/// Reads a Touchstone file of two ports, or of as many as it declares.
+/// Reads a Touchstone file of one or two ports, or of as many as it declares.
 pub fn check_touchstone(bytes: &[u8]) {
-    for ports in [Some(2), None] {
+    for ports in [Some(1), Some(2), None] {
         let Ok(file) = text::decode(bytes)
             .and_then(|text| touchstone::parse(&text, ports, crate::limits::PORTS))
         else {
             continue;
         };
+        black_box(crate::files::cells::of_touchstone(&file).is_ok());
         if let Ok(impedance) = file
             .parameters(0)
             .and_then(|parameters| parameters.impedance(crate::files::parameters::WaveDefinition::Power))
@@ -66,6 +73,11 @@ pub fn check_arrays(bytes: &[u8]) {
     match arrays::parse(bytes, NUMBERS) {
         Ok(stored) => {
             assert!(stored.arrays.iter().all(|(_, array)| array.is_standard_layout()));
+            for (_, array) in &stored.arrays {
+                let wanted = [("drops", None), ("antennas", Some(3)), ("ports", Some(4))];
+                let axes = arrays::axes::Axes::find(array.shape(), &wanted, None, true);
+                assert!(axes.iter().all(|axes| axes.arrange(array.view()).len() == array.len()));
+            }
             assert!(stored.arrays.iter().map(|(_, array)| array.len()).sum::<usize>() <= NUMBERS);
         }
         Err(error) => assert!(error.hint.is_some(), "a refusal says what to do"),

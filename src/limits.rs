@@ -1,10 +1,10 @@
 //! The largest input that sfm accepts. `docs/language.md` lists these for users.
 
-/// Bytes of one study file or port table.
+/// Bytes of one study file.
 pub(crate) const STUDY_BYTES: u64 = 4 << 20;
 /// Bytes of one Touchstone file that can be read line by line.
 pub(crate) const TOUCHSTONE_BYTES: u64 = 16 << 30;
-/// Bytes of a Touchstone file that is read whole, or of one matrix table, results file or snapshot.
+/// Bytes of a Touchstone file that is read whole, or of one table, results file or snapshot.
 pub(crate) const DATA_BYTES: u64 = 256 << 20;
 /// Bytes of one file of arrays.
 pub(crate) const ARRAY_BYTES: u64 = 512 << 20;
@@ -58,5 +58,11 @@ pub(crate) const PILOTS: usize = 10_000;
 pub(crate) const COVARIANCE_ENTRIES: usize = 30_000_000;
 /// The states of a load.
 pub(crate) const STATES: usize = 4096;
+/// The rows of a unit cell's table, each of which takes about 100 bytes.
+pub(crate) const TABLE_ROWS: usize = 10_000_000;
+/// Its columns. HFSS writes two for each state.
+pub(crate) const TABLE_COLUMNS: usize = 10_000;
+/// The components of one state, and their groups.
+pub(crate) const CIRCUIT_PARTS: usize = 100;
 /// The paths of one channel.
 pub(crate) const PATHS: usize = 10_000;

@@ -47,6 +47,9 @@ pub(super) fn check(Input { study, solving }: &Input) -> Done {
     let forecast = memory::Forecast::new(&plan);
     print(|out| {
         writeln!(out, "{} is valid", study.display())?;
+        for reading in &plan.readings {
+            writeln!(out, "  read {reading}")?;
+        }
         for sweep in &plan.sweeps {
             let schemes =
                 sweep.grid.dimensions.last().map_or(1, |dimension| dimension.labels.len());

@@ -41,6 +41,19 @@ pub(crate) fn locate(
     .hint(hint))
 }
 
+/// A warning if values at these two frequencies differ by so large a share that what lies between is a guess.
+pub(crate) fn coarse_step(hertz: [f64; 2], step: f64) -> Option<FileError> {
+    /// Neighbours that differ by this much, as a turn of 0.3 rad does, put a line between them 1 % off.
+    const COARSE: f64 = 0.3;
+    (step > COARSE).then(|| {
+        let ([from, to], percent) = (hertz.map(text), crate::number::significant(100.0 * step, 2));
+        FileError::new(format!(
+            "it changes by {percent} % from {from} to {to}, so what lies between is a guess"
+        ))
+        .hint("use a stored frequency, or export finer steps")
+    })
+}
+
 /// With enough digits that the text, typed back, matches.
 pub(crate) fn text(hertz: f64) -> String {
     let units = [(1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")];

@@ -6,6 +6,7 @@ pub(crate) mod cells;
 mod code_page;
 pub(crate) mod frequencies;
 pub(crate) mod matrix;
+pub(crate) mod order;
 pub(crate) mod parameters;
 pub(crate) mod ports;
 mod table;
@@ -34,12 +35,17 @@ impl FileError {
         Self { line: Some(line), ..Self::new(message) }
     }
 
-    fn limit(self) -> Self {
+    pub(crate) fn limit(self) -> Self {
         Self { is_limit: true, ..self }
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// With this hint, unless it has one.
+    pub(crate) fn or_hint(self, hint: &str) -> Self {
+        if self.hint.is_some() { self } else { self.hint(hint) }
     }
 }
 

@@ -28,6 +28,15 @@ pub(crate) enum Parameter {
     Z,
 }
 
+impl Parameter {
+    pub(crate) const WORDS: &[(&str, Self)] =
+        &[("impedance", Self::Z), ("admittance", Self::Y), ("scattering", Self::S)];
+
+    pub(crate) fn word(self) -> &'static str {
+        Self::WORDS.iter().find(|(_, kind)| *kind == self).map_or("", |(word, _)| word)
+    }
+}
+
 /// A multiport at one frequency, in ohms and siemens.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Parameters {

@@ -66,6 +66,16 @@ pub(super) fn bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
     Ok(bytes)
 }
 
+/// The first 64 KiB of an ordinary file.
+pub(super) fn head(path: &Path) -> Result<Vec<u8>, FileError> {
+    length(path, u64::MAX)?;
+    let mut head = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(1 << 16).read_to_end(&mut head))
+        .map_err(unreadable)?;
+    Ok(head)
+}
+
 pub(super) fn unreadable(error: io::Error) -> FileError {
     match error.kind() {
         io::ErrorKind::NotFound => FileError::new("there is no such file"),
@@ -210,6 +220,20 @@ mod tests {
     fn a_stray_byte_does_not_garble_the_rest() {
         assert_eq!(decode(b"\xCE\xBB # caf\xE9").unwrap(), "λ # café");
         assert_eq!(decode(b"2\xA0\xD7\xA03").unwrap(), "2\u{A0}×\u{A0}3");
+    }
+
+    #[test]
+    fn a_lone_lambda_or_omega_tells_the_greek_code_page() {
+        for text in [
+            "z = 0.5λ, ports = 1",
+            "{z = 2λ}",
+            "pitch = λ/2 # πλάτος",
+            "reference = 50Ω",
+            "x (λ);y (λ)",
+        ] {
+            assert_eq!(decode(&encoding_rs::WINDOWS_1253.encode(text).0).unwrap(), text);
+        }
+        assert_eq!(decode(b"# Zo\xEB, No\xEBl").unwrap(), "# Zoë, Noël");
     }
 
     #[test]

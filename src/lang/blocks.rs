@@ -100,7 +100,7 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("range", "none", "The values that a component can take, in R_r or 1/R_r.", "range = -6..5"),
         setting("bits", "none", "A component takes 2^bits values, evenly spaced over the range with both ends.", "range = -6..5, bits = 3"),
         setting("quality", "none", "Each component has a resistance, or a conductance, of its size over this Q.", "quality = 50"),
-        setting("states", "none", "The impedances that each atom can switch among: in R_r, in ohms under e^{+jωt}, `open`, or `csv(\"cell.csv\")`.", "states = [0.1 - 0.4i, 0.02 + 3.6i]"),
+        setting("states", "none", "The impedances that each atom can switch among: in R_r, in ohms under e^{+jωt}, `open`, `series(…)` or `parallel(…)` of ohms, nH and pF, a table `csv(\"cell.csv\")`, or `file(…)` with an array or one Touchstone port.", "states = [0.1 - 0.4i, 0.02 + 3.6i]"),
     ]),
     kind("lines", Identity::Single, false, "Makes each link its component at the middle of a transmission line.", &[
         setting("impedance", "50 ohm", "The characteristic impedance.", "impedance = 75 ohm"),
@@ -187,7 +187,7 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("planes", "the file's order", "The file's ports for each plane, counted from 1.", "file = \"stack.ts\", planes = [1..4, 5..29, 30..54]"),
         setting("users", "", "The ports that stand for the `user` blocks, in order. A user's signal is its open-circuit voltage.", "file = \"wires.s16p\", planes = [1..2, 3..8, 9..14], users = [15, 16]"),
         setting("order", "serpentine", "How the file counts a grid: `serpentine`, `rows` with x fastest, or `columns`.", "file = \"stack.ts\", order = rows"),
-        setting("time", "engineering", "The file's time convention: `engineering` for e^{+jωt}, or `physics`.", "file = \"stack.ts\", time = physics"),
+        setting("time", "engineering, or physics for arrays that sfm wrote", "The file's time convention: `engineering` for e^{+jωt}, or `physics`.", "file = \"stack.ts\", time = physics"),
         setting("waves", "the file's", "For complex references: `travelling`, `power` or `pseudo`.", "file = \"stack.ts\", waves = power"),
         setting("unused", "open, with a warning", "What ends the ports that are not mapped: `open`, `short`, or a load in the file's time convention.", "file = \"stack.ts\", unused = 50 ohm"),
         setting("interpolate", "false", "Go on straight lines between the stored frequencies. Steps over 30 % get a warning.", "file = \"stack.ts\", interpolate = true"),
@@ -201,7 +201,8 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("variable", "the only one", "The array's name.", "file = \"stack.npz\", variable = \"Z\", kind = impedance"),
         setting("kind", "impedance, with a warning if it looks like S", "`impedance`, `admittance` or `scattering`.", "file = \"stack.npz\", variable = \"Z\", kind = impedance"),
         setting("reference", "50 ohm", "Of S parameters.", "file = \"s.npy\", kind = scattering, reference = 75 ohm"),
-        setting("frequencies", "", "One for each matrix along the first or the last axis.", "file = \"z.npy\", kind = impedance, frequencies = [27 GHz, 28 GHz]"),
+        setting("frequencies", "", "One for each matrix along one axis.", "file = \"z.npy\", kind = impedance, frequencies = [27 GHz, 28 GHz]"),
+        setting("axes", "the only order that fits", "The array's axes, in its order.", "file = \"z.npy\", kind = impedance, frequencies = [27 GHz, 28 GHz], axes = \"frequencies, ports, ports\""),
     ]),
     kind("design", Identity::Single, false, "A saved design, which the scheme GIVEN scores.", &[
         setting("file", "", "What `sfm export STUDY results.json` wrote.", "file = \"results.json\""),

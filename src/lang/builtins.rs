@@ -1,16 +1,14 @@
 //! The functions that every expression can call. Those of one number are in `functions.rs`.
 
-use super::csv::{Csv, Reading};
 use super::diagnostic::Mismatch;
 use super::propagation::CORRELATIONS;
 use super::value::common_unit;
 use super::{
-    Arguments, ChannelFile, Checked, Diagnostic, Function, Layout, ObjectiveCall, Propagation,
-    Span, Study, Target, Unit, Value,
-};
+    Arguments, Checked, Diagnostic, Function, Layout, ObjectiveCall, Propagation,
+    Span, Study, Target, Unit, Value, circuits, file_calls};
 use crate::limits;
 use crate::model::sources::Scattering;
-use crate::model::{Pattern, Profile, Site};
+use crate::model::{Pattern, Profile};
 use crate::number::counted;
 use std::rc::Rc;
 
@@ -21,6 +19,8 @@ const USAGES: &[&str] = &[
     "at([(x, y), …])",
     "random(n)",
     "csv(\"ports.csv\")",
+    "series(5 ohm, 0.3 nH, …)",
+    "parallel(10 kohm, 25 fF, …)",
     "group(n)",
     "links([(1, 2), …])",
     "fluid(pitch)",
@@ -111,25 +111,8 @@ fn hardware(
         "at" => Value::Ports(Layout::Listed(
             arguments.take("sites", |list| list.each(|site| site.tuple(Value::length)))?.into(),
         )),
-        "csv" => {
-            let (name, span) = (arguments.take("file", Value::text)?, arguments.span);
-            let reference = |value: &Value| {
-                if value.is_word("matched") { Ok(None) } else { value.reference().map(Some) }
-            };
-            let reading = Reading {
-                reference: arguments.optional("reference", reference)?,
-                is_engineering: arguments.optional("time", |value| value.choice(Value::TIMES))?,
-                interpolates: arguments.optional("interpolate", Value::flag)?,
-            };
-            let text = around.study.data(&name, span, limits::STUDY_BYTES)?;
-            Value::Csv(Rc::new(Csv {
-                ports: port_file(around, &name, &text, span),
-                name,
-                span,
-                text,
-                reading,
-            }))
-        }
+        "csv" => Value::Csv(Rc::new(file_calls::csv(around.study, around.wavelength, arguments)?)),
+        "series" | "parallel" => circuits::call(name, arguments)?,
         "group" => Value::Pattern(Pattern::Group(arguments.take("n", count)?)),
         "links" => Value::Pattern(arguments.take("pairs", Value::links)?),
         "fluid" => Value::Fluid(arguments.take("pitch", Value::positive_length)?),
@@ -151,14 +134,7 @@ fn hardware(
             })
         }
         "file" => {
-            let name = arguments.take("file", Value::text)?;
-            let time = arguments.optional("time", |value| value.choice(Value::TIMES))?;
-            Value::Channel(Propagation::File(ChannelFile {
-                path: around.study.path(&name, arguments.span),
-                is_engineering: time.unwrap_or(true),
-                variable: arguments.optional("variable", Value::text)?,
-                name,
-            }))
+            Value::Channel(Propagation::File(file_calls::file(around.study, arguments)?.into()))
         }
         "least_power" => Value::Objective(ObjectiveCall::LeastPower(
             arguments.take("sinr", |value| value.within(Unit::Decibel, -60.0, 80.0))?,
@@ -180,30 +156,7 @@ fn hardware(
     }))
 }
 
-fn port_file(
-    around: &Surroundings,
-    name: &str,
-    text: &str,
-    span: Span,
-) -> Checked<(Rc<[Site]>, Option<f64>)> {
-    let table = crate::files::ports::parse(text, limits::LATTICE_PORTS)
-        .map_err(|error| Diagnostic::in_file(span, name, error))?;
-    let scale = table.unit.metres().map_or(Ok(1.0), |metres| {
-        (around.wavelength)(span).map(|wavelength| metres / wavelength)
-    })?;
-    let z = table.rows.first().and_then(|row| row.z);
-    if let Some(row) = table.rows.iter().find(|row| row.z != z) {
-        let error = Diagnostic::new(
-            span,
-            format!("{name}, line {}: this port has another z than the first", row.line),
-        );
-        return Err(error.hint("a file holds the ports of one plane"));
-    }
-    Ok((
-        table.rows.iter().map(|row| [row.x * scale, row.y * scale]).collect(),
-        z.map(|z| z * scale),
-    ))
-}
+
 
 /// The `min` or the `max` of all arguments.
 fn extreme(name: &str, arguments: &mut Arguments) -> Checked<Value> {

@@ -24,6 +24,7 @@ impl Value {
             Self::Profile(_) => "a profile".into(),
             Self::Ports(_) => "a set of ports".into(),
             Self::Csv(_) => "a table".into(),
+            Self::Circuit(_) => "a circuit".into(),
             Self::Pattern(_) => "a pattern".into(),
             Self::Fluid(_) => "a fluid grid".into(),
             Self::Channel(_) => "a channel".into(),
@@ -279,15 +280,14 @@ impl Value {
     pub(crate) fn layout(&self) -> Converted<Layout> {
         match self {
             Self::Ports(layout) => Ok(layout.clone()),
-            Self::Csv(csv) if csv.reading != Default::default() => Err(Mismatch::new(
+            Self::Csv(csv) if csv.has_arguments => Err(Mismatch::new(
                 "a table of ports takes only its file's name".into(),
                 Some("leave out the other arguments".into()),
             )),
-            Self::Csv(csv) => csv
-                .ports
-                .clone()
-                .map(|(sites, z)| Layout::File(csv.name.clone(), sites, z))
-                .map_err(Mismatch::from),
+            Self::Csv(csv) => {
+                let ports = csv.as_ports()?;
+                Ok(Layout::File(csv.file.name.clone(), ports.sites, ports.z))
+            }
             _ => Err(self.mismatch(
                 "a set of ports",
                 "ports come from grid(…), central(…), at(…), random(…) or csv(…)".to_owned(),

@@ -1,49 +1,52 @@
 //! What `csv(…)` stands for: ports or a load's states, as the setting that takes it decides.
 
-use super::{Checked, Span};
-use crate::C64;
+use super::inputs::Inputs;
+use super::{Checked, DataFile};
 use crate::model::Site;
 use std::fmt;
 use std::rc::Rc;
 
 pub(crate) struct Csv {
-    pub name: String,
-    pub span: Span,
+    pub file: DataFile,
     pub text: Rc<str>,
-    /// If it is a table of ports: their sites, and the z that it states for them.
-    pub(super) ports: Checked<(Rc<[Site]>, Option<f64>)>,
-    pub reading: Reading,
+    /// Whether the call has arguments besides the file's name.
+    pub(super) has_arguments: bool,
+    /// The table as one of ports, or why it is none.
+    pub(super) ports: Checked<Ports>,
+    pub(super) inputs: Rc<Inputs>,
 }
 
-/// How to read a unit cell's table, as far as the study says.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Reading {
-    /// Of a reflection, in ohms; the atom's own impedance if the inner one is `None`.
-    pub reference: Option<Option<C64>>,
-    pub is_engineering: Option<bool>,
-    pub interpolates: Option<bool>,
+#[derive(Clone)]
+pub(super) struct Ports {
+    pub sites: Rc<[Site]>,
+    /// The height that the table states for them.
+    pub z: Option<f64>,
+    /// Which columns were read, and in which unit.
+    pub reading: String,
+}
+
+impl Csv {
+    pub(super) fn as_ports(&self) -> Checked<Ports> {
+        self.ports.clone().inspect(|ports| self.inputs.note(&self.file.name, [&ports.reading]))
+    }
 }
 
 impl PartialEq for Csv {
     fn eq(&self, other: &Self) -> bool {
-        (&self.name, self.reading) == (&other.name, other.reading)
+        self.file == other.file
     }
 }
 
 impl fmt::Debug for Csv {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "csv(\"{}\"", self.name)?;
-        match self.reading.reference {
-            Some(Some(ohms)) if ohms.im == 0.0 => write!(f, ", reference = {} Ω", ohms.re)?,
-            Some(Some(ohms)) => write!(f, ", reference = {ohms} Ω")?,
-            Some(None) => f.write_str(", reference = matched")?,
-            None => {}
+        let mut arguments = self.file.arguments();
+        arguments.retain(|(name, value)| (*name, &**value) != ("interpolate", "false"));
+        if !self.file.is_engineering {
+            arguments
+                .insert(usize::from(self.file.reference.is_some()), ("time", "physics".into()));
         }
-        let flags = [
-            (self.reading.is_engineering == Some(false), ", time = physics"),
-            (self.reading.interpolates == Some(true), ", interpolate = true"),
-        ];
-        flags.iter().filter(|(is_set, _)| *is_set).try_for_each(|(_, text)| f.write_str(text))?;
+        write!(f, "csv(\"{}\"", self.file.name)?;
+        arguments.iter().try_for_each(|(name, value)| write!(f, ", {name} = {value}"))?;
         f.write_str(")")
     }
 }

@@ -2,9 +2,12 @@
 
 use super::ast::{Block, Expr, Item, Name, Setting};
 use super::blocks::{Identity, KINDS};
+use super::inputs::Inputs;
 use super::schema;
 use super::{Checked, Diagnostic, Diagnostics, Source, Span, pasted, suggest, syntax};
-use crate::files::text;
+use crate::files::arrays::{self, ArrayFile};
+use crate::files::touchstone::{self, Touchstone};
+use crate::files::{FileError, text};
 use crate::limits;
 use indexmap::IndexMap;
 use std::cell::RefCell;
@@ -27,6 +30,8 @@ pub(crate) struct Study {
     pub read: RefCell<HashSet<String>>,
     /// Every file that the study depends on, with the text of the data files.
     pub files: RefCell<IndexMap<PathBuf, Option<Rc<str>>>>,
+    /// What has been read from the data files, and how.
+    pub inputs: Rc<Inputs>,
     /// Errors that leave the rest readable, so that lowering can add its own to them.
     pub faults: Diagnostics,
     /// What evaluating its expressions has warned of.
@@ -73,6 +78,7 @@ impl Study {
             overridden: HashSet::new(),
             read: RefCell::default(),
             files: RefCell::default(),
+            inputs: Rc::default(),
             faults: Diagnostics::default(),
             warnings: RefCell::default(),
             is_whole: true,
@@ -336,8 +342,31 @@ impl Study {
     }
 
     /// Notes a file that is read elsewhere, with its digest if it could be read.
-    pub(crate) fn depends_on(&self, path: &Path, digest: Option<&str>) {
+    fn depends_on(&self, path: &Path, digest: Option<&str>) {
         self.files.borrow_mut().insert(path.to_owned(), digest.map(Rc::from));
+    }
+
+    /// The arrays in a file, read once.
+    pub(crate) fn arrays(&self, path: &Path) -> Result<Rc<ArrayFile>, FileError> {
+        self.inputs.once(path, || {
+            let file = arrays::read(path);
+            self.depends_on(path, file.as_ref().ok().map(|file| file.digest.as_str()));
+            file.map(Rc::new)
+        })
+    }
+
+    /// Whether a file holds the arrays that `sfm export` writes.
+    pub(crate) fn is_export(&self, path: &Path) -> bool {
+        arrays::is_array_file(path) && self.arrays(path).is_ok_and(|file| file.is_export())
+    }
+
+    /// A Touchstone file, opened once.
+    pub(crate) fn touchstone(&self, path: &Path) -> Result<Rc<Touchstone>, FileError> {
+        self.inputs.once(path, || {
+            let file = touchstone::open(path, limits::PORTS);
+            self.depends_on(path, file.as_ref().ok().map(|file| &*file.fingerprint));
+            file.map(Rc::new)
+        })
     }
 
     /// The text of a data file that is named at `span`, read once.

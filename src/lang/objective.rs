@@ -1,6 +1,6 @@
 //! What a study can call for as an objective, where a word does not say it all.
 
-use super::ChannelFile;
+use super::DataFile;
 use crate::number::significant;
 use std::fmt;
 
@@ -17,7 +17,7 @@ pub(crate) enum Target {
     Identity,
     /// The two-dimensional DFT of a grid with these sides.
     Dft([usize; 2]),
-    File(ChannelFile),
+    File(std::sync::Arc<DataFile>),
 }
 
 impl fmt::Display for Target {

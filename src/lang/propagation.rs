@@ -1,9 +1,10 @@
 //! What a study can call for as a channel.
 
+use super::DataFile;
 use crate::model::sources::Scattering;
 use crate::number::significant;
 use std::fmt;
-use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Propagation {
@@ -13,17 +14,7 @@ pub(crate) enum Propagation {
         scattering: Scattering,
         rice: Option<f64>,
     },
-    File(ChannelFile),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ChannelFile {
-    /// The file's name, as the study writes it.
-    pub name: String,
-    pub path: PathBuf,
-    /// Whether time runs as e^{+jωt} in the file.
-    pub is_engineering: bool,
-    pub variable: Option<String>,
+    File(Arc<DataFile>),
 }
 
 pub(super) const CORRELATIONS: &[(&str, Scattering)] =
@@ -48,14 +39,5 @@ impl fmt::Display for Propagation {
             }
             Self::File(file) => write!(f, "{file}"),
         }
-    }
-}
-
-impl fmt::Display for ChannelFile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let time = if self.is_engineering { "engineering" } else { "physics" };
-        let variable =
-            self.variable.as_ref().map_or(String::new(), |name| format!(", variable = \"{name}\""));
-        write!(f, "file(\"{}\", time = {time}{variable})", self.name)
     }
 }

@@ -3,6 +3,7 @@
 use super::diagnostic::{Converted, Mismatch};
 use super::{Csv, ObjectiveCall, Propagation, Target};
 use crate::C64;
+use crate::files::cells::Circuit;
 use crate::linalg::portable;
 use crate::model::{Pattern, Profile, Site, central, grid};
 use crate::number::significant;
@@ -21,6 +22,10 @@ pub(crate) enum Unit {
     Angle,
     /// In ohms.
     Resistance,
+    /// In picofarads.
+    Capacitance,
+    /// In nanohenries.
+    Inductance,
     /// A power keeps the unit that it was written in, since `-3 dBW` and `2 * 1 W` need theirs.
     Dbm,
     Dbw,
@@ -38,6 +43,8 @@ impl Unit {
             Self::Frequency => "Hz",
             Self::Angle => "°",
             Self::Resistance => "Ω",
+            Self::Capacitance => "pF",
+            Self::Inductance => "nH",
             Self::Dbm => "dBm",
             Self::Dbw => "dBW",
             Self::Watt | Self::NumberOfWatts => "W",
@@ -95,6 +102,8 @@ impl Unit {
             Self::Frequency => "a frequency",
             Self::Angle => "an angle",
             Self::Resistance => "a resistance in ohms",
+            Self::Capacitance => "a capacitance",
+            Self::Inductance => "an inductance",
             Self::Dbm => "a power in dBm",
             Self::Dbw => "a power in dBW",
             Self::Watt => "a power in watts",
@@ -149,6 +158,7 @@ pub(crate) enum Value {
     Profile(Profile),
     Ports(Layout),
     Csv(Rc<Csv>),
+    Circuit(Rc<Circuit>),
     Pattern(Pattern),
     Fluid(f64),
     Channel(Propagation),
@@ -286,8 +296,7 @@ impl Value {
             Self::Number(
                 number,
                 unit @ (Unit::Decibel
-                | Unit::Resistance
-                | Unit::Dbm
+                | Unit::Resistance | Unit::Capacitance | Unit::Inductance | Unit::Dbm
                 | Unit::Dbw
                 | Unit::Watt
                 | Unit::NumberOfWatts),
@@ -333,6 +342,7 @@ impl Value {
             Self::Ports(Layout::File(name, ..)) => write!(f, "csv(\"{name}\")"),
             Self::Ports(Layout::Random(count)) => write!(f, "random({count})"),
             Self::Csv(csv) => write!(f, "{csv:?}"),
+            Self::Circuit(circuit) => write!(f, "{circuit}"),
             Self::Pattern(pattern) => write!(f, "{pattern}"),
             Self::Objective(objective) => write!(f, "{objective}"),
             Self::Pilots(count, None) => write!(f, "pilots({count})"),

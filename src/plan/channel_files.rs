@@ -1,172 +1,277 @@
-//! Users' channels from files: a value for each port, or a ray tracer's paths.
+//! Users' channels from files: a value for each port, or a ray tracer's paths. The target of a fit is read alike.
 //!
 //! This is where e^{+jωt} becomes e^{-iωt}.
 
-use super::Lowering;
+use super::{Lowering, paths};
 use crate::C64;
+use crate::files::FileError;
+use crate::files::arrays::axes::{Axes, Wanted, shown};
 use crate::files::arrays::{self, ArrayFile};
-use crate::lang::{ChannelFile, Checked, Diagnostic, Span, suggest};
-use crate::limits;
+use crate::files::order::{Group, ORDERS, Order};
+use crate::lang::{DataFile, Diagnostic, Span, time_clause};
+use crate::linalg::energy;
 use crate::model::sources::{Channel, Wave};
-use ndarray::{Array2, Array3, ArrayD, Dimension, s};
-use std::collections::HashMap;
+use ndarray::{Array2, Array3, ArrayD, ArrayView1, Axis, Ix2, Ix3, s};
 use std::sync::Arc;
-
-/// Each file that has been read, or why it could not be.
-pub(super) type Store = HashMap<ChannelFile, Checked<Arc<Channels>>>;
 
 pub(super) struct Channels {
     name: String,
-    /// As the file has it.
-    shape: Vec<usize>,
     data: Data,
 }
 
+/// In sfm's order of antennas and ports, and in its time convention.
 enum Data {
-    Listed(ArrayD<C64>),
-    /// Drops × rows × paths.
+    /// Drops × antennas × ports.
+    Listed(Array3<C64>),
+    /// Drops × antennas × paths.
     Traced(Array3<Wave>),
 }
 
-const PATH_ARRAYS: [&str; 3] = ["gain", "direction", "polarization"];
+/// The antennas of each user that a file is for, and the ports of each plane.
+#[derive(Debug)]
+pub(super) struct Ends {
+    pub antennas: Vec<Group>,
+    pub ports: Vec<Group>,
+}
 
-fn shown(shape: &[usize]) -> String {
-    if shape.is_empty() {
-        "()".into()
-    } else {
-        Vec::from_iter(shape.iter().map(usize::to_string)).join(" × ")
+/// What was made of a file, how, and the warnings about it with their topics.
+#[derive(Clone)]
+struct Loaded<T> {
+    value: T,
+    reading: Vec<String>,
+    warnings: Vec<(&'static str, FileError)>,
+}
+
+/// The channels in `file`, which the study names at `span`.
+pub(super) fn channels(
+    lowering: &mut Lowering,
+    file: &DataFile,
+    span: Option<Span>,
+    ends: &Ends,
+) -> Option<Arc<Channels>> {
+    load(lowering, file, span, ends, |stored| {
+        let Loaded { value: data, reading, warnings } = match paths::prefix(stored, file) {
+            Some(prefix) => {
+                let (waves, reading) = paths::read(stored, file, &prefix, count(&ends.antennas))?;
+                let order = check_order(file, &ends.antennas)?;
+                let waves = waves.select(Axis(1), &places(file, &ends.antennas));
+                Loaded {
+                    value: Data::Traced(waves),
+                    reading: vec![reading, order],
+                    warnings: Vec::new(),
+                }
+            }
+            None => listed(stored, file, ends)?,
+        };
+        Ok(Loaded {
+            value: Arc::new(Channels { name: file.name.clone(), data }),
+            reading,
+            warnings,
+        })
+    })
+}
+
+/// The matrix in `file`, with a row for each antenna and a column for each feed port.
+pub(super) fn target(
+    lowering: &mut Lowering,
+    file: &DataFile,
+    span: Option<Span>,
+    ends: &Ends,
+) -> Option<Array2<C64>> {
+    const HINT: &str =
+        "it needs a row for each antenna and a column for each feed port, and not only zeros";
+    load(lowering, file, span, ends, |stored| {
+        let (values, _, reading) = arranged(stored, file, ends, &[], HINT)?;
+        if !energy(&values).is_normal() {
+            return Err(FileError::new("the target is zero").hint(HINT));
+        }
+        let value = values.into_dimensionality::<Ix2>().expect("two axes are wanted");
+        Ok(Loaded { value, reading, warnings: Vec::new() })
+    })
+}
+
+fn load<T: Clone + 'static>(
+    lowering: &mut Lowering,
+    file: &DataFile,
+    span: Option<Span>,
+    ends: &Ends,
+    read: impl FnOnce(&ArrayFile) -> Result<Loaded<T>, FileError>,
+) -> Option<T> {
+    let (study, in_file) = (lowering.study, |error| Diagnostic::in_file(span, &file.name, error));
+    let stored = study
+        .arrays(&file.path)
+        .map_err(|error| Diagnostic::in_file(span, &file.path.display().to_string(), error));
+    let stored = lowering.diagnostics.keep(stored)?;
+    let loaded = study.inputs.once((file, ends), || {
+        file.check_arguments("channels or a target", &["variable", "order", "axes"])?;
+        read(&stored)
+    });
+    let Loaded { value, reading, warnings } = lowering.diagnostics.keep(loaded.map_err(in_file))?;
+    study.inputs.note(&file.name, reading.into_iter().chain([time_clause(file.is_engineering)]));
+    warnings.into_iter().for_each(|(topic, doubt)| {
+        lowering.diagnostics.push(in_file(doubt).about(topic).warning())
+    });
+    Some(value)
+}
+
+fn count(groups: &[Group]) -> usize {
+    groups.iter().map(|(count, _)| count).sum()
+}
+
+fn places(file: &DataFile, groups: &[Group]) -> Vec<usize> {
+    file.order.unwrap_or(Order::Serpentine).places(groups.iter().copied())
+}
+
+/// The clause that gives the order of `groups`, or an error if the study states one and they have none.
+fn check_order(file: &DataFile, groups: &[Group]) -> Result<String, FileError> {
+    let has_rows = groups.iter().any(|(_, grid)| grid.is_some_and(|[nx, ny]| nx.min(ny) > 1));
+    match file.order {
+        order if has_rows => Ok(format!("order = {}", order.unwrap_or(Order::Serpentine).word())),
+        Some(Order::Rows | Order::Columns) if groups.iter().all(|(_, grid)| grid.is_none()) => {
+            Err(FileError::new("`order` is for grids, and the study states none")
+                .hint("leave it out, and list the ports in the file's order"))
+        }
+        _ => Ok(String::new()),
     }
 }
 
-pub(super) fn load(
-    lowering: &mut Lowering,
-    file: &ChannelFile,
-    span: Option<Span>,
-) -> Option<Arc<Channels>> {
-    let study = lowering.study;
-    let loaded = lowering.channel_files.entry(file.clone()).or_insert_with(|| {
-        let stored = arrays::read(&file.path);
-        study.depends_on(&file.path, stored.as_ref().ok().map(|stored| stored.digest.as_str()));
-        let stored = stored
-            .map_err(|error| Diagnostic::in_file(None, &file.path.display().to_string(), error))?;
-        Channels::new(file, stored).map(Arc::new)
-    });
-    lowering.diagnostics.keep(loaded.clone().map_err(|error| Diagnostic { span, ..error }))
+/// The file's array with the `leading` axes, the antennas and the ports; its axes; and how it was read.
+fn arranged(
+    stored: &ArrayFile,
+    file: &DataFile,
+    ends: &Ends,
+    leading: &[Wanted],
+    hint: &str,
+) -> Result<(ArrayD<C64>, Axes, Vec<String>), FileError> {
+    let (name, array) = stored.choose(file.variable.as_deref(), None)?;
+    arrays::check_finite(name, array)?;
+    let wanted = [
+        leading,
+        &[("antennas", Some(count(&ends.antennas))), ("ports", Some(count(&ends.ports)))],
+    ]
+    .concat();
+    let axes = Axes::find(array.shape(), &wanted, file.axes.as_deref(), true)
+        .map_err(|error| error.or_hint(hint))?;
+    let order = check_order(file, &[&ends.antennas[..], &ends.ports].concat())?;
+    let mut values = axes.arrange(array.view());
+    for (axis, groups) in
+        [&ends.antennas, &ends.ports].into_iter().enumerate().filter(|_| file.order.is_some())
+    {
+        values = values.select(Axis(leading.len() + axis), &places(file, groups));
+    }
+    if file.is_engineering {
+        values.mapv_inplace(|value| value.conj());
+    }
+    let reading =
+        vec![format!("{} is {}", arrays::called(name), axes.described(array.shape())), order];
+    Ok((values, axes, reading))
+}
+
+fn listed(stored: &ArrayFile, file: &DataFile, ends: &Ends) -> Result<Loaded<Data>, FileError> {
+    let hint = "one axis has each antenna of each user that names this file, and one has the feed's ports and then each sheet's";
+    let (values, axes, reading) = arranged(stored, file, ends, &[("drops", None)], hint)?;
+    let values = values.into_dimensionality::<Ix3>().expect("three axes are wanted");
+    let mut warnings = Vec::new();
+    if axes.has_rival {
+        let message = format!(
+            "two of its axes have the same length, and it is read with `{}`",
+            axes.setting()
+        );
+        warnings.push((
+            "axes",
+            FileError::new(message).hint("state `axes` in `file(…)`, in the array's order"),
+        ));
+    }
+    if let Some(order) = file.order.is_none().then(|| better_order(&values, &ends.ports)).flatten()
+    {
+        let message = format!(
+            "its channels fit the ports' positions far better with `order = {}`, so these results are likely wrong",
+            order.word()
+        );
+        let hint = "state `order` in `file(…)`: `rows` if x runs fastest, `columns` if y does, or `serpentine`";
+        warnings.push(("order", FileError::new(message).hint(hint)));
+    }
+    Ok(Loaded { value: Data::Listed(values), reading, warnings })
+}
+
+/// An order in which the channels look clearly more like a few plane waves than in serpentine order.
+fn better_order(values: &Array3<C64>, planes: &[Group]) -> Option<Order> {
+    const SAMPLES: usize = 16;
+    let (drops, antennas, _) = values.dim();
+    let (mut sums, mut ports, mut first) = ([0.0; 3], 0.0, 0);
+    for &(count, grid) in planes {
+        for row in (0..drops * antennas).step_by((drops * antennas).div_ceil(SAMPLES)) {
+            let channel = values.slice(s![row / antennas, row % antennas, first..first + count]);
+            let Some(grid) = grid.filter(|_| energy(channel).is_normal()) else { continue };
+            ports += count as f64;
+            sums.iter_mut().zip(ORDERS).for_each(|(sum, &(_, order))| {
+                *sum += count as f64 * coherence(channel, grid, order)
+            });
+        }
+        first += count;
+    }
+    // Rows and columns of a square grid differ by rounding alone, and the first is the usual one.
+    let best = if sums[2] > 1.001 * sums[1] { 2 } else { 1 };
+    // For independent ports, the difference of two sums has a deviation of 1 to 1.4 times √ports.
+    (sums[best] > 1.25 * sums[0] && sums[best] - sums[0] > 7.0 * f64::sqrt(ports))
+        .then_some(ORDERS[best].1)
+}
+
+/// Σ |R(d)|² / R(0)² over near offsets d ≠ 0, where R is the autocorrelation of a grid's channel. A plane wave makes it greatest.
+fn coherence(channel: ArrayView1<C64>, [nx, ny]: [usize; 2], order: Order) -> f64 {
+    const REACH: isize = 5;
+    let at = |x: usize, y: usize| channel[order.place([nx, ny], [x, y])];
+    let power = energy(channel);
+    let squared = |(dx, dy): (isize, isize)| {
+        let pair = |port: usize| {
+            let (x, y) = ((port % nx).checked_add_signed(dx)?, (port / nx).checked_add_signed(dy)?);
+            (x < nx && y < ny).then(|| at(x, y) * at(port % nx, port / nx).conj())
+        };
+        ((0..nx * ny).filter_map(pair).sum::<C64>() / power).norm_sqr()
+    };
+    let offsets = (0..=REACH).flat_map(|dx| (-REACH..=REACH).map(move |dy| (dx, dy)));
+    2.0 * offsets.filter(|&offset| offset > (0, 0)).map(squared).sum::<f64>()
 }
 
 impl Channels {
-    fn new(file: &ChannelFile, ArrayFile { mut arrays, skipped, .. }: ArrayFile) -> Checked<Self> {
-        let (name, has) = (&file.name, |wanted: &str| arrays.iter().any(|(own, _)| own == wanted));
-        let wanted: Vec<String> = match (&file.variable, &arrays[..]) {
-            (Some(variable), _) if has(variable) => vec![variable.clone()],
-            (None, _) if PATH_ARRAYS.into_iter().all(has) => PATH_ARRAYS.map(str::to_owned).into(),
-            (None, [(only, _)]) => vec![only.clone()],
-            (variable, _) => {
-                let message = match variable {
-                    Some(variable) if skipped.contains(variable) => {
-                        format!("`{variable}` in {name} is not an array of numbers")
-                    }
-                    Some(variable) => format!("{name} has no array `{variable}`"),
-                    None => format!("{name} has {} arrays of numbers", arrays.len()),
-                };
-                let names = suggest(
-                    "",
-                    arrays.iter().map(|(own, _)| own.as_str()).filter(|own| !own.is_empty()),
-                );
-                let hint = match &arrays[..] {
-                    [] => "store the channels in it as an array of numbers".to_owned(),
-                    [_] => "it has one array of numbers, so leave out `variable`".to_owned(),
-                    _ => format!(
-                        "name the channels with `variable = \"…\"`, or store paths as gain, direction and polarization; {names}"
-                    ),
-                };
-                return Err(Diagnostic::new(None, message).hint(hint));
-            }
-        };
-        arrays.retain(|(own, _)| wanted.contains(own));
-        arrays.sort_by_key(|(own, _)| wanted.iter().position(|name| name == own));
-        for (own, array) in &mut arrays {
-            if let Some((index, value)) =
-                array.indexed_iter().find(|(_, value)| value.is_nan() || value.norm_sqr() > 1e100)
-            {
-                let (what, shape) = (
-                    if value.is_nan() { "NaN" } else { "an infinite or huge value" },
-                    shown(array.shape()),
-                );
-                let message = format!(
-                    "{}, of shape {shape}, has {what} at {:?}, counted from 0",
-                    format!("{name} {own}").trim_end(),
-                    index.slice()
-                );
-                return Err(Diagnostic::new(None, message)
-                    .hint("every value must be finite; a blocked path is 0"));
-            }
-            if file.is_engineering {
-                array.mapv_inplace(|value| value.conj());
-            }
-        }
-        let (shape, mut arrays) =
-            (arrays[0].1.shape().to_vec(), arrays.into_iter().map(|(_, array)| array));
-        let data = match [(); 3].map(|()| arrays.next()) {
-            [Some(gain), Some(direction), Some(polarization)] if wanted.len() == 3 => {
-                Data::Traced(traced(name, gain, [direction, polarization])?)
-            }
-            [values, ..] => Data::Listed(values.expect("one array is wanted")),
-        };
-        Ok(Self { name: name.clone(), shape, data })
-    }
-
     pub(super) fn is_listed(&self) -> bool {
         matches!(self.data, Data::Listed(_))
     }
 
-    pub(super) fn described(&self) -> String {
-        format!("{} has the shape {}", self.name, shown(&self.shape))
+    pub(super) fn drops(&self) -> usize {
+        match &self.data {
+            Data::Listed(values) => values.dim().0,
+            Data::Traced(waves) => waves.dim().0,
+        }
     }
 
-    /// Its values, if they are one matrix of this shape.
-    pub(super) fn matrix(&self, (rows, columns): (usize, usize)) -> Option<Array2<C64>> {
-        let Data::Listed(values) = &self.data else { return None };
-        let is_vector = rows.min(columns) == 1 && self.shape == [rows * columns];
-        (is_vector || self.shape == [rows, columns])
-            .then(|| values.to_shape((rows, columns)).ok())?
-            .map(|matrix| matrix.into_owned())
-    }
-
-    /// Its number of drops, if it has the channels of `rows` antennas to `ports` ports.
-    pub(super) fn drops(&self, rows: usize, ports: usize) -> Checked<usize> {
-        let (drops, wanted) = match (&self.data, &self.shape[..]) {
-            (Data::Traced(waves), _) => {
-                ((waves.dim().1 == rows).then_some(waves.dim().0), "paths".to_owned())
+    /// Whether these antennas have no channel in any drop.
+    pub(super) fn is_silent(&self, rows: std::ops::Range<usize>) -> bool {
+        match &self.data {
+            Data::Listed(values) => {
+                values.slice(s![.., rows, ..]).iter().all(|value| *value == C64::ZERO)
             }
-            (_, &[drops, a, b]) => (([a, b] == [rows, ports]).then_some(drops), ports.to_string()),
-            (_, &[a, b]) if [a, b] == [rows, ports] => (Some(1), String::new()),
-            // MATLAB leaves out a last axis of length 1.
-            (_, &[drops, a]) if [a, 1] == [rows, ports] => (Some(drops), String::new()),
-            _ => (None, ports.to_string()),
-        };
-        let hint = "the second axis has each antenna of each user that names this file; ports are the feed's, then each sheet's";
-        drops.filter(|&drops| drops > 0).ok_or_else(|| {
-            let message =
-                format!("{}, and the study needs drops × {rows} × {wanted}", self.described());
-            Diagnostic::new(None, message).hint(hint)
-        })
+            Data::Traced(waves) => {
+                waves.slice(s![.., rows, ..]).iter().all(|wave| wave.field == [C64::ZERO; 3])
+            }
+        }
     }
 
     /// For a study that needs more drops than it has.
     pub(super) fn too_few(&self, drops: usize, has: usize) -> Diagnostic {
-        let rest = shown(&self.shape[usize::from(self.shape.len() > 2 || has > 1)..]);
-        let message = format!("{}, and {drops} drops need {drops} × {rest}", self.described());
+        let shape = match &self.data {
+            Data::Listed(values) => format!("antennas × ports, {}", shown(values.shape())),
+            Data::Traced(waves) => format!("antennas × paths, {}", shown(waves.shape())),
+        };
+        let message =
+            format!("{} has drops × {shape}, and the study needs {drops} drops", self.name);
         Diagnostic::new(None, message).hint(format!("set `drops = {has}`"))
     }
 
-    /// One of `rows` antennas, of a file that has `ports` ports.
-    pub(super) fn channel(&self, drop: usize, row: usize, [rows, ports]: [usize; 2]) -> Channel {
+    /// The channel of the antenna with the index `row`.
+    pub(super) fn channel(&self, drop: usize, row: usize) -> Channel {
         match &self.data {
-            Data::Listed(values) => {
-                let values = values.as_slice().expect("the layout is standard");
-                Channel::Listed(values[(drop * rows + row) * ports..][..ports].to_vec())
-            }
+            Data::Listed(values) => Channel::Listed(values.slice(s![drop, row, ..]).to_vec()),
             Data::Traced(waves) => {
                 let waves = waves.slice(s![drop, row, ..]);
                 Channel::Traced(
@@ -175,60 +280,4 @@ impl Channels {
             }
         }
     }
-}
-
-fn traced(name: &str, gain: ArrayD<C64>, vectors: [ArrayD<C64>; 2]) -> Checked<Array3<Wave>> {
-    let misshapen = || {
-        let found = [&gain, &vectors[0], &vectors[1]].map(|array| shown(array.shape()));
-        let message = format!(
-            "in {name}, gain, direction and polarization have the shapes {}",
-            found.join(", ")
-        );
-        Diagnostic::new(None, message)
-            .hint("gain must be drops × users × paths, and the other two drops × users × paths × 3")
-    };
-    let &[drops, rows, paths, 3] = vectors[0].shape() else { return Err(misshapen()) };
-    let is_shaped =
-        gain.shape() == [drops, rows, paths] || (paths == 1 && gain.shape() == [drops, rows]);
-    if !is_shaped || vectors[1].shape() != vectors[0].shape() {
-        return Err(misshapen());
-    }
-    if paths > limits::PATHS {
-        return Err(Diagnostic::limit(
-            None,
-            format!(
-                "{name} has {paths} paths for a user, more than the limit of {}",
-                limits::PATHS
-            ),
-        ));
-    }
-    let [directions, polarizations] = vectors
-        .each_ref()
-        .map(|array| array.as_slice().expect("the layout is standard").as_chunks::<3>().0);
-    let wave = |(index, gain): (usize, &C64)| {
-        let (direction, polarization) = (&directions[index], &polarizations[index]);
-        let length = crate::linalg::energy(direction).sqrt();
-        if *gain == C64::ZERO {
-            return Ok(Wave { direction: [0.0, 0.0, 1.0], field: [C64::ZERO; 3] });
-        }
-        if (length - 1.0).abs() > 1e-3 || direction.iter().any(|part| part.im != 0.0) {
-            let place = [index / paths / rows, index / paths % rows, index % paths];
-            let message = format!(
-                "in {name}, the direction of path {place:?}, counted from 0, is not a real unit vector"
-            );
-            return Err(Diagnostic::new(None, message).hint(
-                "give (sin θ cos φ, sin θ sin φ, cos θ), and a gain of 0 to a path that is padding",
-            ));
-        }
-        let direction = direction.map(|part| part.re / length);
-        let along: C64 = polarization.iter().zip(direction).map(|(part, axis)| part * axis).sum();
-        // A point port has 1.5 times the gain of an isotropic antenna.
-        Ok(Wave {
-            direction,
-            field: [0, 1, 2]
-                .map(|axis| (polarization[axis] - along * direction[axis]) * gain * 1.5f64.sqrt()),
-        })
-    };
-    let waves = gain.iter().enumerate().map(wave).collect::<Checked<Vec<_>>>()?;
-    Ok(Array3::from_shape_vec((drops, rows, paths), waves).expect("the shapes agree"))
 }

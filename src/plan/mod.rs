@@ -15,6 +15,7 @@ mod measured;
 mod network;
 mod normalization;
 mod objective;
+mod paths;
 mod planes;
 pub(crate) mod present;
 mod propagate;
@@ -25,6 +26,7 @@ mod scenario;
 mod scheme;
 mod schemes;
 mod solver;
+mod state_files;
 mod states;
 mod sweeps;
 mod unused;
@@ -55,6 +57,8 @@ pub(crate) struct Plan {
     pub sources: Vec<Source>,
     /// Every file that was read.
     pub files: Vec<PathBuf>,
+    /// A line for each data file, which says how it was read.
+    pub readings: Vec<String>,
     /// Of the text of those files and of the overrides.
     pub hash: String,
     pub sweeps: Vec<Sweep>,
@@ -114,6 +118,7 @@ impl Plan {
         Ok(Self {
             title: title.unwrap_or(&name).to_owned(),
             files: files.into_keys().collect(),
+            readings: study.inputs.readings(),
             hash: crate::number::hex(&hash.finalize()[..8]),
             sweeps: sweeps.drain(..).map(|(sweep, _)| sweep).collect(),
             curves: curves.drain(..).map(|(curve, _)| curve).collect(),
@@ -157,7 +162,6 @@ struct Lowering<'s> {
     used: Used,
     measured: measured::Store,
     saved: saved::Store,
-    channel_files: channel_files::Store,
 }
 
 impl<'s> Lowering<'s> {
@@ -168,7 +172,6 @@ impl<'s> Lowering<'s> {
             used: Used::default(),
             measured: Default::default(),
             saved: Default::default(),
-            channel_files: Default::default(),
         }
     }
 

@@ -60,9 +60,13 @@ pub(super) fn read(
         || (!is_whole && reader.setting("quality").is_some());
     let usual_quality =
         restored.quality.map_or(Value::word("none"), |quality| Value::real(quality, Unit::One));
-    let states = reader
-        .stated("states", |value| value.optional(|value| states::read(value, scale).map(Arc::new)))
-        .unwrap_or(restored.states);
+    let (study, span, mut doubts) = (reader.scope.study, reader.span("states"), Vec::new());
+    let read_states = |value: &Value| states::read(value, study, scale, &mut doubts).map(Arc::new);
+    let states =
+        reader.stated("states", |value| value.optional(read_states)).unwrap_or(restored.states);
+    doubts
+        .into_iter()
+        .for_each(|doubt| reader.diagnostics.push(Diagnostic { span, ..doubt }.warning()));
     let usual_pattern = if states.is_some() { Pattern::Diagonal } else { Pattern::FullLayer };
     let is_circuit = states.is_none() && (has_lines || restored.lines.is_some());
     let network = Network {

@@ -1,9 +1,12 @@
 //! Reads a scheme's objective, and makes the target of a fit.
 
-use super::{Lowering, channel_files};
+use super::Lowering;
+use super::channel_files::{self, Ends};
 use crate::C64;
 use crate::lang::{Converted, Diagnostic, ObjectiveCall, Span, Target, Value};
-use crate::linalg::{energy, portable};
+use crate::files::order::group;
+use crate::linalg::portable;
+use crate::model::{Scene, User};
 use crate::solver::{Objective, Problem};
 use ndarray::Array2;
 use std::f64::consts::TAU;
@@ -59,10 +62,17 @@ pub(super) fn target(
             ),
         )),
         Target::File(file) => {
-            let hint = "it needs a row for each antenna and a column for each feed port, and not only zeros";
-            let read = channel_files::load(lowering, file, span)?;
-            let matrix = read.matrix(shape).filter(|matrix| energy(matrix).is_normal());
-            matrix.ok_or_else(|| misfit(read.described(), hint.into()))
+            let of_user = |user: &User| {
+                let sites =
+                    user.antennas.iter().map(|antenna| [antenna.position[0], antenna.position[1]]);
+                group(&Vec::from_iter(sites))
+            };
+            let Scene { users, stack, .. } = &scenario.scene;
+            let ends = Ends {
+                antennas: users.iter().map(of_user).collect(),
+                ports: vec![group(&stack.planes[0].ports)],
+            };
+            return channel_files::target(lowering, file, span, &ends);
         }
     };
     lowering.diagnostics.keep(matrix)

@@ -1,8 +1,9 @@
 //! How a user receives: its antennas, its channel and its level.
 
 use super::Lowering;
-use super::channel_files::{self, Channels};
-use crate::lang::{ChannelFile, Diagnostic, Layout, Propagation, Reader, Span, Unit, Value};
+use super::channel_files::{self, Channels, Ends};
+use crate::files::order::group;
+use crate::lang::{Diagnostic, Layout, Propagation, Reader, Span, Unit, Value};
 use crate::limits;
 use crate::model::path_loss::PathLoss;
 use crate::model::sources::Channel;
@@ -38,8 +39,6 @@ pub(super) struct Rows {
     pub file: Arc<Channels>,
     pub drops: usize,
     first: usize,
-    /// The file's rows and ports.
-    size: [usize; 2],
     /// The gain that normalizes these rows over all drops.
     pub normalizing: f64,
 }
@@ -137,19 +136,20 @@ pub(super) fn bind(
     receptions: &mut [Reception],
     stack: &Stack,
 ) -> Option<()> {
-    let ports = stack.ports();
     for k in 0..receptions.len() {
         let Propagation::File(named) = &receptions[k].channel else { continue };
-        let names_it = |reception: &&Reception| matches!(&reception.channel, Propagation::File(ChannelFile { path, variable, .. }) if *path == named.path && *variable == named.variable);
-        let [first, all] = [&receptions[..k], &receptions[..]].map(|users| {
-            users.iter().filter(names_it).map(|reception| reception.antennas.len()).sum()
-        });
-        let (file, reception) =
-            (channel_files::load(lowering, named, receptions[k].span)?, &receptions[k]);
-        let drops = lowering.diagnostics.keep(
-            file.drops(all, ports).map_err(|error| Diagnostic { span: reception.span, ..error }),
-        )?;
-        let mut rows = Rows { file, drops, first, size: [all, ports], normalizing: 1.0 };
+        let names_it = |user: &&Reception| matches!(&user.channel, Propagation::File(file) if (&file.path, &file.variable) == (&named.path, &named.variable));
+        let first = receptions[..k].iter().filter(names_it).map(|user| user.antennas.len()).sum();
+        let antennas =
+            receptions.iter().filter(names_it).map(|user| group(&user.antennas)).collect();
+        let reception = &receptions[k];
+        let ends = Ends {
+            antennas,
+            ports: stack.planes.iter().map(|plane| group(&plane.ports)).collect(),
+        };
+        let file = channel_files::channels(lowering, named, reception.span, &ends)?;
+        let drops = file.drops();
+        let mut rows = Rows { file, drops, first, normalizing: 1.0 };
         if reception.level == Level::Normalized && reception.first_plane < stack.planes.len() {
             let anyone = Antenna::at([0.0; 3], Default::default());
             let each = (0..drops)
@@ -161,15 +161,14 @@ pub(super) fn bind(
                 .sum();
             rows.normalizing = (heard / (drops * reception.antennas.len()) as f64).sqrt().recip();
             if !rows.normalizing.is_finite() {
-                let message = format!(
-                    "in {}, the first plane that user {} sees does not reach it, so its gain cannot be normalized",
-                    named.name,
-                    k + 1
-                );
-                lowering.diagnostics.push(
-                    Diagnostic::new(reception.span, message)
+                let (name, user) = (&named.name, k + 1);
+                let error = match rows.file.is_silent(first..first + reception.antennas.len()) {
+                    true => Diagnostic::new(reception.span, format!("{name} gives user {user} no channel: it is zero in every drop, so its gain cannot be normalized"))
+                        .hint("remove that user from the file and the study, or set `gain = 1` to take the file's channels as they are"),
+                    false => Diagnostic::new(reception.span, format!("in {name}, the first plane that user {user} sees does not reach it, so its gain cannot be normalized"))
                         .hint("say which planes do with `sees`, or set `gain = 1`"),
-                );
+                };
+                lowering.diagnostics.push(error);
                 return None;
             }
         }
@@ -180,6 +179,6 @@ pub(super) fn bind(
 
 impl Rows {
     pub(super) fn channel(&self, drop: usize, antenna: usize) -> Channel {
-        self.file.channel(drop, self.first + antenna, self.size)
+        self.file.channel(drop, self.first + antenna)
     }
 }

@@ -52,11 +52,11 @@ fn a_file_that_does_not_fit_is_refused_with_both_shapes() {
     holed[[2, 1, 4]].im = f64::NAN;
     for (file, rest, message) in [
         (
-            values().reversed_axes(),
+            values().slice_move(ndarray::s![.., ..2, ..]),
             "",
-            "has the shape 5 × 3 × 4, and the study needs drops × 3 × 5",
+            "has the shape 4 × 2 × 5, and the study needs drops × 3 × 5",
         ),
-        (values(), "study { drops = 9 }", "has the shape 4 × 3 × 5, and 9 drops need 9 × 3 × 5"),
+        (values(), "study { drops = 9 }", "4 × 3 × 5, and the study needs 9 drops"),
         (holed, "", "of shape 4 × 3 × 5, has NaN at [2, 1, 4]"),
         (values(), "sweep s { schemes = [MA] }", "ports cannot leave theirs"),
     ] {

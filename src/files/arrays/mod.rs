@@ -1,5 +1,7 @@
 //! Named arrays, as files for NumPy and MATLAB.
 
+pub(crate) mod axes;
+mod choose;
 mod mat;
 mod npz;
 mod read;
@@ -10,9 +12,10 @@ use ndarray::ArrayD;
 
 use super::{FileError, quoted};
 use crate::C64;
+pub(crate) use choose::{called, check_finite};
 pub(crate) use mat::mat;
 pub(crate) use npz::npz;
-pub(crate) use read::{ArrayFile, parse, read};
+pub(crate) use read::{ArrayFile, is_array_file, parse, read};
 
 /// A variable of such a file.
 #[derive(Debug, Clone, PartialEq)]

@@ -22,10 +22,7 @@ pub(super) enum Input {
 impl Input {
     pub(super) fn of(path: &Path) -> Result<Self, FileError> {
         if text::length(path, limits::TOUCHSTONE_BYTES)? > STREAMED_BYTES {
-            let mut head = Vec::new();
-            File::open(path)
-                .and_then(|file| file.take(1 << 16).read_to_end(&mut head))
-                .map_err(text::unreadable)?;
+            let head = text::head(path)?;
             if head.contains(&b'\n')
                 && head.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
             {

@@ -47,6 +47,12 @@ pub(crate) fn ports_in_extension(extension: &str) -> Option<usize> {
     extension.strip_prefix(['s', 'y', 'z'])?.strip_suffix('p')?.parse().ok()
 }
 
+/// Whether the file's name ends in `.ts`, `.s4p` or the like.
+pub(crate) fn has_its_extension(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    extension.eq_ignore_ascii_case("ts") || ports_in_extension(&extension).is_some()
+}
+
 pub(crate) fn open(path: &Path, max_ports: usize) -> Result<Touchstone, FileError> {
     let ports = path.extension().and_then(|extension| ports_in_extension(extension.to_str()?));
     scan(Input::of(path)?, ports, max_ports)
@@ -87,6 +93,11 @@ impl Touchstone {
     /// In hertz, in the file's order. There is at least one.
     pub(crate) fn frequencies(&self) -> Vec<f64> {
         self.records.iter().map(|record| record.hertz).collect()
+    }
+
+    /// Whether comments give the references at each frequency, in place of the header's.
+    pub(crate) fn has_port_impedances(&self) -> bool {
+        self.records[0].port_impedances.is_some()
     }
 
     /// The parameters at the frequency with this index.

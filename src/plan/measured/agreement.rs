@@ -4,8 +4,9 @@
 //! distance. The kernel is asked only where it fits closely, to tell rows from columns.
 
 use super::ports::places;
-use super::request::{ORDERS, Request};
+use super::request::Request;
 use crate::C64;
+use crate::files::order::ORDERS;
 use crate::lang::Diagnostic;
 use crate::linalg::portable;
 use crate::model::{KAPPA, Kernel, Stack};

@@ -1,99 +1,110 @@
-//! A file's impedance matrix at the study's frequency. Each file is opened once, whatever is swept.
+//! A file's impedance matrix at the study's frequency.
 
-use super::request::{ArraySettings, Request};
+use super::request::{ArraySettings, Request, WAVES};
 use crate::C64;
+use crate::files::arrays::axes::{Axes, shown};
+use crate::files::arrays::{self, ArrayFile};
 use crate::files::parameters::{Parameter, Parameters, WaveDefinition};
-use crate::files::touchstone::{self, Touchstone};
-use crate::files::{arrays, frequencies, matrix};
-use crate::lang::{Checked, Diagnostic, Study, suggest};
+use crate::files::{FileError, frequencies, matrix, touchstone};
+use crate::lang::{Checked, Diagnostic, Reference, Study, time_clause};
 use crate::limits;
-use crate::number::{counted, significant};
-use ndarray::{Array2, ArrayD, Axis, Ix2};
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-
-/// Neighbours that differ by this much, as a turn of 0.3 rad does, put a line between them 1 % off.
-const COARSE: f64 = 0.3;
-
-type Named = Vec<(String, ArrayD<C64>)>;
-
-#[derive(Default)]
-pub(super) struct Store {
-    touchstones: HashMap<PathBuf, Checked<Touchstone>>,
-    arrays: HashMap<PathBuf, Checked<Named>>,
-}
+use crate::number::counted;
+use ndarray::{Array2, Axis, Ix3};
+use std::path::Path;
+use std::rc::Rc;
 
 /// In ohms and in our time convention.
 pub(super) fn impedance(
     study: &Study,
-    store: &mut Store,
     request: &Request,
     warnings: &mut Vec<Diagnostic>,
 ) -> Checked<Array2<C64>> {
     let Request { file, span, .. } = request;
     let (path, in_file) =
         (study.path(file, *span), |error| Diagnostic::in_file(*span, file, error));
-    let (parameters, own_waves) = match &request.array {
-        Some(array) => {
-            let stored = store
-                .arrays
-                .entry(path.clone())
-                .or_insert_with(|| open_arrays(study, &path, request));
-            (of_array(stored.as_ref().map_err(Clone::clone)?, array, request, warnings)?, None)
+    let is_table = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
+    let (parameters, layout, touchstone) = match &request.array {
+        Some(settings) => {
+            let (parameters, layout) =
+                of_array(&*open_arrays(study, &path, request)?, settings, request, warnings)?;
+            (parameters, layout, None)
         }
-        None if is_array(&path) || has_extension(&path, &["csv"]) => {
+        None if is_table || arrays::is_array_file(&path) => {
             return Err(Diagnostic::new(*span, format!("{file} is not a Touchstone file"))
                 .hint("write `matrix` in place of `touchstone`"));
         }
         None => {
-            let data = store.touchstones.entry(path.clone()).or_insert_with(|| {
-                let opened = touchstone::open(&path, limits::PORTS);
-                study.depends_on(&path, opened.as_ref().ok().map(|own| &*own.fingerprint));
-                opened.map_err(in_file)
-            });
-            let data = data.as_ref().map_err(Clone::clone)?;
+            let data = study.touchstone(&path).map_err(in_file)?;
             warnings.extend(data.doubt.clone().map(|doubt| in_file(doubt).about("end")));
-            (
-                at_frequency(
-                    &data.frequencies(),
-                    |index| data.parameters(index).map_err(in_file),
-                    request,
-                    warnings,
-                )?,
-                data.waves,
-            )
+            let (stored, load) =
+                (data.frequencies(), |index| data.parameters(index).map_err(in_file));
+            let parameters = at_frequency(&stored, load, request, warnings)?;
+            let layout = counted(parameters.matrix.nrows(), "port");
+            (parameters, layout, Some(data))
         }
     };
-    warnings.extend(doubt_of_waves(&parameters, own_waves, request));
-    let impedance = parameters
-        .impedance(request.waves.or(own_waves).unwrap_or(WaveDefinition::Travelling))
-        .map_err(in_file)?;
+    let named_waves = touchstone.as_ref().and_then(|data| data.waves);
+    warnings.extend(doubt_of_waves(&parameters, named_waves, request));
+    let waves = request.waves.or(named_waves).unwrap_or(WaveDefinition::Travelling);
+    let impedance = parameters.impedance(waves).map_err(in_file)?;
+
+    let has_port_impedances = touchstone.is_some_and(|data| data.has_port_impedances());
+    let has_grids = request.grids.iter().skip(request.first_plane).any(Option::is_some);
+    let order = [
+        request.ports.as_ref().map(|_| "the ports that `planes` lists".to_owned()),
+        has_grids.then(|| format!("order = {}", request.order.word())),
+    ];
+    let order = Vec::from_iter(order.into_iter().flatten()).join(", ");
+    let values = described(&parameters, has_port_impedances, waves);
+    study.inputs.note(file, [layout, values, order, time_clause(request.is_engineering)]);
     Ok(if request.is_engineering { impedance.mapv_into(|z| z.conj()) } else { impedance })
 }
 
-fn has_extension(path: &Path, known: &[&str]) -> bool {
-    path.extension().is_some_and(|own| known.iter().any(|known| own.eq_ignore_ascii_case(known)))
+/// What the numbers are. The references of a file that `has_port_impedances` change with the frequency.
+fn described(parameters: &Parameters, has_port_impedances: bool, waves: WaveDefinition) -> String {
+    let references = &parameters.references;
+    let reference = match parameters.kind {
+        Parameter::Z => return "impedances in ohms".into(),
+        Parameter::Y => return "admittances in siemens".into(),
+        _ if has_port_impedances => "its `Port Impedance` comments".into(),
+        _ if references.iter().any(|ohms| *ohms != references[0]) => {
+            "its impedance for each port".into()
+        }
+        _ => Reference::Ohms(references[0]).to_string(),
+    };
+    let word = WAVES
+        .iter()
+        .find(|(_, definition)| *definition == waves)
+        .filter(|_| references.iter().any(|ohms| ohms.im != 0.0));
+    format!(
+        "S parameters, referred to {reference}{}",
+        word.map_or(String::new(), |(word, _)| format!(", waves = {word}"))
+    )
 }
 
-fn is_array(path: &Path) -> bool {
-    has_extension(path, &["mat", "npy", "npz"])
-}
-
-fn open_arrays(study: &Study, path: &Path, Request { file, span, .. }: &Request) -> Checked<Named> {
+/// A table counts as a file of one array.
+fn open_arrays(
+    study: &Study,
+    path: &Path,
+    Request { file, span, .. }: &Request,
+) -> Checked<Rc<ArrayFile>> {
     let in_file = |error| Diagnostic::in_file(*span, file, error);
-    if is_array(path) {
-        let stored = arrays::read(path);
-        study.depends_on(path, stored.as_ref().ok().map(|own| own.digest.as_str()));
-        return Ok(stored.map_err(in_file)?.arrays);
-    }
-    let extension = path.extension().unwrap_or_default().to_string_lossy();
-    if extension.eq_ignore_ascii_case("ts") || touchstone::ports_in_extension(&extension).is_some()
-    {
+    if arrays::is_array_file(path) {
+        return study.arrays(path).map_err(in_file);
+    } else if touchstone::has_its_extension(path) {
         return Err(Diagnostic::new(*span, format!("{file} is a Touchstone file"))
             .hint("write `touchstone` in place of `matrix`"));
     }
-    let table = matrix::parse(&study.data(file, *span, limits::DATA_BYTES)?, limits::PORTS);
-    Ok(vec![(String::new(), table.map_err(in_file)?.into_dyn())])
+    let text = study.data(file, *span, limits::DATA_BYTES)?;
+    let table = study.inputs.once(("matrix", path), || {
+        let arrays = vec![(String::new(), matrix::parse(&text, limits::PORTS)?.into_dyn())];
+        Ok::<_, FileError>(Rc::new(ArrayFile {
+            arrays,
+            skipped: Vec::new(),
+            digest: String::new(),
+        }))
+    });
+    table.map_err(in_file)
 }
 
 fn at_frequency(
@@ -114,80 +125,48 @@ fn at_frequency(
         return load(low);
     }
     let (below, above) = (load(low)?, load(high)?);
-    let step = below.step_to(&above);
-    if step > COARSE {
-        let [from, to] = [low, high].map(|index| frequencies::text(stored[index]));
-        let message = format!(
-            "{file} changes by {} % from {from} to {to}, so what lies between is a guess",
-            significant(100.0 * step, 2)
-        );
-        warnings.push(
-            Diagnostic::new(*span, message)
-                .hint("use a stored frequency, or export finer steps")
-                .about("step"),
-        );
-    }
+    let doubt = frequencies::coarse_step([stored[low], stored[high]], below.step_to(&above));
+    warnings.extend(doubt.map(|doubt| Diagnostic::in_file(*span, file, doubt).about("step")));
     Ok(below.towards(&above, share))
 }
 
+/// The parameters at the study's frequency, and a clause that names the array and its axes.
 fn of_array(
-    stored: &[(String, ArrayD<C64>)],
+    stored: &ArrayFile,
     array: &ArraySettings,
     request: &Request,
     warnings: &mut Vec<Diagnostic>,
-) -> Checked<Parameters> {
+) -> Checked<(Parameters, String)> {
     let Request { file, span, .. } = request;
     let fault = |message: String, hint: String| Diagnostic::new(*span, message).hint(hint);
-    let names = || {
-        suggest("", stored.iter().map(|(name, _)| name.as_str()).filter(|name| !name.is_empty()))
-    };
-    let values = match (&array.variable, stored) {
-        (None, [(_, only)]) => only,
-        (Some(variable), _)
-            if let Some((_, own)) = stored.iter().find(|(name, _)| name == variable) =>
-        {
-            own
-        }
-        (Some(variable), [_]) => {
-            return Err(fault(
-                format!("{file} has no array `{variable}`"),
-                "it has one array of numbers, so leave out `variable`".into(),
-            ));
-        }
-        (Some(variable), _) => {
-            return Err(fault(format!("{file} has no array `{variable}`"), names()));
-        }
-        (None, _) => {
-            return Err(fault(
-                format!("{file} has {} arrays of numbers", stored.len()),
-                format!("name the matrix with `variable = \"…\"`; {}", names()),
-            ));
-        }
-    };
-    let shape = Vec::from_iter(values.shape().iter().map(usize::to_string)).join(" × ");
+    let in_file = |error| Diagnostic::in_file(*span, file, error);
+    let (name, values) = stored.choose(array.variable.as_deref(), None).map_err(in_file)?;
     let count = array.frequencies.as_ref().map_or(1, Vec::len);
-    // MATLAB keeps frequencies on the last axis, and scikit-rf on the first.
-    let axis = match *values.shape() {
-        [a, b] if a == b && count == 1 => None,
-        [a, b, c] if a == b && b == c && c > 1 => {
-            return Err(fault(
-                format!("{file} has the shape {shape}, and any axis could be the frequency"),
-                "save it with one frequency less".into(),
-            ));
-        }
-        [a, b, c] if a == b && c == count => Some(2),
-        [a, b, c] if b == c && a == count => Some(0),
-        _ => {
-            let message = format!(
-                "{file} has the shape {shape}, and is not {}",
+    let ports = ("ports", Some((values.len() / count.max(1)).isqrt()));
+    let axes = Axes::find(
+        values.shape(),
+        &[("frequencies", Some(count)), ports, ports],
+        array.axes.as_deref(),
+        false,
+    );
+    let axes = axes.map_err(|error| match error.hint {
+        Some(_) => in_file(error),
+        None => fault(
+            format!(
+                "{file} has the shape {}, and is not {}",
+                shown(values.shape()),
                 counted(count, "square array")
-            );
-            return Err(fault(message, "give one complex matrix, or one for each of `frequencies = […]` along the first or the last axis".into()));
-        }
-    };
+            ),
+            "give one complex matrix, or one for each of `frequencies = […]` along a third axis"
+                .into(),
+        ),
+    })?;
     let load = |index: usize| {
-        let view = axis.map_or(values.view(), |axis| values.index_axis(Axis(axis), index));
-        let matrix = view.into_dimensionality::<Ix2>().expect("two axes are left");
+        let mut view = values.view();
+        axes.source(0).into_iter().for_each(|axis| view.collapse_axis(Axis(axis), index));
+        let matrices =
+            axes.arrange(view).into_dimensionality::<Ix3>().expect("three axes are wanted");
+        let matrix = matrices.index_axis_move(Axis(0), 0);
         if !(1..=limits::PORTS).contains(&matrix.nrows())
             || !matrix.iter().all(|z| z.norm_sqr() < 1e100)
         {
@@ -197,12 +176,7 @@ fn of_array(
             ));
         }
         let references = vec![array.reference; matrix.nrows()];
-        Ok(Parameters {
-            kind: array.kind.unwrap_or(Parameter::Z),
-            matrix: matrix.as_standard_layout().into_owned(),
-            references,
-            line: None,
-        })
+        Ok(Parameters { kind: array.kind.unwrap_or(Parameter::Z), matrix, references, line: None })
     };
     let parameters = match &array.frequencies {
         Some(stored) => at_frequency(stored, load, request, warnings)?,
@@ -221,20 +195,20 @@ fn of_array(
                 .about("kind"),
         );
     }
-    Ok(parameters)
+    Ok((parameters, format!("{} is {}", arrays::called(name), axes.described(values.shape()))))
 }
 
 /// The three definitions differ only for complex references, and then by about the references' phase.
 fn doubt_of_waves(
     parameters: &Parameters,
-    own: Option<WaveDefinition>,
+    named: Option<WaveDefinition>,
     request: &Request,
 ) -> Option<Diagnostic> {
     let is_complex = |least: f64| {
         parameters.kind == Parameter::S
             && parameters.references.iter().any(|z| z.im.abs() > least * z.re.abs())
     };
-    let (problem, hint) = match (request.waves, own) {
+    let (problem, hint) = match (request.waves, named) {
         (None, None) if is_complex(1e-3) => (
             "has complex references and does not say which waves they define, so it is read as travelling waves",
             "state them, as with `waves = power` for ADS or scikit-rf, `travelling` for HFSS, or `pseudo`",
@@ -242,7 +216,7 @@ fn doubt_of_waves(
         (Some(_), _) if !is_complex(0.0) => {
             ("has no complex references, so `waves` has no effect", "leave it out")
         }
-        (Some(stated), Some(own)) if stated != own => {
+        (Some(stated), Some(named)) if stated != named => {
             ("names other waves than `waves` does", "leave out `waves`, unless the file is wrong")
         }
         _ => return None,

@@ -23,7 +23,6 @@ use std::rc::Rc;
 
 #[derive(Default)]
 pub(super) struct Store {
-    files: file::Store,
     /// What each request has given, with its warnings.
     imports: HashMap<String, Checked<Rc<Imported>>>,
 }
@@ -57,10 +56,9 @@ pub(super) fn read(
 ) -> Option<Rc<Imported>> {
     let mut request = request::read(lowering, scope, frequency, placed)?;
     let key = format!("{request:?} {level:?} {band:?} {:?}", placed.stack);
-    let Store { files, imports } = &mut lowering.measured;
-    let imported = imports.entry(key).or_insert_with(|| {
+    let imported = lowering.measured.imports.entry(key).or_insert_with(|| {
         let mut warnings = Vec::new();
-        let ohms = file::impedance(lowering.study, files, &request, &mut warnings)?;
+        let ohms = file::impedance(lowering.study, &request, &mut warnings)?;
         let mut centre = import(&ohms, &request, level, &placed.stack, true, warnings)?;
         if let Some(band) = band {
             add_subcarriers(
@@ -69,7 +67,7 @@ pub(super) fn read(
                 level,
                 &placed.stack,
                 &mut request,
-                |request, warnings| file::impedance(lowering.study, files, request, warnings),
+                |request, warnings| file::impedance(lowering.study, request, warnings),
             )?;
         }
         Ok(Rc::new(centre))

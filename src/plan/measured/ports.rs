@@ -1,7 +1,8 @@
 //! Which of a file's ports is which of the study's, and what becomes of the others.
 
-use super::request::{Order, Request};
+use super::request::Request;
 use crate::C64;
+use crate::files::order::Order;
 use crate::lang::{Checked, Diagnostic};
 use crate::linalg::portable;
 use crate::model::Stack;
@@ -9,22 +10,11 @@ use ndarray::{Array2, Axis};
 
 /// For each port of the planes that the file covers, its place among them if the file counts in `order`.
 pub(super) fn places(request: &Request, stack: &Stack, order: Order) -> Vec<usize> {
-    let mut places = Vec::new();
-    for (index, plane) in stack.planes.iter().enumerate().skip(request.first_plane) {
-        let (first, grid) = (places.len(), request.grids.get(index).copied().flatten());
-        places.extend((0..plane.ports.len()).map(|port| {
-            let Some([nx, ny]) = grid else { return first + port };
-            let y = port / nx;
-            let x = if y % 2 == 0 { port % nx } else { nx - 1 - port % nx };
-            first
-                + match order {
-                    Order::Serpentine => port,
-                    Order::Rows => y * nx + x,
-                    Order::Columns => x * ny + y,
-                }
-        }));
-    }
-    places
+    let planes = stack.planes.iter().enumerate().skip(request.first_plane);
+    order.places(
+        planes
+            .map(|(index, plane)| (plane.ports.len(), request.grids.get(index).copied().flatten())),
+    )
 }
 
 /// The matrix of the planes' ports and then the users', and the number of the former.

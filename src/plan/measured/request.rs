@@ -1,6 +1,7 @@
 //! Reads the settings of a `touchstone` or a `matrix` block.
 
 use crate::C64;
+use crate::files::order::{ORDERS, Order};
 use crate::files::parameters::{Parameter, WaveDefinition};
 use crate::lang::{Converted, Diagnostic, Layout, Reader, Scope, Span, Study, Unit, Value};
 use crate::limits;
@@ -38,28 +39,17 @@ pub(super) struct Request {
 #[derive(Debug)]
 pub(super) struct ArraySettings {
     pub variable: Option<String>,
+    pub axes: Option<String>,
     pub kind: Option<Parameter>,
     pub reference: C64,
     pub frequencies: Option<Vec<f64>>,
 }
 
-/// How a file counts the ports of a grid.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Order {
-    Serpentine,
-    Rows,
-    Columns,
-}
-
-pub(super) const ORDERS: &[(&str, Order)] =
-    &[("serpentine", Order::Serpentine), ("rows", Order::Rows), ("columns", Order::Columns)];
-const WAVES: &[(&str, WaveDefinition)] = &[
+pub(super) const WAVES: &[(&str, WaveDefinition)] = &[
     ("travelling", WaveDefinition::Travelling),
     ("power", WaveDefinition::Power),
     ("pseudo", WaveDefinition::Pseudo),
 ];
-const KINDS: &[(&str, Parameter)] =
-    &[("impedance", Parameter::Z), ("admittance", Parameter::Y), ("scattering", Parameter::S)];
 
 /// The kind of block that names the study's file.
 pub(in crate::plan) fn kind(study: &Study) -> &'static str {
@@ -121,10 +111,12 @@ pub(super) fn read(
         grids = placed.layouts.iter().map(grid).collect();
     }
     let both = reader.stated("max_defect", |value| value.within(Unit::One, 0.0, 1.0));
+    let path = file.as_ref().zip(reader.span("file")).map(|(file, span)| study.path(file, span));
+    let is_export = is_array && path.is_some_and(|path| study.is_export(&path));
     let request = Request {
         array: is_array.then(|| read_array(&mut reader)),
         interpolates: reader.flag("interpolate", false),
-        is_engineering: reader.choice("time", true, Value::TIMES),
+        is_engineering: reader.choice("time", !is_export, Value::TIMES),
         waves: reader.stated("waves", |value| value.choice(WAVES)),
         ports: read_planes(&mut reader, &placed.stack, first_plane),
         unused: reader.stated("unused", |value| match value {
@@ -155,7 +147,7 @@ pub(super) fn read(
 }
 
 fn read_array(reader: &mut Reader) -> ArraySettings {
-    let kind = reader.stated("kind", |value| value.choice(KINDS));
+    let kind = reader.stated("kind", |value| value.choice(Parameter::WORDS));
     let reference = match kind {
         Some(Parameter::S) => {
             reader.get("reference", Value::real(50.0, Unit::Resistance), Value::reference)
@@ -169,6 +161,7 @@ fn read_array(reader: &mut Reader) -> ArraySettings {
     let hertz = |value: &Value| value.within(Unit::Frequency, 1.0, 1e18);
     ArraySettings {
         variable: reader.stated("variable", Value::text),
+        axes: reader.stated("axes", Value::text),
         frequencies: reader
             .stated("frequencies", |value| value.one_or_more()?.iter().map(hertz).collect()),
         kind,

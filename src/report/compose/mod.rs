@@ -56,6 +56,10 @@ pub(crate) fn document(results: &Results) -> Document {
     blocks.extend(plan.certificates().map(|table| Block::Table(tables::results(results, &table))));
     blocks.extend(gains::blocks(results));
     blocks.push(Block::Table(settings(&plan.used)));
+    if !plan.readings.is_empty() {
+        blocks.push(Block::Paragraph("The data files were read as follows.".into()));
+        blocks.push(Block::Bullets(plan.readings.clone()));
+    }
     blocks.push(Block::Heading("The study".into()));
     let folder = plan
         .sources

@@ -35,6 +35,9 @@ save('octave-text.mat', names{:}, 'thin', 'range', 'pages', 'f', 'last');
 save('-v4', 'octave-v4.mat', 'note', 'thin', 'M');
 save('-binary', 'octave-binary.mat', 'x');
 save('-zip', 'octave-zip.mat', 'x');
+run.note = note; run.empty = []; run.list = struct('M', {3, 4}); run.data.H = H; run.after = 1;
+save('-v7', 'nested-v7.mat', 'run');
+save('nested-text.mat', 'run');
 """
 
 

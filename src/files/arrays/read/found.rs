@@ -10,6 +10,8 @@ use crate::{C64, limits};
 
 /// NumPy's own limit.
 const AXES: usize = 64;
+/// How many structs may lie around an array that is read.
+pub(super) const STRUCT_DEPTH: usize = 8;
 const SAVE_LESS: &str = "save only the arrays and the drops that the study uses";
 
 /// Which index runs fastest in a file: the last for `RowMajor`, and the first for `ColumnMajor`.

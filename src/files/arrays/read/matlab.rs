@@ -4,12 +4,12 @@ use std::io::{Cursor, Read};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::found::{Found, Storage};
+use super::found::{Found, STRUCT_DEPTH, Storage};
 use super::stream::{Endian, Real, cut_short, damaged, exactly, up_to};
 use crate::C64;
 use crate::files::FileError;
 
-pub(super) const MAKE_NUMERIC: &str = "take the array out of any struct or cell, and save it as a \
+pub(super) const MAKE_NUMERIC: &str = "take the array out of any cell or struct array, and save it as a \
                                        variable of its own: `H = full(double(H)); save('h.mat', 'H', '-v7')`";
 
 const HEADER: usize = 128;
@@ -21,6 +21,7 @@ const MATRIX: usize = 14;
 const COMPRESSED: usize = 15;
 
 // The classes of arrays, and their flags.
+const STRUCT_CLASS: usize = 2;
 const NUMERIC_CLASSES: std::ops::RangeInclusive<usize> = 6..=15;
 /// Objects such as strings and tables, which have no shape before their name.
 const OPAQUE_CLASS: usize = 17;
@@ -48,14 +49,15 @@ pub(super) fn level_5(bytes: &[u8], found: &mut Found) -> Result<(), FileError> 
         let mut body = rest.split_off(..tag[1]).ok_or_else(cut_short)?;
         match tag[0] {
             MATRIX if body.is_empty() => {}
-            MATRIX => drop(variable(&mut body, endian, found)?),
+            MATRIX => drop(variable(&mut body, endian, None, found)?),
             COMPRESSED => {
                 let mut source = ZlibDecoder::new(body);
                 if endian.words(&exactly(&mut source, 8)?)[0] != MATRIX {
                     return Err(damaged("a compressed part holds no variable"));
                 }
                 // The checksum is compared only when the end is read.
-                if variable(&mut source, endian, found)? && up_to(&mut source, 8)?.len() == 8 {
+                if variable(&mut source, endian, None, found)? && up_to(&mut source, 8)?.len() == 8
+                {
                     return Err(damaged("an array has more numbers than its shape says"));
                 }
             }
@@ -65,8 +67,14 @@ pub(super) fn level_5(bytes: &[u8], found: &mut Found) -> Result<(), FileError> 
     Ok(())
 }
 
-/// Whether the variable was read to its end. Only the name is read of one that is not numeric.
-fn variable(source: &mut dyn Read, endian: Endian, found: &mut Found) -> Result<bool, FileError> {
+/// Reads a variable, or a struct's member with the full name `member`, and says whether it was read to its end.
+/// Only the name is read of one that is neither numeric nor a single struct.
+fn variable(
+    source: &mut dyn Read,
+    endian: Endian,
+    member: Option<String>,
+    found: &mut Found,
+) -> Result<bool, FileError> {
     let mut field = || {
         element(source, endian, |_, length, data| match length {
             ..=LONGEST_FIELD => exactly(data, length),
@@ -77,12 +85,23 @@ fn variable(source: &mut dyn Read, endian: Endian, found: &mut Found) -> Result<
     let class = flags & 0xFF;
     let shape = if class == OPAQUE_CLASS { Vec::new() } else { endian.words(&field()?) };
     let name = String::from_utf8_lossy(&field()?).into_owned();
+    let (is_member, name) = (member.is_some(), member.unwrap_or(name));
     if name.is_empty() {
         // MATLAB's own data for the file's objects and functions, disguised as an array of bytes.
         return Ok(false);
     }
     if !NUMERIC_CLASSES.contains(&class) || flags & LOGICAL != 0 {
-        return found.skip(name).map(|()| false);
+        if !is_member {
+            found.skip(name.clone())?;
+        }
+        let is_struct = class == STRUCT_CLASS
+            && shape.iter().all(|&length| length == 1)
+            && name.matches('.').count() < STRUCT_DEPTH;
+        return if is_struct {
+            members(source, endian, &name, found).map(|()| true)
+        } else {
+            Ok(false)
+        };
     }
     found.add(name, &shape, Storage::ColumnMajor, |count| {
         parts(flags & COMPLEX != 0, |each| {
@@ -96,6 +115,32 @@ fn variable(source: &mut dyn Read, endian: Endian, found: &mut Found) -> Result<
         })
     })?;
     Ok(true)
+}
+
+/// Reads what follows a struct's name: the width of its members' names, those names, and the members.
+fn members(
+    source: &mut dyn Read,
+    endian: Endian,
+    parent: &str,
+    found: &mut Found,
+) -> Result<(), FileError> {
+    const LONGEST_LIST: usize = 1 << 22;
+    let mut field =
+        || element(source, endian, |_, length, data| exactly(data, length.min(LONGEST_LIST)));
+    let (width, names) = (endian.words(&field()?).first().copied().unwrap_or(0), field()?);
+    for name in names.chunks(width.max(1)) {
+        let name =
+            String::from_utf8_lossy(name.split(|&byte| byte == 0).next().unwrap_or_default());
+        let [MATRIX, length] = endian.words(&exactly(source, 8)?)[..] else {
+            return Err(damaged("a struct holds something that is no variable"));
+        };
+        let mut body = source.take(length as u64);
+        if length > 0 {
+            variable(&mut body, endian, Some(format!("{parent}.{name}")), found)?;
+        }
+        while !up_to(&mut body, 1 << 16)?.is_empty() {}
+    }
+    Ok(())
 }
 
 /// Gives `read` the next element's type, length and data, and then passes its padding.

@@ -21,7 +21,7 @@ use found::Found;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct ArrayFile {
     /// At least one, each in the shape that its author saw and in standard layout. That of a
-    /// `.npy` has the name "". They may be empty, and may hold NaN and infinities.
+    /// `.npy` has the name "", and a struct's member one such as `s.H`. They may be empty, and may hold NaN and infinities.
     pub(crate) arrays: Vec<(String, ArrayD<C64>)>,
     /// The names of what is no numeric array.
     pub(crate) skipped: Vec<String>,
@@ -36,9 +36,22 @@ pub(crate) fn read(path: &Path) -> Result<ArrayFile, FileError> {
 /// Tells the format from the content, and holds all arrays together to `max_numbers`.
 pub(crate) fn parse(bytes: &[u8], max_numbers: usize) -> Result<ArrayFile, FileError> {
     let mut found = Found::new(max_numbers);
-    let (reader, remedy): (Reader, _) = if let Some(refusal) = unsupported(bytes) {
+    if let Some(refusal) = unsupported(bytes) {
         return Err(refusal);
-    } else if bytes.starts_with(numpy::MAGIC) {
+    }
+    let unknown = || FileError::new("this is not a .npy, .npz or .mat file").hint(SAVE_AGAIN);
+    let (reader, remedy) = reader_of(bytes).ok_or_else(unknown)?;
+    reader(bytes, &mut found)?;
+    found.check().map_err(|error| error.or_hint(remedy))?;
+    let digest = number::hex(&Sha256::digest(bytes));
+    Ok(ArrayFile { arrays: found.arrays, skipped: found.skipped, digest })
+}
+
+type Reader = fn(&[u8], &mut Found) -> Result<(), FileError>;
+
+/// The reader of a file that starts with `bytes`, and the hint for such a file that holds no numeric array.
+fn reader_of(bytes: &[u8]) -> Option<(Reader, &'static str)> {
+    Some(if bytes.starts_with(numpy::MAGIC) {
         (numpy::npy, numpy::MAKE_NUMERIC)
     } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         (numpy::npz, numpy::MAKE_NUMERIC)
@@ -49,15 +62,19 @@ pub(crate) fn parse(bytes: &[u8], max_numbers: usize) -> Result<ArrayFile, FileE
     } else if matlab::is_level_5(bytes) {
         (matlab::level_5, matlab::MAKE_NUMERIC)
     } else {
-        return Err(FileError::new("this is not a .npy, .npz or .mat file").hint(SAVE_AGAIN));
-    };
-    reader(bytes, &mut found)?;
-    found.check().map_err(|error| if error.hint.is_some() { error } else { error.hint(remedy) })?;
-    let digest = number::hex(&Sha256::digest(bytes));
-    Ok(ArrayFile { arrays: found.arrays, skipped: found.skipped, digest })
+        return None;
+    })
 }
 
-type Reader = fn(&[u8], &mut Found) -> Result<(), FileError>;
+/// Whether the file's extension or its first bytes are those of a file of arrays.
+pub(crate) fn is_array_file(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let head = text::head(path).unwrap_or_default();
+    // A spreadsheet is a zip archive too, but its first entry is no array.
+    let is_spreadsheet = head.starts_with(b"PK") && !head.windows(4).any(|name| name == b".npy");
+    ["mat", "npy", "npz"].iter().any(|known| extension == *known)
+        || reader_of(&head).is_some() && !is_spreadsheet
+}
 
 const SAVE_AGAIN: &str = "save the array with `save('h.mat', 'H', '-v7')` in MATLAB or Octave, \
                           or with `np.save('h.npy', H)` in Python";

@@ -3,7 +3,7 @@
 //! Each variable is a line `# name: H`, a line `# type: complex matrix`, its shape and its values.
 //! The members of a struct or a cell follow it in the same form, and are told only by their count.
 
-use super::found::{Found, Storage};
+use super::found::{Found, STRUCT_DEPTH, Storage};
 use super::stream::{cut_short, damaged};
 use crate::C64;
 use crate::files::{FileError, quoted};
@@ -12,8 +12,17 @@ const NAME: &[u8] = b"# name: ";
 
 /// The heading may be changed or left out, but holds only comments.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
-    let lines = bytes.split(|&byte| byte == b'\n');
-    lines.take_while(|line| matches!(line, [] | [b'#' | b'%' | b'\r', ..])).any(is_name)
+    let lines = without_mark(bytes).split(|&byte| byte == b'\n');
+    lines
+        .take_while(|line| matches!(line, [] | [b'#' | b'%' | b'\r', ..]))
+        .skip_while(|line| !is_name(line))
+        .nth(1)
+        .is_some_and(|line| line.starts_with(b"# type: "))
+}
+
+/// An editor may have put a byte-order mark before the text.
+fn without_mark(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)
 }
 
 fn is_name(line: &[u8]) -> bool {
@@ -21,6 +30,7 @@ fn is_name(line: &[u8]) -> bool {
 }
 
 pub(super) fn text(bytes: &[u8], found: &mut Found) -> Result<(), FileError> {
+    let bytes = without_mark(bytes);
     // Without its line end, the last number may have lost digits.
     if !bytes.ends_with(b"\n") {
         return Err(cut_short());
@@ -34,25 +44,37 @@ pub(super) fn text(bytes: &[u8], found: &mut Found) -> Result<(), FileError> {
 }
 
 fn variables(text: &mut Text, found: &mut Found) -> Result<(), FileError> {
-    let mut members_left = 0_usize;
+    // For each struct or cell that is being read: its name if its members are wanted, and how many are left.
+    let mut parents: Vec<(Option<String>, usize)> = Vec::new();
     text.pass_to_name();
     while let Some(name) = text.field("name") {
         let kind = text.field("type").ok_or_else(|| damaged("a variable has no type"))?;
         let kind = kind.trim_start_matches("global ");
-        // Some function handles carry a cell that they do not announce.
-        let is_member = members_left > 0 || name == "<cell-element>";
-        members_left = members_left.saturating_sub(1);
-        match form(kind) {
-            Some(form) if !is_member => array(name, form, text, found)?,
-            _ => {
-                members_left = members_left.saturating_add(pass(kind, text)?);
-                if !is_member {
+        while parents.pop_if(|(_, left)| *left == 0).is_some() {}
+        let depth = parents.len();
+        let name = match parents.last_mut() {
+            // Some function handles carry a cell that they do not announce.
+            None | Some((Some(_), _)) if name == "<cell-element>" => None,
+            None => Some(name),
+            Some((parent, left)) => {
+                *left -= 1;
+                parent.as_ref().map(|parent| format!("{parent}.{name}"))
+            }
+        };
+        match (form(kind), name) {
+            (Some(form), Some(name)) => array(name, form, text, found)?,
+            (_, name) => {
+                if let Some(name) = name.clone().filter(|_| depth == 0) {
                     found.skip(name)?;
                 }
+                parents.push((
+                    name.filter(|_| kind == "scalar struct" && depth < STRUCT_DEPTH),
+                    pass(kind, text)?,
+                ));
             }
         }
     }
-    if members_left > 0 { Err(cut_short()) } else { Ok(()) }
+    if parents.iter().any(|(_, left)| *left > 0) { Err(cut_short()) } else { Ok(()) }
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -9,7 +9,7 @@ use proptest::sample::{Index, select};
 
 use super::*;
 
-const READABLE: [&str; 15] = [
+const READABLE: [&str; 17] = [
     "c16.npy",
     "c8-big-fortran-v2.npy",
     "c8-v3.npy",
@@ -25,6 +25,8 @@ const READABLE: [&str; 15] = [
     "octave-v6.mat",
     "octave-v7.mat",
     "octave-text.mat",
+    "nested-v7.mat",
+    "nested-text.mat",
 ];
 
 fn path(name: &str) -> PathBuf {
@@ -87,7 +89,8 @@ fn what_is_not_numeric_is_skipped_by_name() {
         let stored = open(file);
         assert_eq!(stored.skipped, ["note", "s", "mask"], "{file}");
         let x = if file.ends_with("npz") { arr0(x).into_dyn() } else { array![[x]].into_dyn() };
-        assert_eq!(stored.arrays, [("H".to_owned(), channel()), ("x".to_owned(), x)], "{file}");
+        let outside = stored.arrays.iter().filter(|(name, _)| name != "s.H").cloned();
+        assert!(outside.eq([("H".to_owned(), channel()), ("x".to_owned(), x)]), "{file}");
     }
 }
 
@@ -114,7 +117,7 @@ fn octaves_formats_give_the_same_arrays() {
     for file in ["octave-v6.mat", "octave-v7.mat", "octave-text.mat"] {
         let stored = open(file);
         let names: Vec<_> = stored.arrays.iter().map(|(name, _)| name).collect();
-        assert_eq!(names[..8], ["H", "M", "S", "I", "x", "D", "E", "odd"], "{file}");
+        assert_eq!(names[..9], ["s.H", "H", "M", "S", "I", "x", "D", "E", "odd"], "{file}");
         assert_eq!(stored.skipped[..3], ["note", "s", "mask"]);
         assert_eq!([get(&stored, "H"), get(&stored, "S")], [channel(), channel()]);
         assert_eq!(get(&stored, "M"), channel().index_axis_move(Axis(2), 0));
@@ -133,13 +136,30 @@ fn octaves_text_is_followed_past_strings_and_members() {
     let text = String::from_utf8(bytes("octave-text.mat")).unwrap();
     let stored = open("octave-text.mat");
     assert_eq!(stored.skipped[3..], ["thin", "range", "pages", "f"]);
-    assert_eq!(stored.arrays[8..], [("last".to_owned(), array![[7.0.into()]].into_dyn())]);
+    assert_eq!(stored.arrays[9..], [("last".to_owned(), array![[7.0.into()]].into_dyn())]);
     let windows = text[text.find("# name: s\n").unwrap()..].replace('\n', "\r\n");
     assert_eq!(get(&parse(windows.as_bytes(), 1000).unwrap(), "H"), channel());
     let error = refused(text.replacen("(10.5,", "(1O.5,", 1).as_bytes(), "`(1O.5,-10.25)`");
     assert_eq!(error.line, text.lines().position(|line| line.contains("(10.5,")).map(|at| at + 1));
     refused(text.replacen(" 2 3 4", " 2 3 3", 1).as_bytes(), "more numbers");
     refused(text.replace("name: last", "name: H").as_bytes(), "two variables are named `H`");
+}
+
+#[test]
+fn a_structs_arrays_are_read_and_go_after_those_outside_it() {
+    let one = array![[C64::ONE]].into_dyn();
+    assert_eq!(open("struct.mat").choose(None, None), Ok(("s.H", &one)));
+    let stored = parse(b"# name: s\n# type: scalar struct\n# length: 1\n# name: H\n# type: scalar\n2\n# name: G\n# type: scalar\n1\n", 9).unwrap();
+    assert_eq!(stored.choose(None, None), Ok(("G", &one)));
+    for file in ["nested-v7.mat", "nested-text.mat"] {
+        let stored = open(file);
+        let names = Vec::from_iter(stored.arrays.iter().map(|(name, _)| name));
+        assert_eq!(names, ["run.empty", "run.data.H", "run.after"], "{file}");
+        assert_eq!(
+            [get(&stored, "run.data.H"), get(&stored, "run.after")],
+            [channel(), one.clone()]
+        );
+    }
 }
 
 #[test]
@@ -184,7 +204,7 @@ fn other_formats_are_named() {
     refused(&bytes("pickle.npy"), "pickle");
     refused(&bytes("octave-binary.mat"), "Octave's own binary");
     refused(&bytes("octave-zip.mat"), "gzip");
-    refused(&bytes("struct.mat"), "no numeric array, only `s`");
+    refused(b"# name: b\n# type: bool\n1\n", "no numeric array, only `b`");
     for text in ["MATLAB 7.3 MAT-file", "MATLAB 7.0 MAT-file"] {
         refused(format!("{text:124}\x00\x02IM").as_bytes(), "version 7.3");
     }
@@ -230,7 +250,7 @@ fn checksums_are_compared() {
 fn the_limit_is_exact_and_counts_all_arrays() {
     for file in READABLE {
         let count = |(_, array): &(_, ArrayD<C64>)| {
-            array.len().max(array.shape().iter().copied().max().unwrap_or(1))
+            array.len().max(array.shape().iter().copied().max().unwrap_or(1)).max(1)
         };
         let numbers = open(file).arrays.iter().map(count).sum();
         assert!(parse(&bytes(file), numbers).is_ok(), "{file}");
