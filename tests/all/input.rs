@@ -146,8 +146,8 @@ fn a_title_is_read_right_or_with_a_warning() {
             assert_eq!(title(word.as_bytes()), (word.into(), String::new()));
         }
     }
-    // The doubt is also told when the study fails, here on a Greek Windows's λ.
+    // The doubt is also told when the study fails.
     let folder = Folder::new();
-    folder.write("s.sfm", b"# \xea\xe5\xf1\xe1\xdf\xe1 \nlet a = 1\nplane feed { z = \xeb/2 }");
+    folder.write("s.sfm", b"# \xea\xe5\xf1\xe1\xdf\xe1 \nlet a = 1\nplane feed { z = \xeb/2 + 1 }");
     folder.sfm(&["check", "s.sfm"]).exits(2).says("encoding is not certain").says("UTF-8");
 }

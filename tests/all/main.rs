@@ -8,6 +8,7 @@ mod channel_files;
 mod claims;
 mod combinations;
 mod commands;
+mod data_files;
 mod design;
 mod diagnostics;
 mod exports;
