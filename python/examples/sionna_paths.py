@@ -29,7 +29,7 @@ def save_paths(scene: Any, file: str, angles: tuple[float, float, float] = (0, n
         transmitter.orientation = mi.Point3f(0, 0, 0)
         scene.tx_array = PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="VH")
         paths = PathSolver()(scene, synthetic_array=True)
-        a, _ = paths.cir(normalize_delays=False, out_type="numpy")  # with the phase of the delay
+        a, tau = paths.cir(normalize_delays=False, out_type="numpy")  # with the phase of the delay
     finally:
         transmitter.orientation = orientation
         if array is not None:
@@ -45,4 +45,5 @@ def save_paths(scene: Any, file: str, angles: tuple[float, float, float] = (0, n
         gain=field.any(-1).reshape(shape[:3]).astype(float),  # each path's whole strength is in its polarization
         polarization=(field @ turn).reshape(shape),
         direction=np.broadcast_to(d @ turn, field.shape).reshape(shape),
+        delay=np.broadcast_to(tau.clip(0), field.shape[:3]).reshape(shape[:3]),  # in seconds; Sionna pads with -1
     )

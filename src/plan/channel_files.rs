@@ -23,7 +23,7 @@ pub(super) struct Channels {
 enum Data {
     /// Drops × antennas × ports.
     Listed(Array3<C64>),
-    /// Drops × antennas × paths.
+    /// Drops × antennas × paths, with their delays in seconds.
     Traced(Array3<Wave>),
 }
 
@@ -268,14 +268,24 @@ impl Channels {
         Diagnostic::new(None, message).hint(format!("set `drops = {has}`"))
     }
 
-    /// The channel of the antenna with the index `row`.
-    pub(super) fn channel(&self, drop: usize, row: usize) -> Channel {
+    pub(super) fn has_delays(&self) -> bool {
+        matches!(&self.data, Data::Traced(waves) if waves.iter().any(|wave| wave.delay > 0.0))
+    }
+
+    /// The channel of the antenna with the index `row`. Its delays are dropped unless there is a `frequency`.
+    pub(super) fn channel(&self, drop: usize, row: usize, frequency: Option<f64>) -> Channel {
         match &self.data {
             Data::Listed(values) => Channel::Listed(values.slice(s![drop, row, ..]).to_vec()),
             Data::Traced(waves) => {
                 let waves = waves.slice(s![drop, row, ..]);
+                let in_periods =
+                    |wave: &Wave| Wave { delay: wave.delay * frequency.unwrap_or(0.0), ..*wave };
                 Channel::Traced(
-                    waves.iter().filter(|wave| wave.field != [C64::ZERO; 3]).copied().collect(),
+                    waves
+                        .iter()
+                        .filter(|wave| wave.field != [C64::ZERO; 3])
+                        .map(in_periods)
+                        .collect(),
                 )
             }
         }

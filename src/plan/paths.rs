@@ -1,4 +1,4 @@
-//! A ray tracer's paths, from the arrays `gain`, `direction` and `polarization`.
+//! A ray tracer's paths, from the arrays `gain`, `direction` and `polarization`, and `delay` if there is one.
 
 use crate::C64;
 use crate::files::FileError;
@@ -30,7 +30,7 @@ pub(super) fn prefix(stored: &ArrayFile, file: &DataFile) -> Option<String> {
     }
 }
 
-/// The paths as drops × antennas × paths under e^{-iωt}, and how they were read.
+/// The paths as drops × antennas × paths under e^{-iωt} with their delays in seconds, and how they were read.
 pub(super) fn read(
     stored: &ArrayFile,
     file: &DataFile,
@@ -91,8 +91,28 @@ pub(super) fn read(
     }
     let [directions, polarizations] = [&direction, &polarization]
         .map(|array| array.as_slice().expect("the layout is standard").as_chunks::<3>().0);
+    // Padding may have any delay, and Sionna gives it −1.
+    let is_time = |(delay, gain): (&C64, &C64)| {
+        *gain == C64::ZERO || delay.im == 0.0 && (0.0..1.0).contains(&delay.re)
+    };
+    let delay = stored.get(&format!("{prefix}delay")).map(|delay| {
+        arranged(delay)
+            .filter(|delay| delay.len() == gain.len() && delay.iter().zip(&gain).all(is_time))
+    });
+    let delays = delay.as_ref().and_then(|delay| delay.as_ref()?.as_slice());
+    let of_delay = match delay {
+        None => "",
+        Some(None) => ", `delay` is not used, since it is not a time below 1 s for each `gain`",
+        Some(Some(_)) => ", `delay` is in seconds",
+    };
     let wave = |(index, gain): (usize, &C64)| {
-        wave(*gain, &directions[index], &polarizations[index]).ok_or_else(|| {
+        wave(
+            *gain,
+            &directions[index],
+            &polarizations[index],
+            delays.map_or(0.0, |delays| delays[index].re),
+        )
+        .ok_or_else(|| {
             let place = [index / paths / antennas, index / paths % antennas, index % paths];
             FileError::new(format!(
                 "the direction of path {place:?}, counted from 0, is not a real unit vector"
@@ -104,14 +124,14 @@ pub(super) fn read(
     };
     let waves = gain.iter().enumerate().map(wave).collect::<Result<Vec<_>, _>>()?;
     let waves = Array3::from_shape_vec((drops, antennas, paths), waves).expect("the shapes agree");
-    Ok((waves, format!("paths, whose `{prefix}direction` is {}", axes.described(shape))))
+    Ok((waves, format!("paths, whose `{prefix}direction` is {}{of_delay}", axes.described(shape))))
 }
 
 /// `None` if `direction` is no real unit vector.
-fn wave(gain: C64, direction: &[C64; 3], polarization: &[C64; 3]) -> Option<Wave> {
+fn wave(gain: C64, direction: &[C64; 3], polarization: &[C64; 3], delay: f64) -> Option<Wave> {
     let length = crate::linalg::energy(direction).sqrt();
     if gain == C64::ZERO {
-        return Some(Wave { direction: [0.0, 0.0, 1.0], field: [C64::ZERO; 3] });
+        return Some(Wave { direction: [0.0, 0.0, 1.0], field: [C64::ZERO; 3], delay: 0.0 });
     } else if (length - 1.0).abs() > 1e-3 || direction.iter().any(|part| part.im != 0.0) {
         return None;
     }
@@ -120,5 +140,5 @@ fn wave(gain: C64, direction: &[C64; 3], polarization: &[C64; 3]) -> Option<Wave
     // A point port has 1.5 times the gain of an isotropic antenna.
     let field =
         [0, 1, 2].map(|axis| (polarization[axis] - along * direction[axis]) * gain * 1.5f64.sqrt());
-    Some(Wave { direction, field })
+    Some(Wave { direction, field, delay })
 }

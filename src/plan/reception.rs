@@ -39,6 +39,8 @@ pub(super) struct Rows {
     pub file: Arc<Channels>,
     pub drops: usize,
     first: usize,
+    /// The study's, which turns delays into periods.
+    frequency: Option<f64>,
     /// The gain that normalizes these rows over all drops.
     pub normalizing: f64,
 }
@@ -135,6 +137,7 @@ pub(super) fn bind(
     lowering: &mut Lowering,
     receptions: &mut [Reception],
     stack: &Stack,
+    frequency: Option<f64>,
 ) -> Option<()> {
     for k in 0..receptions.len() {
         let Propagation::File(named) = &receptions[k].channel else { continue };
@@ -149,7 +152,7 @@ pub(super) fn bind(
         };
         let file = channel_files::channels(lowering, named, reception.span, &ends)?;
         let drops = file.drops();
-        let mut rows = Rows { file, drops, first, normalizing: 1.0 };
+        let mut rows = Rows { file, drops, first, frequency, normalizing: 1.0 };
         if reception.level == Level::Normalized && reception.first_plane < stack.planes.len() {
             let anyone = Antenna::at([0.0; 3], Default::default());
             let each = (0..drops)
@@ -179,6 +182,10 @@ pub(super) fn bind(
 
 impl Rows {
     pub(super) fn channel(&self, drop: usize, antenna: usize) -> Channel {
-        self.file.channel(drop, self.first + antenna)
+        self.file.channel(drop, self.first + antenna, self.frequency)
+    }
+
+    pub(super) fn has_delays(&self) -> bool {
+        self.frequency.is_some() && self.file.has_delays()
     }
 }

@@ -83,7 +83,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         self_impedance,
     };
     let network = network::read(lowering, scope, stack.map(Stack::atoms), saved.as_ref(), scale);
-    let users = users::read(lowering, scope, stack, budget.noise.is_some());
+    let users = users::read(lowering, scope, stack, budget.noise.is_some(), frequency);
     let ((placed, scene), users) = placed.zip(scene).zip(users)?;
     let user_spans: Vec<_> = users
         .iter()
@@ -154,14 +154,17 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         };
         lowering.report(span, fault);
     }
-    let is_flat =
-        draw.users.iter().find(|user| user.reception.rows.is_some()).filter(|_| !ratios.is_empty());
+    let is_flat = draw
+        .users
+        .iter()
+        .filter(|_| !ratios.is_empty())
+        .find(|user| user.reception.rows.as_ref().is_some_and(|rows| !rows.has_delays()));
     if let Some(user) = is_flat {
         let warning = Diagnostic::new(
             user.reception.span,
             "a file's channels have no delays, so over the band they fade no more than at its centre",
         );
-        lowering.diagnostics.push(warning.hint("for a channel that does, use `paths(6)` or `rayleigh`, or make the users ports of a Touchstone file").warning());
+        lowering.diagnostics.push(warning.hint("for a channel that does, give a ray tracer's paths a `delay` in seconds and the study its `frequency`, use `paths(6)` or `rayleigh`, or make the users ports of a Touchstone file").warning());
     }
     let setup = Setup {
         scenario,

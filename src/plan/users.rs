@@ -31,6 +31,7 @@ pub(super) fn read(
     scope: &Scope,
     stack: Option<&Stack>,
     is_physical: bool,
+    frequency: Option<f64>,
 ) -> Option<Users> {
     let mut users = match are_drawn(lowering.study) {
         true => read_drawn(lowering.single(scope, "users"), stack, is_physical),
@@ -45,7 +46,7 @@ pub(super) fn read(
         lowering.diagnostics.push(Diagnostic::limit(users[0].span, message));
         return None;
     }
-    reception::bind(lowering, &mut receptions, stack?)?;
+    reception::bind(lowering, &mut receptions, stack?, frequency)?;
     users.iter_mut().zip(receptions).for_each(|(user, bound)| user.reception = bound);
     Some(users)
 }

@@ -35,7 +35,12 @@ stored! {
     ComponentRecord for Component { between: (usize, usize), value: f64 }
     SlabRecord for Slab { z: [f64; 2], permittivity: f64, loss_tangent: f64 }
     GroundRecord for Ground { z: f64, is_above: bool }
-    WaveRecord for Wave { direction: [f64; 3], field: [C64; 3] }
+    WaveRecord for Wave {
+        direction: [f64; 3],
+        field: [C64; 3],
+        #[serde(default, skip_serializing_if = "is_zero")]
+        delay: f64,
+    }
     BandRecord for Band {
         width: f64,
         subcarriers: usize,
@@ -43,6 +48,10 @@ stored! {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         quality: Option<f64>,
     }
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
 }
 
 /// Each item in its other form.

@@ -67,7 +67,7 @@ fn a_file_that_does_not_fit_is_refused_with_both_shapes() {
 }
 
 #[test]
-fn one_traced_path_is_a_distant_line_of_sight_and_ports_move_under_it() {
+fn one_traced_path_is_a_distant_line_of_sight_at_any_frequency_and_ports_move_under_it() {
     use std::io::Write;
     let (direction, polarization, range) = ([0.36, -0.48, 0.8], [0.8, 0.0, -0.36], 1e6);
     let vector = |parts: [f64; 3]| {
@@ -77,10 +77,14 @@ fn one_traced_path_is_a_distant_line_of_sight_and_ports_move_under_it() {
     let length = 0.8f64.hypot(0.36);
     let gain =
         ArrayD::from_elem(vec![1, 1, 1], C64::I / (4.0 * std::f64::consts::PI * range * length));
+    let delay = ArrayD::from_elem(vec![1, 1, 1], C64::from(range / 28e9));
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    for (name, array) in
-        [("gain", gain), ("direction", vector(direction)), ("polarization", vector(polarization))]
-    {
+    for (name, array) in [
+        ("gain", gain),
+        ("direction", vector(direction)),
+        ("polarization", vector(polarization)),
+        ("delay", delay),
+    ] {
         let stored = zip::write::SimpleFileOptions::default()
             .compression_method(zip::CompressionMethod::Stored);
         archive.start_file(format!("{name}.npy"), stored).unwrap();
@@ -104,5 +108,16 @@ fn one_traced_path_is_a_distant_line_of_sight_and_ports_move_under_it() {
         );
         let rows = &folder.json(&[])["rows"];
         assert!(metric(&rows[1], "rate") > metric(&rows[0], "rate") + 0.01);
+
+        // At this frequency the path is 50,000.3 wavelengths longer.
+        let [traced, direct] = ["file(\"rays.npz\")", "line_of_sight"].map(|channel| {
+            folder.write(
+                "s.sfm",
+                user(channel) + "\nstudy { frequency = 28 GHz }\nband { width = 20% }",
+            );
+            assert!(!folder.sfm(&["check", "s.sfm"]).exits(0).err.contains("no delays"));
+            internals::multiport_at(&internals::jobs(&folder.path("s.sfm"))[0], 1.050_000_3).channel
+        });
+        assert!(distance(&traced, &direct) < 1e-5);
     }
 }

@@ -102,7 +102,8 @@ impl Scene {
                         antenna: (index, offset.map(|part| part * ratio)),
                     })
                 }
-                Channel::Listed(_) | Channel::Traced(_) => spread(leaf.clone()),
+                Channel::Listed(_) => spread(leaf.clone()),
+Channel::Traced(ref waves) => spread(Channel::Traced(waves.iter().map(|wave| wave.at(ratio)).collect())),
                 Channel::Measured(_)
                     if let Some(values) = file.and_then(|file| file.users.get(k)) =>
                 {

@@ -16,7 +16,11 @@ fn scene(profile: Profile) -> Scene {
     };
     let element = Element { profile, polarization: 0.3, ..Element::default() };
     let polarization = [C64::new(0.6, 0.0), C64::new(0.0, 0.48), C64::new(0.64, 0.0)];
-    let wave = Wave { direction: [0.0, 0.6, 0.8], field: [C64::ONE, C64::I * 0.8, C64::I * -0.6] };
+    let wave = Wave {
+        direction: [0.0, 0.6, 0.8],
+        field: [C64::ONE, C64::I * 0.8, C64::I * -0.6],
+        delay: 0.0,
+    };
     let seeing = Antenna::at([1.0, 2.0, 9.0], polarization);
     let traced = Antenna { channel: Channel::Traced(vec![wave]), ..seeing.clone() };
     let users = vec![User { antennas: vec![seeing, traced], streams: 1, weight: 1.0 }];

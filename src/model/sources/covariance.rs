@@ -76,7 +76,11 @@ pub(crate) fn parts(channel: &Channel, scene: &Scene) -> Vec<Channel> {
             with(&|side| {
                 let field = [[cos * x, cos * y, -side * sin], [-y, x, 0.0]][polarization]
                     .map(|part| (part * size * 1.5f64.sqrt()).into());
-                Channel::Traced(vec![Wave { direction: [sin * x, sin * y, side * cos], field }])
+                Channel::Traced(vec![Wave {
+                    direction: [sin * x, sin * y, side * cos],
+                    field,
+                    delay: 0.0,
+                }])
             })
         }));
     }

@@ -109,7 +109,7 @@ impl Fading {
             };
             let field =
                 [0, 1, 2].map(|axis| parts[0] * across[0][axis] + parts[1] * across[1][axis]);
-            (Wave { direction: [x, radius * turn.re, radius * turn.im], field }, gain)
+            (Wave { direction: [x, radius * turn.re, radius * turn.im], field, delay: 0.0 }, gain)
         };
         let mut waves = Vec::from_iter(order.into_iter().map(wave));
         if end == End::Near && self.lag != 0.0 {

@@ -14,6 +14,16 @@ pub(crate) struct Wave {
     pub direction: [f64; 3],
     /// Across `direction`.
     pub field: [C64; 3],
+    /// Its time of flight, in periods of the centre frequency. `field` has the phase that this gives at the centre.
+    pub delay: f64,
+}
+
+impl Wave {
+    /// At `ratio` times the centre frequency, where the delay turns its phase further.
+    pub(in crate::model) fn at(&self, ratio: f64) -> Self {
+        let turn = phasor((ratio - 1.0) * self.delay);
+        Self { field: self.field.map(|part| part * turn), delay: ratio * self.delay, ..*self }
+    }
 }
 
 const LANES: usize = 8;
