@@ -58,10 +58,9 @@ pub fn check_touchstone(bytes: &[u8]) {
             continue;
         };
         black_box(crate::files::cells::of_touchstone(&file).is_ok());
-        if let Ok(impedance) = file
-            .parameters(0)
-            .and_then(|parameters| parameters.impedance(crate::files::parameters::WaveDefinition::Power))
-        {
+        if let Ok(impedance) = file.parameters(0).and_then(|parameters| {
+            parameters.impedance(crate::files::parameters::WaveDefinition::Power)
+        }) {
             assert!(impedance.is_square() && impedance.iter().all(|z| z.is_finite()));
         }
     }

@@ -4,8 +4,9 @@ use super::diagnostic::Mismatch;
 use super::propagation::CORRELATIONS;
 use super::value::common_unit;
 use super::{
-    Arguments, Checked, Diagnostic, Function, Layout, ObjectiveCall, Propagation,
-    Span, Study, Target, Unit, Value, circuits, file_calls};
+    Arguments, Checked, Diagnostic, Function, Layout, ObjectiveCall, Propagation, Span, Study,
+    Target, Unit, Value, circuits, file_calls,
+};
 use crate::limits;
 use crate::model::sources::Scattering;
 use crate::model::{Pattern, Profile};
@@ -155,8 +156,6 @@ fn hardware(
         _ => return Ok(None),
     }))
 }
-
-
 
 /// The `min` or the `max` of all arguments.
 fn extreme(name: &str, arguments: &mut Arguments) -> Checked<Value> {

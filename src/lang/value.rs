@@ -296,7 +296,10 @@ impl Value {
             Self::Number(
                 number,
                 unit @ (Unit::Decibel
-                | Unit::Resistance | Unit::Capacitance | Unit::Inductance | Unit::Dbm
+                | Unit::Resistance
+                | Unit::Capacitance
+                | Unit::Inductance
+                | Unit::Dbm
                 | Unit::Dbw
                 | Unit::Watt
                 | Unit::NumberOfWatts),

@@ -3,8 +3,8 @@
 use super::Lowering;
 use super::channel_files::{self, Ends};
 use crate::C64;
-use crate::lang::{Converted, Diagnostic, ObjectiveCall, Span, Target, Value};
 use crate::files::order::group;
+use crate::lang::{Converted, Diagnostic, ObjectiveCall, Span, Target, Value};
 use crate::linalg::portable;
 use crate::model::{Scene, User};
 use crate::solver::{Objective, Problem};

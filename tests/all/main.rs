@@ -43,6 +43,7 @@ mod released_formats;
 mod released_library;
 mod released_library_4ffc0cc;
 mod reports;
+mod results;
 mod saved;
 mod slurm;
 mod snapshots;

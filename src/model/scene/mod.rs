@@ -103,7 +103,9 @@ impl Scene {
                     })
                 }
                 Channel::Listed(_) => spread(leaf.clone()),
-Channel::Traced(ref waves) => spread(Channel::Traced(waves.iter().map(|wave| wave.at(ratio)).collect())),
+                Channel::Traced(ref waves) => {
+                    spread(Channel::Traced(waves.iter().map(|wave| wave.at(ratio)).collect()))
+                }
                 Channel::Measured(_)
                     if let Some(values) = file.and_then(|file| file.users.get(k)) =>
                 {

@@ -33,19 +33,18 @@ fn loss(error: f64) -> f64 {
 
 impl Utility for Fit {
     fn value(&self, samples: &[Observed]) -> f64 {
-        mean_level(&Vec::from_iter(
-            samples.iter().map(|sample| loss(self.residual(&sample.signals).2)),
-        ))
-        .0
+        let losses = samples.iter().map(|sample| loss(self.residual(&sample.signals).2));
+        mean_level(&Vec::from_iter(losses), 1.0).0
     }
 
     fn gradient(&self, samples: &[Observed], _: i32) -> (f64, Vec<ByObserved>) {
-        mean_level_gradient(samples.iter().map(|sample| {
+        let each = samples.iter().map(|sample| {
             let (factor, residual, error) = self.residual(&sample.signals);
             let by_square =
                 -10.0 / std::f64::consts::LN_10 / (error + FLOOR) / energy(&*self.target);
             (loss(error), conjugate(&residual) * (factor * 2.0 * by_square), 0.0)
-        }))
+        });
+        mean_level_gradient(each, 1.0)
     }
 
     fn precode(

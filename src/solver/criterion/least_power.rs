@@ -2,8 +2,9 @@
 //!
 //! A user with the signal S and the interference I reaches γ under any noise up to S/γ − I. So the value is the
 //! least of these margins over the noise that there is, in dB: by so much could the power be lowered.
+//! All samples have the same power, so the one with the least margin decides.
 
-use super::utility::{mean_level, mean_level_gradient};
+use super::utility::{least, mean_level_gradient};
 use super::{ByObserved, Observed, Utility, balance};
 use crate::C64;
 use crate::linalg::product;
@@ -54,10 +55,10 @@ impl LeastPower {
     /// The margin of one sample, in dB.
     fn margin(&self, &Observed { ref signals, noise }: &Observed) -> f64 {
         let parts = self.parts(signals);
-        let least = |of: fn(&[f64; 2]) -> f64| parts.iter().map(of).fold(f64::INFINITY, f64::min);
-        match least(|[wanted, rest]| wanted / rest) {
+        let lowest = |of: fn(&[f64; 2]) -> f64| parts.iter().map(of).fold(f64::INFINITY, f64::min);
+        match lowest(|[wanted, rest]| wanted / rest) {
             ratio if ratio > 1.0 + 1.0 / REACH => {
-                10.0 * (least(|[wanted, rest]| wanted - rest) / noise).log10()
+                10.0 * (lowest(|[wanted, rest]| wanted - rest) / noise).log10()
             }
             ratio => UNMET + 10.0 * ratio.max(1e-30).log10() + 0.0 * noise,
         }
@@ -106,11 +107,12 @@ impl LeastPower {
 
 impl Utility for LeastPower {
     fn value(&self, samples: &[Observed]) -> f64 {
-        mean_level(&Vec::from_iter(samples.iter().map(|sample| self.margin(sample)))).0
+        least(samples.iter().map(|sample| self.margin(sample)))
     }
 
     fn gradient(&self, samples: &[Observed], sharpness: i32) -> (f64, Vec<ByObserved>) {
-        mean_level_gradient(samples.iter().map(|sample| self.smooth_margin(sample, sharpness)))
+        let margins = samples.iter().map(|sample| self.smooth_margin(sample, sharpness));
+        mean_level_gradient(margins, sharpness.into())
     }
 
     fn precode(

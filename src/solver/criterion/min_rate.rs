@@ -3,6 +3,7 @@
 //! A user's rate is its mean over the samples. So over a band, a user may be served on some subcarriers only.
 
 use super::sum_rate::mean_rate_gradient;
+use super::utility::least;
 use super::{ByObserved, Observed, Utility, balance, mean};
 use crate::C64;
 use crate::linalg::{inner, product};
@@ -32,19 +33,15 @@ impl MinRate {
     }
 }
 
-fn least(rates: &[f64]) -> f64 {
-    rates.iter().copied().reduce(|a, b| if b < a || b.is_nan() { b } else { a }).unwrap_or(0.0)
-}
-
 impl Utility for MinRate {
     fn value(&self, samples: &[Observed]) -> f64 {
-        least(&self.rates(samples))
+        least(self.rates(samples))
     }
 
     /// The least rate is rounded to (Σ R_k⁻ᵖ)^(−1/p), which keeps its shape at any SNR.
     fn gradient(&self, samples: &[Observed], sharpness: i32) -> (f64, Vec<ByObserved>) {
         let rates = Vec::from_iter(self.rates(samples).iter().map(|rate| rate + f64::MIN_POSITIVE));
-        let least = least(&rates);
+        let least = least(rates.iter().copied());
         let sum: f64 = rates.iter().map(|rate| (least / rate).powi(sharpness)).sum();
         let value = least * sum.powf(-1.0 / f64::from(sharpness));
         let weights = rates.iter().map(|rate| (value / rate).powi(sharpness + 1)).collect();

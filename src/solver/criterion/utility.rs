@@ -67,13 +67,20 @@ pub(crate) fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count
 }
 
-/// For values that are losses in dB with their sign turned: the level of the mean loss, and its derivative by each value.
-pub(super) fn mean_level(values: &[f64]) -> (f64, Vec<f64>) {
+/// NaN if any of them is.
+pub(super) fn least(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().reduce(|a, b| if b < a || b.is_nan() { b } else { a }).unwrap_or(0.0)
+}
+
+/// For values that are losses in dB with their sign turned: the level of the losses' power mean of this `order`, and
+/// its derivative by each value. Order 1 is the plain mean, and a high order comes close to the greatest loss.
+pub(super) fn mean_level(values: &[f64], order: f64) -> (f64, Vec<f64>) {
     let worst = values.iter().copied().fold(f64::INFINITY, f64::min);
-    let losses = Vec::from_iter(values.iter().map(|value| 10f64.powf((worst - value) / 10.0)));
+    let losses =
+        Vec::from_iter(values.iter().map(|value| 10f64.powf(order * (worst - value) / 10.0)));
     let sum: f64 = losses.iter().sum();
     (
-        worst - 10.0 * (sum / values.len() as f64).log10(),
+        worst - 10.0 * (sum / values.len() as f64).log10() / order,
         losses.iter().map(|loss| loss / sum).collect(),
     )
 }
@@ -81,9 +88,10 @@ pub(super) fn mean_level(values: &[f64]) -> (f64, Vec<f64>) {
 /// [`mean_level`] with its gradient, from each sample's value and its gradient by the signals and by the noise.
 pub(super) fn mean_level_gradient(
     each: impl Iterator<Item = (f64, Array2<C64>, f64)>,
+    order: f64,
 ) -> (f64, Vec<ByObserved>) {
     let each = Vec::from_iter(each);
-    let (value, factors) = mean_level(&Vec::from_iter(each.iter().map(|sample| sample.0)));
+    let (value, factors) = mean_level(&Vec::from_iter(each.iter().map(|sample| sample.0)), order);
     let gradients = each
         .into_iter()
         .zip(factors)

@@ -1,0 +1,28 @@
+//! Results that once misled in silence now have their right value, or a warning with its cause.
+
+use crate::support::{metric, read, rows};
+
+const PAIR: &str = "plane feed { ports = grid(2, 1) }
+    plane sheet { z = λ/2, ports = grid(2, 2) }
+    network { pattern = diagonal }\n";
+
+#[track_caller]
+fn assert_near(ours: f64, expected: f64, tolerance: f64) {
+    assert!((ours - expected).abs() <= tolerance, "{ours} against {expected}");
+}
+
+#[test]
+fn the_power_needed_over_a_band_serves_its_worst_subcarrier() {
+    let at = |decibels: f64| {
+        rows(&format!(
+            "{PAIR}study {{ drops = 1 }}
+            users {{ count = 2, channel = rayleigh }}
+            band {{ width = 5%, subcarriers = 8, delay_spread = 100λ }}
+            budget {{ snr = {decibels} dB }}
+            scheme A {{ objective = least_power(10 dB), loads = resonant }}"
+        ))
+        .remove(0)
+    };
+    let rates: Vec<f64> = read(&at(metric(&at(0.0), "power_needed"))["subcarrier_rates"]);
+    assert_near(rates.into_iter().fold(f64::MAX, f64::min), 2.0 * 11f64.log2(), 1e-3);
+}
