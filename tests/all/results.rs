@@ -26,3 +26,21 @@ fn the_power_needed_over_a_band_serves_its_worst_subcarrier() {
     let rates: Vec<f64> = read(&at(metric(&at(0.0), "power_needed"))["subcarrier_rates"]);
     assert_near(rates.into_iter().fold(f64::MAX, f64::min), 2.0 * 11f64.log2(), 1e-3);
 }
+
+#[test]
+fn regularized_zero_forcing_is_made_for_the_power_that_it_needs() {
+    let at = |decibels: f64, objective: &str| {
+        rows(&format!(
+            "{}study {{ drops = 1 }}
+            users {{ count = 3, channel = rayleigh }}
+            budget {{ snr = {decibels} dB }}
+            scheme R {{ objective = {objective}, precoder = rzf, loads = resonant }}",
+            PAIR.replace("grid(2, 1)", "grid(3, 1)")
+        ))
+        .remove(0)
+    };
+    let [low, high] = [0.0, 40.0].map(|snr| metric(&at(snr, "least_power(5 dB)"), "power_needed"));
+    assert_near(low, high, 1e-8);
+    // The plain formula at that very power gives the worst user its target.
+    assert_near(metric(&at(low, "sum_rate"), "min_rate"), (1.0 + 10f64.sqrt()).log2(), 1e-8);
+}

@@ -31,15 +31,17 @@ fn overlaps(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> Array1<C64> {
 }
 
 impl Formula {
+    /// `noise` is the noise power that regularized zero forcing is made for.
     pub(super) fn named(
         name: Precoding,
         channel: &ArrayRef2<C64>,
         power_matrix: &ArrayRef2<C64>,
+        noise: f64,
     ) -> Option<Self> {
         let streams = channel.nrows();
         let loading = match name {
             Precoding::Zf => Some(0.0),
-            Precoding::Rzf => Some(streams as f64),
+            Precoding::Rzf => Some(streams as f64 * noise),
             _ => None,
         };
         Self::new(channel, power_matrix, loading.map(|loading| vec![loading; streams]))

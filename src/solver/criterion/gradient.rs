@@ -10,7 +10,8 @@ use ndarray::Array2;
 
 /// What the way to a smoothed observation leaves for the way back.
 pub(crate) struct Smoothed {
-    formula: Option<Formula>,
+    /// With the factor that its regularizer puts on the gradient.
+    formula: Option<(Formula, f64)>,
     precoder: Array2<C64>,
     voltages: Array2<C64>,
     induced: Array2<C64>,
@@ -34,16 +35,18 @@ impl Scorer {
         precoder: &Array2<C64>,
         sharpness: i32,
     ) -> Option<(Observed, Smoothed)> {
+        let smoothed_value =
+            |signals| self.utility.gradient(&[Observed { signals, noise: 1.0 }], sharpness).0;
         let formula = match self.precoding.is_formula() {
-            true => Some(Formula::named(
-                self.precoding,
+            true => Some(self.formula(
                 transfer.channel(),
                 &self.power_matrix(transfer),
+                smoothed_value,
             )?),
             false => None,
         };
         let precoder = match &formula {
-            Some(formula) => formula.precoder.clone(),
+            Some((formula, _)) => formula.precoder.clone(),
             None if self.objective.target().is_some() => Array2::eye(precoder.nrows()),
             None => precoder.clone(),
         };
@@ -68,8 +71,10 @@ impl Scorer {
         by_observed: &ByObserved,
     ) -> ByResponse {
         let Smoothed { formula, precoder, voltages, induced, shares, noise, sharpness } = smoothed;
-        let by_share =
-            |index: usize| by_observed.by_noise * (shares[index] / noise).powi(sharpness - 1);
+        let factor = formula.as_ref().map_or(1.0, |(_, factor)| *factor);
+        let by_share = |index: usize| {
+            factor * by_observed.by_noise * (shares[index] / noise).powi(sharpness - 1)
+        };
 
         let by_drawn = by_share(0) / self.budget.power;
         let (mut by_voltage, by_precoder) = match self.power {
@@ -93,9 +98,9 @@ impl Scorer {
             })
         });
         let by_outputs =
-            ByOutputs { by_signal: by_observed.by_signal.clone(), by_voltage, by_current };
+            ByOutputs { by_signal: &by_observed.by_signal * factor, by_voltage, by_current };
         match formula {
-            Some(formula) => {
+            Some((formula, _)) => {
                 let by_power = f64::from(self.power == PowerModel::Exact) / self.budget.power;
                 ByResponse {
                     sensitivity: formula.sensitivity(transfer, by_outputs, by_precoder, by_power),

@@ -10,6 +10,7 @@ mod formula;
 mod gradient;
 mod least_power;
 mod min_rate;
+mod regularizer;
 mod split;
 mod sum_rate;
 mod utility;
@@ -132,10 +133,27 @@ impl Scorer {
             Precoding::PowerOnly => {
                 split::best(&*self.utility, &self.ports_alone(power_matrix)?, channel, warm, effort)
             }
-            formula => {
-                let precoder = Formula::named(formula, channel, power_matrix)?.precoder;
+            _ => {
+                let value = |signals| self.utility.value_alone(signals, 1.0);
+                let precoder = self.formula(channel, power_matrix, value)?.0.precoder;
                 Some((self.utility.value_alone(product(channel, &precoder), 1.0), precoder))
             }
+        }
+    }
+
+    /// The scheme's formula, and the factor on any derivative that holds its regularizer fixed.
+    /// `value` is the utility of one sample's signals.
+    fn formula(
+        &self,
+        channel: &ArrayRef2<C64>,
+        power_matrix: &ArrayRef2<C64>,
+        value: impl Fn(Array2<C64>) -> f64,
+    ) -> Option<(Formula, f64)> {
+        match (self.precoding, &self.objective) {
+            (Precoding::Rzf, Objective::LeastPower(_)) => {
+                regularizer::settle(channel, power_matrix, value)
+            }
+            (name, _) => Some((Formula::named(name, channel, power_matrix, 1.0)?, 1.0)),
         }
     }
 
