@@ -42,7 +42,7 @@ metrics! {
     Freedoms "freedoms" "Free reactances" "" "The number of reactances that the loads were chosen by: the dimension of the pattern, one for each atom of a phase mask, and none for open, resonant or random loads."
     CurrentError "current_error" "Current error" "" "The relative error of the scheme's model on the induced currents, at the returned loads."
     ChannelError "channel_error" "Channel error" "" "The relative error of the scheme's model on the effective channel, at the returned loads."
-    PromisedRate "promised_rate" "Promised rate" "bit/s/Hz" "The rate of the design under the model and power that it was designed with."
+    PromisedRate "promised_rate" "Promised rate" "bit/s/Hz" "The rate of the design under the model, the power and the channels that it was designed with."
     RedesignedRate "redesigned_rate" "Redesigned rate" "bit/s/Hz" "The rate at the same loads and ports, with the precoder designed again on the exact model."
     OwnRate "own_rate" "Rate before fallback" "bit/s/Hz" "The rate of this search's own design, before any fallback."
     StartRate "start_rate" "Starting rate" "bit/s/Hz" "The rate at the search's first start, under the scheme's model."

@@ -52,6 +52,10 @@ pub(crate) fn solve(problem: &Problem) -> Result<Outcome, DesignError> {
         search::find(estimate.as_ref().map_or(problem, |estimate| &estimate.problem), None)?;
     let mut design = found.design;
     let mut outcome = score::score(problem, &mut design)?;
+    // The promise of a textbook model is its only score, and so stays that on the true channel.
+    if let Some(estimate) = estimate.as_ref().filter(|_| !problem.belief.is_textbook()) {
+        score::promise(&estimate.problem, &design, &mut outcome)?;
+    }
     let mut searched = found.metrics;
     searched.extend(estimate.map(|estimate| (Metric::EstimateError, estimate.error)));
     if let Some(&own_rate) = outcome.metrics.get(&Metric::Rate) {

@@ -6,8 +6,8 @@ use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
 use super::{
-    Design, DesignError, Metric, Objective, Outcome, PowerModel, Precoding, Problem, Withheld,
-    bounds, noise, power, samples,
+    Belief, Design, DesignError, Metric, Objective, Outcome, PowerModel, Precoding, Problem,
+    Withheld, bounds, noise, power, samples,
 };
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
@@ -100,6 +100,15 @@ impl Service {
         );
         metrics
     }
+
+    /// The same under the search's measure of power, by the names of promises.
+    fn promises(
+        problem: &Problem,
+        samples: &[&Self],
+    ) -> impl Iterator<Item = (Metric, f64)> + use<> {
+        let metrics = Self::metrics(problem, samples, problem.belief.power).into_iter();
+        metrics.filter_map(|(metric, value)| Some((metric.promised()?, value)))
+    }
 }
 
 /// The score of one sample.
@@ -144,8 +153,7 @@ pub(crate) fn score(problem: &Problem, design: &mut Design) -> Result<Outcome, D
     let (served, promised): (Vec<_>, Vec<_>) =
         each.iter().map(|sample| (&sample.served, &sample.promised)).unzip();
     metrics.extend(Service::metrics(problem, &served, PowerModel::Exact));
-    let promises = Service::metrics(problem, &promised, problem.belief.power).into_iter();
-    metrics.extend(promises.filter_map(|(metric, value)| Some((metric.promised()?, value))));
+    metrics.extend(Service::promises(problem, &promised));
     metrics.insert(Metric::Freedoms, problem.freedoms() as f64);
     if let Objective::LeastPower(_) = problem.criterion.objective {
         metrics.insert(Metric::TargetMet, metrics.contains_key(&Metric::PowerNeeded).into());
@@ -166,6 +174,25 @@ pub(crate) fn score(problem: &Problem, design: &mut Design) -> Result<Outcome, D
             .collect(),
         ..Outcome::new(metrics, Vec::new())
     })
+}
+
+/// Puts in place of the outcome's promises those that the design makes in the problem that was `believed`.
+pub(super) fn promise(
+    believed: &Problem,
+    design: &Design,
+    outcome: &mut Outcome,
+) -> Result<(), DesignError> {
+    let Belief { model, power, .. } = believed.belief;
+    let each = samples::each(believed, design, |problem, design| {
+        Bare::new(problem, &design.sites, model).tuned(&design.tuning, |transfer| {
+            Service::new(problem, transfer, design.precoder(), power)
+        })
+    })?;
+    let is_promise =
+        |metric: Metric| Metric::ALL.iter().any(|other| other.promised() == Some(metric));
+    outcome.metrics.retain(|metric, _| !is_promise(*metric));
+    outcome.metrics.extend(Service::promises(believed, &Vec::from_iter(&each)));
+    Ok(())
 }
 
 impl Scored {

@@ -44,3 +44,17 @@ fn regularized_zero_forcing_is_made_for_the_power_that_it_needs() {
     // The plain formula at that very power gives the worst user its target.
     assert_near(metric(&at(low, "sum_rate"), "min_rate"), (1.0 + 10f64.sqrt()).log2(), 1e-8);
 }
+
+#[test]
+fn a_design_from_pilots_promises_what_its_search_believed() {
+    for row in rows(&format!(
+        "{PAIR}study {{ drops = 2 }}
+        users {{ count = 2, channel = rayleigh }}
+        solver {{ evaluations = 200 }}
+        scheme P {{ knowledge = pilots(1, snr = 0 dB) }}"
+    )) {
+        let believed = read::<Vec<f64>>(&row["trace"]).pop().unwrap();
+        assert_near(metric(&row, "promised_rate"), believed, 1e-9);
+        assert!((metric(&row, "rate") - believed).abs() > 0.1);
+    }
+}

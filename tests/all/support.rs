@@ -161,7 +161,13 @@ pub fn metric(row: &Value, name: &str) -> f64 {
 pub fn assert_scores_the_same(saved: &Value, loaded: &Value) {
     let of_search = "own_rate start_rate rounded_rate converged evaluations feed_travel atom_travel anchor_rate anchor_gap estimate_error certificate certificate_gap";
     let names = saved["metrics"].as_object().unwrap().keys();
-    for name in names.filter(|name| !of_search.split(' ').any(|other| other == *name)) {
+    // The estimate that a design was made for is not saved with it.
+    let is_on_estimate = |name: &str| {
+        name.starts_with("promised_") && saved["metrics"]["estimate_error"].is_number()
+    };
+    for name in names
+        .filter(|name| !of_search.split(' ').any(|other| other == *name) && !is_on_estimate(name))
+    {
         let (then, now) = (metric(saved, name), metric(loaded, name));
         assert!(
             (then - now).abs() <= 1e-6 * then.abs().max(1e-3),

@@ -58,7 +58,8 @@ pub fn assert_sound(case: &Case) {
             "the search took too many trial points"
         );
         // Such a row is scored on another problem than its search saw, or has another search's design.
-        let is_misled = index < 2 && (case.has("pilots") || case.has("designed_for"));
+        let is_misled =
+            index < 2 && (case.has("pilots") && case.has("ideal_mask") || case.has("designed_for"));
         if is_misled || row["fallback"].is_string() {
             assert_search_ends_at_its_score(row, &job.row_as_searched());
         } else {
