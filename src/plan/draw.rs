@@ -173,6 +173,7 @@ impl Draw {
             index,
             measured: self.ports.get(index),
             matrix: scene.matrix.as_deref(),
+            ground: scene.layers.ground,
         }
     }
 

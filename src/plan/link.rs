@@ -66,17 +66,18 @@ impl Planned {
         let [dx, dy] = [0, 1].map(|axis| upper.aperture.center[axis] - lower.aperture.center[axis]);
         let h = upper.z - lower.z;
         let distance = (dx * dx + dy * dy + h * h).sqrt();
-        let Some((scattering, rice)) = self.fading else {
-            return Hop { from, to, direct: self.path_loss.excess(distance), scattered: None };
-        };
         // A matched port takes |Z|²/4 of the power that another draws.
-        let [direct, scattered] =
-            rice_shares(rice).map(|share| 2.0 * share * self.path_loss.gain(distance).sqrt());
-        let facing = Kernel::new(Profile::Point, stack.element.polarization)
-            .mutual(dx, dy, h)
-            .norm_sqr()
-            .sqrt();
+        let amplitude = 2.0 * self.path_loss.gain(distance).sqrt();
+        let kernel = Kernel::new(Profile::Point, stack.element.polarization);
+        let sight = match self.path_loss {
+            PathLoss::FreeSpace => 1.0,
+            _ => amplitude / kernel.mutual(dx, dy, h).norm_sqr().sqrt(),
+        };
+        let Some((scattering, rice)) = self.fading else {
+            return Hop { from, to, direct: sight, scattered: None };
+        };
+        let [seen, spread] = rice_shares(rice);
         let fading = Fading { scattering, seed, drop, user: None, lag: 0.0 };
-        Hop { from, to, direct: direct / facing, scattered: Some((fading, scattered)) }
+        Hop { from, to, direct: seen * sight, scattered: Some((fading, spread * amplitude)) }
     }
 }

@@ -114,10 +114,11 @@ fn hidden(sweep: &Sweep) -> Option<(&'static str, f64)> {
     findings.into_iter().find(|(_, level, most)| level > most).map(|(what, level, _)| (what, level))
 }
 
-/// The factor K sets the strength of a Rician line of sight, which so loses its mismatch under any budget.
+/// Without a link budget, the factor K sets the strength of a Rician line of sight, which so loses its mismatch.
 fn rician_mismatch(setup: &Setup) -> impl Iterator<Item = f64> {
     let is_rician = |user: &&Planned| {
         matches!(user.reception.channel, Propagation::Fading { rice: Some(_), .. })
+            && !matches!(user.reception.level, Level::Physical { .. })
     };
     setup
         .draw
@@ -173,7 +174,7 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep) {
         warn(
             message,
             level,
-            "to keep it, use `channel = line_of_sight` under a link budget; or match the `polarization`",
+            "to keep it, give `power` and `noise` in `budget` in place of `snr`; or match the `polarization`",
         );
     }
     if let Some(level) =

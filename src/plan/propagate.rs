@@ -3,6 +3,8 @@
 use super::link::rice_shares;
 use super::reception::{Level, Reception};
 use crate::lang::Propagation;
+use crate::model::layers::Ground;
+use crate::model::path_loss::PathLoss;
 use crate::model::sources::{Channel, Fading, Measured, onwards};
 use crate::model::{Antenna, Stack};
 use std::ops::Range;
@@ -17,6 +19,7 @@ pub(super) struct Occasion<'a> {
     /// The channel that a matrix from a file gives the user, as one of that file's ports.
     pub measured: Option<&'a Channel>,
     pub matrix: Option<&'a Measured>,
+    pub ground: Option<Ground>,
 }
 
 impl Reception {
@@ -72,7 +75,7 @@ impl Reception {
         planes: Range<usize>,
         occasion: &Occasion,
     ) -> Result<(f64, Vec<Channel>), String> {
-        let Occasion { stack, seed, drop, index, measured, .. } = *occasion;
+        let Occasion { stack, seed, drop, index, measured, ground, .. } = *occasion;
         let normalizing = || self.normalizing_gain(position, antennas, planes.start, occasion);
         let last = &stack.planes[planes.end - 1];
         let distance = last.distance(position);
@@ -89,13 +92,19 @@ impl Reception {
             }
         };
         let is_rician = matches!(self.channel, Propagation::Fading { rice: Some(_), .. });
-        let direct = if is_rician { normalizing()? } else { 0.0 };
+        let direct = match self.level {
+            _ if !is_rician => 0.0,
+            // The gain of a line of sight over that of a fading, so that a large factor K gives that very line of sight.
+            Level::Physical { .. } => (6.0 * PathLoss::FreeSpace.gain(distance)).sqrt().recip(),
+            _ => normalizing()?,
+        };
         let channel = |antenna: usize| match (&self.channel, &self.rows) {
             (_, Some(rows)) => rows.channel(drop, antenna),
             (&Propagation::Fading { scattering, rice }, _) => {
                 let scattered = Channel::Fading {
                     fading: Fading { scattering, seed, drop, user: Some(index as u16), lag: 0.0 },
-                    upward: position[2] >= last.z,
+                    // No path leaves through a ground.
+                    upward: ground.map_or(position[2] >= last.z, |ground| !ground.is_above),
                     antenna: (antenna, self.antennas[antenna]),
                 };
                 let [seen, spread] = rice_shares(rice);

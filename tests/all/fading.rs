@@ -93,7 +93,7 @@ fn antennas_fade_by_their_distance_and_users_independently() {
 }
 
 #[test]
-fn rician_fading_has_its_factor_and_the_path_gain_times_the_antenna_gain() {
+fn rician_fading_mixes_the_line_of_sight_and_rayleigh_fading_by_its_factor() {
     let all = drawn(
         "element { profile = point }\nbudget { power = 1 W, noise = 1 pW }\nuser { at = (0, 0, 90 m), channel = rician(3 dB), path_loss = 70 dB, antenna_gain = 10 dB }",
     );
@@ -102,12 +102,13 @@ fn rician_fading_has_its_factor_and_the_path_gain_times_the_antenna_gain() {
         all.iter().map(|multiport| multiport.channel[[0, 0]] * 1e3).sum::<C64>() / DROPS as f64;
     assert_near(
         &ndarray::array![[mean.norm().into()]],
-        |_, _| (factor / (factor + 1.0)).sqrt(),
+        // A point port has the gain 1.5 at broadside, and 1 on average.
+        |_, _| (1.5 * factor / (factor + 1.0)).sqrt(),
         0.6,
     );
     assert_near(
         &correlation(&all, |multiport| ndarray::array![multiport.channel[[0, 0]] * 1e3]),
-        |_, _| 1.0,
+        |_, _| (1.5 * factor + 1.0) / (factor + 1.0),
         0.8,
     );
 }

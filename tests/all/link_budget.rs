@@ -183,9 +183,9 @@ fn each_side_of_a_link_has_its_own_path_loss() {
         multiports(&study)[0].channel.mapv(|g| g.norm_sqr())
     };
     let first_metre = (299_792_458.0 / 3e9 / (4.0 * PI)).powi(2);
-    for (channel, element_gain) in [("line_of_sight", 1.5), ("rician(100 dB)", 1.0)] {
+    for channel in ["line_of_sight", "rician(100 dB)"] {
         for (heard, metres) in heard(channel).into_iter().zip([98f64, 2.0]) {
-            assert!((heard / (element_gain * first_metre / metres.powi(3)) - 1.0).abs() < 1e-3);
+            assert!((heard / (1.5 * first_metre / metres.powi(3)) - 1.0).abs() < 1e-3);
         }
     }
 }

@@ -58,3 +58,42 @@ fn a_design_from_pilots_promises_what_its_search_believed() {
         assert!((metric(&row, "rate") - believed).abs() > 0.1);
     }
 }
+
+#[test]
+fn a_fading_reaches_a_user_between_a_ground_and_a_surface() {
+    for (ground, surface) in [("-λ/4", "30λ"), ("30.25λ", "30λ")] {
+        let rates = crate::support::rates(&rows(&format!(
+            "study {{ drops = 3 }}
+            plane feed {{ ports = grid(1, 1) }}
+            plane ris {{ z = {surface}, ports = grid(2, 2) }}
+            ground {{ z = {ground} }}
+            user {{ at = (3λ, 0, 15λ), channel = rayleigh }}
+            scheme A {{ loads = resonant }}"
+        )));
+        assert!(rates.iter().all(|rate| *rate > 0.01) && rates[0] != rates[1], "{rates:?}");
+    }
+}
+
+#[test]
+fn a_link_has_its_stated_loss_and_a_large_rice_factor_gives_the_line_of_sight() {
+    for loss in ["60 dB", "exponent(2.5)", "free_space"] {
+        let rows = rows(&format!(
+            "study {{ drops = 1, frequency = 3 GHz }}
+            let kind = line_of_sight
+            element {{ profile = point, loss = 0 }}
+            plane feed {{ ports = grid(1, 1) }}
+            plane ris {{ z = 100λ, ports = grid(1, 1), link = kind, path_loss = {loss} }}
+            budget {{ power = 0 dBm, noise = -120 dBm }}
+            user {{ at = (50λ, 0, 200λ), sees = sheets, channel = kind, path_loss = {loss} }}
+            scheme A {{ loads = resonant }}
+            sweep s {{ kind in [line_of_sight, rician(80 dB)] }}"
+        ));
+        // At resonance the atom's current is Z.
+        let level = |row| 20.0 * (metric(row, "induction") / 2.0).log10();
+        assert_near(level(&rows[1]), level(&rows[0]), 0.01);
+        assert_near(metric(&rows[1], "channel_gain"), metric(&rows[0], "channel_gain"), 0.01);
+        if loss == "60 dB" {
+            assert_near(level(&rows[0]), -60.0, 1e-6);
+        }
+    }
+}
