@@ -130,8 +130,7 @@ fn rician_mismatch(setup: &Setup) -> impl Iterator<Item = f64> {
 
 /// One path loss serves all planes on a side of the link. This is how far, in dB, another plane's own would be from it.
 fn misplaced_loss(setup: &Setup) -> impl Iterator<Item = f64> {
-    let (planes, link) =
-        (&setup.scenario.scene.stack.planes, setup.draw.link.map(|link| link.plane));
+    let (planes, link) = (&setup.scenario.scene.stack.planes, setup.link_plane());
     setup.draw.users.iter().filter_map(move |user| {
         let Level::Physical { path_loss, .. } = user.reception.level else { return None };
         let loss = |plane: usize| {

@@ -137,7 +137,7 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         }
     }
     faults.extend(check::user_faults(&first.scene));
-    // Other drops may have a stronger link than this one.
+    // The margin leaves room for ports that move, and for other frequencies.
     faults.extend(check::hop_fault(&first.scene, if draw.fades() { 3.0 } else { 1.0 }));
     for fault in faults {
         let span = match fault.subject {
@@ -177,6 +177,20 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         regions: Default::default(),
     };
     (lowering.diagnostics.errors() == errors).then_some(setup)
+}
+
+/// Refuses a fading link that would supply power in any of the `drops`.
+pub(super) fn check_drops(lowering: &mut Lowering, setup: &Setup, drops: usize) {
+    let Some(link) = setup.draw.link.filter(|link| link.fading.is_some()) else { return };
+    let scenes = (0..drops)
+        .filter_map(|drop| Some((drop, setup.draw.scenario(&setup.scenario, drop).ok()?.scene)));
+    let fault = scenes
+        .take_while(|(_, scene)| !check::are_hops_faint(scene))
+        .find_map(|(drop, scene)| Some((drop, check::hop_fault(&scene, 1.0)?)));
+    if let Some((drop, fault)) = fault {
+        let message = format!("in drop {drop}, {}", fault.message);
+        lowering.report(link.span, Fault { message, ..fault });
+    }
 }
 
 /// R_r in ohms where nothing else gives it.

@@ -214,6 +214,9 @@ fn expand<'s>(
     }
     super::measured::check_sweep(lowering, &grid.name, points.iter().map(|(setup, _)| setup));
     let drops = settle_drops(lowering, &grid, &points, drops);
+    if lowering.diagnostics.errors() == 0 {
+        points.iter().for_each(|(setup, _)| scenario::check_drops(lowering, setup, drops));
+    }
     (Sweep { grid, drops, conditions: conditions(&variables), points }, variables)
 }
 

@@ -1,6 +1,6 @@
 //! Results that once misled in silence now have their right value, or a warning with its cause.
 
-use crate::support::{metric, read, rows};
+use crate::support::{Folder, metric, npy, read, rows};
 
 const PAIR: &str = "plane feed { ports = grid(2, 1) }
     plane sheet { z = λ/2, ports = grid(2, 2) }
@@ -96,4 +96,64 @@ fn a_link_has_its_stated_loss_and_a_large_rice_factor_gives_the_line_of_sight() 
             assert_near(level(&rows[0]), -60.0, 1e-6);
         }
     }
+}
+
+#[test]
+fn a_link_that_supplies_power_in_a_late_drop_is_refused_at_once() {
+    let folder = Folder::with(
+        "study { drops = 60 }
+        plane feed { ports = grid(2, 2) }
+        plane sheet { z = 50λ, ports = grid(3, 3), link = paths(1), path_loss = 28 dB }
+        user { at = (0, 0, 60λ), sees = sheets }",
+    );
+    folder.sfm(&["check", "s.sfm"]).exits(2).says("in drop ").says("the link is so strong");
+    folder.sfm(&["check", "s.sfm", "--drops=1"]).exits(0);
+}
+
+/// With `h.npy`, which has channels for the ports of [`PAIR`] and two antennas.
+fn with_channels(study: &str) -> Folder {
+    let folder = Folder::with(&format!("{PAIR}{study}"));
+    let values = (0..12).map(|n| sfm::C64::cis(f64::from(n * n))).collect();
+    folder.write("h.npy", npy(&ndarray::ArrayD::from_shape_vec(vec![1, 2, 6], values).unwrap()));
+    folder
+}
+
+#[test]
+fn a_sweep_cannot_change_what_a_file_of_channels_has_fixed() {
+    for block in [
+        "ground { z = -x * λ/8 }",
+        "slab { z = 0.1λ..0.2λ, permittivity = x }",
+        "element { polarization = x * 30 deg }",
+        "element { profile = gaussian(x * λ/40) }",
+    ] {
+        let study =
+            format!("let x = 1\n{block}\nusers {{ count = 2, channel = file(\"h.npy\") }}\n");
+        with_channels(&study).sfm(&["check", "s.sfm"]).exits(0);
+        with_channels(&format!("{study}sweep a {{ x in [1, 2] }}"))
+            .sfm(&["check", "s.sfm"])
+            .exits(2)
+            .says("changes a ground, a slab or an element");
+    }
+}
+
+/// With the design of `source` in `saved.json`, and then `study` as `s.sfm`.
+fn with_design(source: &str, study: &str) -> Folder {
+    let folder = Folder::with(source);
+    folder.sfm(&["export", "s.sfm", "saved.json"]).exits(0);
+    folder.write("s.sfm", format!("design {{ file = \"saved.json\" }}\n{study}"));
+    folder
+}
+
+#[test]
+fn a_saved_link_gives_a_new_user_its_two_path_losses() {
+    let user =
+        "study { frequency = 28 GHz, drops = 1 }\nuser { at = (1 m, 0, 18 m), channel = rayleigh }";
+    let source = format!(
+        "plane feed {{ ports = grid(2, 1) }}
+        plane sheet {{ z = 20 m, ports = grid(2, 2), link = rayleigh, path_loss = 70 dB }}
+        budget {{ power = 20 dBm, noise = -100 dBm }}
+        solver {{ evaluations = 30 }}\n{user}"
+    );
+    let ran = with_design(&source, user).sfm(&["check", "s.sfm"]).exits(0);
+    assert!(!ran.err.contains("warning"), "{}", ran.err);
 }

@@ -2,8 +2,8 @@
 
 use super::request::kind;
 use crate::lang::{Diagnostic, Propagation, Scope, Span, Value};
-use crate::model::Element;
 use crate::model::sources::{Channel, Imported, Measured};
+use crate::model::{Element, Scene};
 use crate::number::{significant, towards};
 use crate::plan::Lowering;
 use crate::plan::draw::{Planned, Setup, Users};
@@ -168,15 +168,25 @@ pub(in crate::plan) fn check_sweep<'a>(
             geometry
                 .extend(setup.draw.users.iter().filter_map(|user| user.place.fixed()).flatten());
         }
-        let first = geometries.entry(source).or_insert_with(|| geometry.clone());
-        if first.len() != geometry.len()
-            || first.iter().zip(&geometry).any(|(a, b)| (a - b).abs() > 1e-9)
-        {
+        // These would change Z, and leave the file's channels as they are.
+        let Scene { layers, stack, .. } = &setup.scenario.scene;
+        let surroundings =
+            file.map(|_| (layers, stack.element.profile, stack.element.polarization));
+        let (first, first_surroundings) =
+            geometries.entry(source).or_insert_with(|| (geometry.clone(), surroundings));
+        let is_moved = first.len() != geometry.len()
+            || first.iter().zip(&geometry).any(|(a, b)| (a - b).abs() > 1e-9);
+        if is_moved || *first_surroundings != surroundings {
             let span = lowering.study.block("sweep", name).map(|block| block.span());
             let error = Diagnostic::new(
                 span,
                 format!(
-                    "this sweep moves ports or users that the {} has fixed",
+                    "this sweep {} that the {} has fixed",
+                    if is_moved {
+                        "moves ports or users"
+                    } else {
+                        "changes a ground, a slab or an element"
+                    },
                     if matrix.is_some() { "matrix's file" } else { "file of channels" }
                 ),
             );

@@ -4,7 +4,8 @@ mod scenario;
 mod scheme;
 
 pub(crate) use scenario::{
-    clearance, hop_fault, network_faults, profile_fault, stack_faults, unlike_sheets, user_faults,
+    are_hops_faint, clearance, hop_fault, network_faults, profile_fault, stack_faults,
+    unlike_sheets, user_faults,
 };
 pub(crate) use scheme::{dictionary_size, mode_count, scheme_faults};
 

@@ -144,6 +144,13 @@ pub(crate) fn clearance(stack: &Stack, plane: usize) -> String {
     )
 }
 
+/// Whether no draw of the hops' fadings can outweigh the elements' loss. A block's norm is at most the root of
+/// the sum of its squares, and a fading has ten times its mean amplitude once in e¹⁰⁰ draws.
+pub(crate) fn are_hops_faint(scene: &Scene) -> bool {
+    let factors = scene.hops.iter().filter_map(|hop| Some(hop.scattered?.1));
+    10.0 * factors.sum::<f64>() * (scene.stack.ports() as f64) < scene.stack.element.loss
+}
+
 /// A hop must not make the whole supply power, even at `margin` times its strength.
 pub(crate) fn hop_fault(scene: &Scene, margin: f64) -> Option<Fault> {
     // More ports than this are refused with a hop anyway.
