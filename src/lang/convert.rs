@@ -341,18 +341,14 @@ impl Value {
 
     /// A pattern, a list of one for each sheet, or a list of links.
     pub(crate) fn pattern(&self) -> Converted<Pattern> {
-        use Pattern::{Diagonal, FullLayer, Stackwide, Tree, Vertical, VerticalFull};
         match self {
             Self::Pattern(pattern) => Ok(pattern.clone()),
             Self::List(list) if matches!(list.items.first(), Some(Self::List(_))) => self.links(),
             Self::List(_) => self.each(Self::pattern).map(Pattern::PerSheet),
             _ => {
-                let mut named =
-                    [Diagonal, Tree, Vertical, VerticalFull, FullLayer, Stackwide].into_iter();
+                let named = if let Self::Word(word) = self { Pattern::named(word) } else { None };
                 let hint = "the patterns are diagonal, group(n), tree, vertical, vertical_full, full_layer, stackwide and links([…])";
-                named
-                    .find(|pattern| self.is_word(&pattern.to_string()))
-                    .ok_or_else(|| self.mismatch("a pattern", hint.to_owned()))
+                named.ok_or_else(|| self.mismatch("a pattern", hint.to_owned()))
             }
         }
     }

@@ -234,6 +234,9 @@ impl<'a> Scope<'a> {
     /// The wavelength in metres. `span` is the metric length that needs it, for the error.
     fn wavelength(&self, span: Span) -> Checked<f64> {
         let Some(frequency) = self.frequency() else {
+            if let Some(hertz) = self.study.saved_frequency.get() {
+                return Ok(SPEED_OF_LIGHT / hertz);
+            }
             let example = match self.study.block("study", "") {
                 Some(_) => "`frequency = 28 GHz` in the `study` block",
                 None => "`study { frequency = 28 GHz }`",

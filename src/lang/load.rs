@@ -10,7 +10,7 @@ use crate::files::touchstone::{self, Touchstone};
 use crate::files::{FileError, text};
 use crate::limits;
 use indexmap::IndexMap;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -36,6 +36,8 @@ pub(crate) struct Study {
     pub faults: Diagnostics,
     /// What evaluating its expressions has warned of.
     pub warnings: RefCell<Diagnostics>,
+    /// That of its saved design in hertz, which serves metric lengths if the study states none.
+    pub saved_frequency: Cell<Option<f64>>,
     /// Whether every file could be read and parsed.
     is_whole: bool,
     /// The folder of each source, which its paths are relative to.
@@ -81,6 +83,7 @@ impl Study {
             inputs: Rc::default(),
             faults: Diagnostics::default(),
             warnings: RefCell::default(),
+            saved_frequency: Cell::default(),
             is_whole: true,
             folders: Vec::new(),
             includes: HashMap::new(),

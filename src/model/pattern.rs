@@ -126,6 +126,32 @@ pub(crate) fn clusters(size: usize, places: &[(usize, usize)]) -> Vec<Vec<usize>
     sets
 }
 
+impl Pattern {
+    /// The pattern that is displayed as `text`. A list of links is displayed without them, and so is not found.
+    pub(crate) fn named(text: &str) -> Option<Self> {
+        let of_sheet = |text: &str| {
+            let group =
+                text.strip_prefix("group(").and_then(|rest| rest.strip_suffix(')')?.parse().ok());
+            let plain = [
+                Self::Diagonal,
+                Self::Tree,
+                Self::Vertical,
+                Self::VerticalFull,
+                Self::FullLayer,
+                Self::Stackwide,
+            ];
+            group
+                .filter(|size| *size > 0)
+                .map(Self::Group)
+                .or_else(|| plain.into_iter().find(|pattern| pattern.to_string() == text))
+        };
+        match text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+            Some(list) => list.split(", ").map(of_sheet).collect::<Option<_>>().map(Self::PerSheet),
+            None => of_sheet(text),
+        }
+    }
+}
+
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -83,6 +83,7 @@ impl Plan {
 
     fn lower(path: &Path, study: Study) -> Result<Self, Rejection> {
         let mut lowering = Lowering::new(&study);
+        study.saved_frequency.set(saved::fixed_frequency(&mut lowering));
         let mut sweeps = sweeps::lower(&mut lowering);
         let mut curves = curves::lower(&mut lowering);
         let items = present::lower(&mut lowering, &sweeps, &curves);

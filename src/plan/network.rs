@@ -58,8 +58,7 @@ pub(super) fn read(
     // A saved network brings its losses along, unless the study describes them itself.
     let is_described = reader.setting("resistance").is_some()
         || (!is_whole && reader.setting("quality").is_some());
-    let usual_quality =
-        restored.quality.map_or(Value::word("none"), |quality| Value::real(quality, Unit::One));
+
     let (study, span, mut doubts) = (reader.scope.study, reader.span("states"), Vec::new());
     let read_states = |value: &Value| states::read(value, study, scale, &mut doubts).map(Arc::new);
     let states =
@@ -67,29 +66,47 @@ pub(super) fn read(
     doubts
         .into_iter()
         .for_each(|doubt| reader.diagnostics.push(Diagnostic { span, ..doubt }.warning()));
-    let usual_pattern = if states.is_some() { Pattern::Diagonal } else { Pattern::FullLayer };
+    // A saved design's choices hold, unless the study gives it another kind of load.
+    let chosen = saved
+        .filter(|_| reader.setting("states").is_none())
+        .and_then(|saved| saved.design.loads.choices());
+    let usual = chosen.unwrap_or_else(|| Network {
+        pattern: if states.is_some() { Pattern::Diagonal } else { Pattern::FullLayer },
+        ..Network::default()
+    });
     let is_circuit = states.is_none() && (has_lines || restored.lines.is_some());
+    // Values in one domain mean nothing in the other, and bits belong to their range.
+    let domain = reader.choice(
+        "sparse_in",
+        if is_circuit { Domain::Susceptance } else { usual.domain },
+        Domain::WORDS,
+    );
+    let usual_range = usual.range.filter(|_| domain == usual.domain);
+    let usual_bits =
+        usual.bits.filter(|_| usual_range.is_some() && reader.setting("range").is_none());
+    let or_none = |value: Option<Value>| value.unwrap_or(Value::word("none"));
     let network = Network {
         states,
 
-        pattern: reader.get("pattern", Value::Pattern(usual_pattern), Value::pattern),
-        domain: reader.choice(
-            "sparse_in",
-            if is_circuit { Domain::Susceptance } else { Domain::Reactance },
-            Domain::WORDS,
+        pattern: reader.get("pattern", Value::Pattern(usual.pattern), Value::pattern),
+        domain,
+        range: reader.get(
+            "range",
+            or_none(usual_range.map(|ends| Value::Range(ends, Unit::One))),
+            |value| value.optional(range),
         ),
-        range: reader.optional("range", |value| {
-            let ends = value.interval(Unit::One)?;
-            ends.iter()
-                .try_for_each(|&end| {
-                    Value::real(end, Unit::One).within(Unit::One, -1e9, 1e9).map(drop)
-                })
-                .map(|()| ends)
-        }),
-        bits: reader.optional("bits", |value| value.whole(1, 16)).map(|bits| bits as u32),
-        quality: reader.get("quality", usual_quality, |value| {
-            value.optional(|value| value.within(Unit::One, 1e-3, 1e12))
-        }),
+        bits: reader
+            .get(
+                "bits",
+                or_none(usual_bits.map(|bits| Value::real(bits.into(), Unit::One))),
+                |value| value.optional(|value| value.whole(1, 16)),
+            )
+            .map(|bits| bits as u32),
+        quality: reader.get(
+            "quality",
+            or_none(restored.quality.map(|quality| Value::real(quality, Unit::One))),
+            |value| value.optional(|value| value.within(Unit::One, 1e-3, 1e12)),
+        ),
         resistance: restored
             .resistance
             .filter(|_| !is_described)
@@ -101,6 +118,12 @@ pub(super) fn read(
     let lines = (has_lines || restored.lines.is_some())
         .then(|| read_lines(lowering.single(scope, "lines"), restored.lines, scale.resistance));
     Network { lines: lines.filter(|lines| lines.length > 0.0), ..network }
+}
+
+fn range(value: &Value) -> Converted<[f64; 2]> {
+    let ends = value.interval(Unit::One)?;
+    let within = |&end: &f64| Value::real(end, Unit::One).within(Unit::One, -1e9, 1e9).map(drop);
+    ends.iter().try_for_each(within).map(|()| ends)
 }
 
 /// `resistance` is R_r in ohms.

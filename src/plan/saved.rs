@@ -1,13 +1,14 @@
 //! Loads a saved design as given loads and ports.
 
 use super::Lowering;
-use super::draw::{Planned, Users};
+use super::draw::{Planned, Setup, Users};
+use crate::lang::ast::ExprKind;
 use crate::lang::{Checked, Diagnostic, Diagnostics, Propagation, Scope, Span, Study, Unit, Value};
 use crate::model::sources::{Channel, Imported, Measured};
 use crate::model::{Antenna, Stack};
 use crate::number::{counted, significant};
 use crate::record::{DesignRecord, FORMAT, SavedDesign};
-use crate::solver::Problem;
+use crate::solver::{Problem, Termination};
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -224,6 +225,50 @@ impl Saved {
                 .push(Diagnostic::new(self.file_span, message).hint(hint).warning());
         }
     }
+}
+
+/// Warns if `problem` chooses new loads for a design whose file does not say what they could be.
+pub(super) fn warn_of_lost_choices(
+    lowering: &mut Lowering,
+    setup: &Setup,
+    problem: &Problem,
+    states_pattern: bool,
+) {
+    let Some((saved, block)) = setup.draw.saved.as_ref().zip(lowering.study.block("design", ""))
+    else {
+        return;
+    };
+    let chooses =
+        matches!(problem.network.termination, Termination::Optimized | Termination::Random);
+    let states_range = lowering
+        .study
+        .block("network", "")
+        .is_some_and(|network| network.setting("range").is_some());
+    let lost = [
+        (!saved.loads.has_pattern() && !states_pattern, "`pattern`"),
+        (saved.loads.may_lack_tuning() && !states_range, "`range` and `bits`"),
+    ];
+    let lost = Vec::from_iter(lost.iter().filter(|(is_lost, _)| *is_lost).map(|(_, name)| *name));
+    if chooses && !problem.belief.is_textbook() && !lost.is_empty() {
+        let message = format!(
+            "this older file does not hold its design's {}, so new loads do not keep to them",
+            lost.join(", ")
+        );
+        let hint = "state them in `network`, with `range = none` if there was no range; or save the design again";
+        lowering.diagnostics.push(Diagnostic::new(block.span(), message).hint(hint).warning());
+    }
+}
+
+/// The frequency of the study's saved design, if that is the same at every point of every sweep.
+pub(super) fn fixed_frequency(lowering: &mut Lowering) -> Option<f64> {
+    let study = lowering.study;
+    let named = &study.block("design", "")?.setting("file")?.value;
+    let ExprKind::Text(file) = &named.kind else { return None };
+    let rows = parse(study, file, named.span).ok()?;
+    let rows = lowering.saved.files.entry(file.clone()).or_insert(rows);
+    let mut frequencies = rows.iter().filter_map(|row| Some(row.design.as_ref()?.frequency));
+    let first = frequencies.next()?;
+    first.filter(|hertz| (1.0..=1e18).contains(hertz) && frequencies.all(|other| other == first))
 }
 
 fn parse(study: &Study, file: &str, span: Span) -> Checked<Vec<Row>> {

@@ -265,6 +265,7 @@ pub(super) fn read(
         let span = span(lowering, key).or(pattern_span.filter(|_| key == "pattern"));
         lowering.report(span, fault);
     }
+    super::saved::warn_of_lost_choices(lowering, setup, &problem, pattern_span.is_some());
     let has_links = problem.network.pattern.dimension(&sheets) > problem.scene.stack.atoms();
     if choice.scheme.belief.model == Model::PhaseMask
         && choice.scheme.loads == Termination::Optimized

@@ -56,7 +56,7 @@ pub(crate) struct DesignRecord {
     sources: Option<SourcesRecord>,
     /// In hertz.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    frequency: Option<f64>,
+    pub frequency: Option<f64>,
     /// R_r in ohms.
     #[serde(default)]
     radiation_resistance: Option<f64>,

@@ -6,7 +6,7 @@ use super::{meaning, require, word};
 use crate::C64;
 use crate::linalg::portable;
 use crate::model::loads::Entry;
-use crate::model::{Loads, Stack};
+use crate::model::{Loads, Pattern, Stack};
 use crate::solver::wiring::{Lines, State, States, built, given_loads};
 use crate::solver::{Design, Domain, Network, Problem, SavedLoads, Tuning};
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,12 @@ struct NetworkRecord {
     pattern: String,
     freedoms: usize,
     sparse_in: String,
+    /// The pairs of atoms of a pattern that is a list of links.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    links: Vec<(usize, usize)>,
+    /// `None` in a file that does not say.
+    #[serde(default)]
+    tuning: Option<TuningRecord>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     quality: Option<f64>,
     /// R_M, without the components' losses.
@@ -46,6 +52,15 @@ struct NetworkRecord {
     states: Option<StatesRecord>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     lines: Option<LinesRecord>,
+}
+
+/// The values that a component could take.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct TuningRecord {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    range: Option<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    bits: Option<u32>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -130,6 +145,12 @@ impl LoadsRecord {
             components: converted(components),
             network: Some(NetworkRecord {
                 pattern: network.pattern.to_string(),
+                links: if let Pattern::Links(links) = &network.pattern {
+                    links.clone()
+                } else {
+                    Vec::new()
+                },
+                tuning: Some(TuningRecord { range: network.range, bits: network.bits }),
                 freedoms: problem.freedoms(),
                 sparse_in: word(Domain::WORDS, problem.domain()),
                 quality: network.quality,
@@ -165,7 +186,10 @@ impl LoadsRecord {
                 .all(|matrix| matrix.fits(atoms)),
             "its network is not a symmetric matrix with a row for each atom",
         )?;
-        let zeros = self.network.iter().flat_map(|network| network.zeros.iter().copied());
+        let zeros = self
+            .network
+            .iter()
+            .flat_map(|network| network.zeros.iter().chain(&network.links).copied());
         let mut named = self
             .wiring()
             .into_iter()
@@ -178,19 +202,53 @@ impl LoadsRecord {
                 (2..=crate::limits::STATES).contains(&states.list.len())
                     && states.list.iter().all(|state| state.impedance.re >= 0.0)
             };
+            let TuningRecord { range, bits } = network.tuning.unwrap_or_default();
             network.quality.is_none_or(|quality| (1e-3..=1e12).contains(&quality))
+                && range.is_none_or(|[low, high]| -1e9 <= low && low < high && high <= 1e9)
+                && bits.is_none_or(|bits| (1..=16).contains(&bits) && range.is_some())
                 && network.states.as_ref().is_none_or(is_passive)
                 && network.lines.iter().all(|lines| lines.between(&[]).is_sound())
         };
         require(
             self.network.iter().all(is_sound),
-            "its quality, its states or its lines are out of range",
+            "its quality, its tuning, its states or its lines are out of range",
         )
     }
 
     /// The atoms that each component joins.
     pub(crate) fn wiring(&self) -> Vec<(usize, usize)> {
         self.components.iter().map(|part| part.between).collect()
+    }
+
+    /// What its loads were chosen among: the pattern, its domain, the range and the bits.
+    pub(crate) fn choices(&self) -> Option<Network> {
+        let stored = self.network.as_ref()?;
+        let TuningRecord { range, bits } = stored.tuning.unwrap_or_default();
+        let pattern = match Pattern::named(&stored.pattern) {
+            Some(pattern) => pattern,
+            None if stored.tuning.is_some() => Pattern::Links(stored.links.clone()),
+            // The releases stored only the number of links, so these are the links that the design uses.
+            None => {
+                let places = match self.components.is_empty() {
+                    true => self.reactive().entries.iter().map(Entry::place).collect(),
+                    false => self.wiring(),
+                };
+                Pattern::Links(places.into_iter().filter(|(a, b)| a != b).collect())
+            }
+        };
+        let domain = meaning(Domain::WORDS, &stored.sparse_in)?;
+        Some(Network { pattern, domain, range, bits, ..Network::default() })
+    }
+
+    /// Whether its components may have had a range and bits that the file does not hold.
+    pub(crate) fn may_lack_tuning(&self) -> bool {
+        !self.components.is_empty()
+            && self.network.as_ref().is_none_or(|network| network.tuning.is_none())
+    }
+
+    /// Whether the file holds its pattern.
+    pub(crate) fn has_pattern(&self) -> bool {
+        self.network.is_some() || self.phases.is_some()
     }
 
     /// X, and the open atoms.

@@ -1,6 +1,7 @@
 //! Results that once misled in silence now have their right value, or a warning with its cause.
 
 use crate::support::{Folder, metric, npy, read, rows};
+use serde_json::Value;
 
 const PAIR: &str = "plane feed { ports = grid(2, 1) }
     plane sheet { z = λ/2, ports = grid(2, 2) }
@@ -156,4 +157,44 @@ fn a_saved_link_gives_a_new_user_its_two_path_losses() {
     );
     let ran = with_design(&source, user).sfm(&["check", "s.sfm"]).exits(0);
     assert!(!ran.err.contains("warning"), "{}", ran.err);
+}
+
+#[test]
+fn a_saved_design_brings_what_its_loads_could_be() {
+    for network in [
+        "pattern = diagonal, range = -2..2, bits = 1",
+        "pattern = [group(2)], sparse_in = susceptance",
+        "pattern = links([(1, 4)]), range = -3..1",
+    ] {
+        let common = "study { drops = 1 }\nsolver { evaluations = 60 }\n";
+        let source = format!(
+            "{}{common}user {{ at = (λ, 0, 9λ) }}",
+            PAIR.replace("pattern = diagonal", network)
+        );
+        let folder = with_design(&source, &format!("{common}scheme MIMO {{}}"));
+        let saved: Value = serde_json::from_str(&folder.read("saved.json")).unwrap();
+        let [saved, again] =
+            [saved, folder.json(&["--designs"])].map(|mut json| json["rows"][0].take());
+        assert_eq!(again["design"]["network"], saved["design"]["network"]);
+        assert_near(metric(&again, "rate"), metric(&saved, "rate"), 1e-6);
+    }
+}
+
+#[test]
+fn an_older_design_says_that_its_range_is_lost() {
+    let source = PAIR.replace("diagonal", "diagonal, range = -2..2, bits = 1");
+    let folder = with_design(&source, "scheme MIMO {}");
+    folder.write("saved.json", folder.read("saved.json").replace("\"tuning\"", "\"unknown\""));
+    folder.sfm(&["check", "s.sfm"]).exits(0).says("`range` and `bits`");
+    let mended = folder.sfm(&["check", "s.sfm", "--set=network.range=-2..2"]).exits(0);
+    assert!(!mended.err.contains("warning"), "{}", mended.err);
+}
+
+#[test]
+fn a_saved_design_gives_metric_lengths_its_frequency() {
+    let source =
+        format!("{PAIR}study {{ frequency = 28 GHz, drops = 1 }}\nusers {{ channel = rayleigh }}");
+    let folder = with_design(&source, "band { width = 400 MHz, delay_spread = 20 ns }");
+    let rate = |flags: &[&str]| metric(&folder.json(flags)["rows"][0], "rate");
+    assert_near(rate(&[]), rate(&["--set=band.delay_spread=560λ"]), 1e-9);
 }
