@@ -61,6 +61,7 @@ fn simulate<'p>(plan: &'p Plan, drop: Drop, random: &mut Random) -> Results<'p> 
             fallback: None,
             design: None,
             withheld: Default::default(),
+            cautions: Default::default(),
         })
     };
     let rows = (0..POINTS).flat_map(|point| drops.iter().map(move |drop| row(drop[point])));

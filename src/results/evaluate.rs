@@ -25,6 +25,8 @@ pub(crate) struct Estimator<'e> {
 pub(crate) struct Remarks {
     pub fallbacks: usize,
     pub unconverged: usize,
+    /// Whether some `bandwidth` is only a lower limit.
+    pub has_open_bandwidth: bool,
 }
 
 impl Results<'_> {
@@ -48,6 +50,8 @@ impl Results<'_> {
         let Origin::Sweep(sweep) = origin else { return Remarks::default() };
         let rows = || self.drops(sweep, self.plan.grid(origin).cell(at)).iter().flatten();
         Remarks {
+            has_open_bandwidth: rows()
+                .any(|row| row.cautions.contains(&crate::solver::Caution::OpenBandwidth)),
             fallbacks: rows().filter(|row| row.fallback.is_some()).count(),
             unconverged: rows()
                 .filter(|row| row.metrics.get(&Metric::Converged) == Some(&0.0))

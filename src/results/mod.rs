@@ -10,8 +10,9 @@ pub(crate) mod snapshot;
 mod statistics;
 mod student;
 
+use crate::number::{counted, significant};
 use crate::plan::{Plan, Slot};
-use crate::solver::{Design, Metric, Outcome, Problem, Withheld};
+use crate::solver::{Caution, Design, Metric, Outcome, Problem, Withheld};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One solved row, or why it failed.
@@ -25,6 +26,7 @@ pub(crate) struct Solved {
     pub trace: Vec<f64>,
     pub fallback: Option<Fallback>,
     pub withheld: BTreeSet<Withheld>,
+    pub cautions: BTreeSet<Caution>,
     /// Kept only where it is asked for, so that memory does not grow with the jobs.
     pub design: Option<Box<Design>>,
 }
@@ -60,6 +62,7 @@ impl Solved {
             subcarrier_rates: outcome.subcarrier_rates.clone(),
             trace: outcome.trace.clone(),
             withheld: outcome.withheld.clone(),
+            cautions: outcome.cautions.clone(),
             fallback: donor
                 .map(Fallback::Cell)
                 .or(outcome.fell_back_to_open.then_some(Fallback::OpenStack)),
@@ -117,19 +120,40 @@ impl<'p> Results<'p> {
         self.plan.slots().filter_map(|slot| Some((slot, self.row(slot).as_ref().err()?.as_str())))
     }
 
-    /// For each number that some rows lack or that cannot be trusted: in how many, the first of them, and why.
+    /// For each number that some rows lack or that could mislead: in how many, the first of them, and why.
     pub(crate) fn cautions(&self) -> impl Iterator<Item = String> {
-        let mut found: BTreeMap<&str, (usize, Slot)> = BTreeMap::new();
+        let shown = Vec::from_iter(self.plan.items.iter().flat_map(|item| item.metrics()));
+        let matters =
+            |caution: &&Caution| caution.subject().is_none_or(|metric| shown.contains(&metric));
+        let mut found = BTreeMap::<_, Vec<(Slot, &Solved)>>::new();
         for slot in self.plan.slots() {
-            for reason in self.row(slot).iter().flat_map(|row| {
-                row.withheld.iter().map(|cause| cause.reason()).chain(row.distrust())
-            }) {
-                found.entry(reason).or_insert((0, slot)).0 += 1;
+            let Ok(row) = self.row(slot) else { continue };
+            let plain = row.withheld.iter().map(|cause| cause.reason()).chain(row.distrust());
+            let sized = row
+                .cautions
+                .iter()
+                .filter(matters)
+                .map(|caution| (caution.reason(), caution.size()));
+            for reason in plain.map(|reason| (reason, None)).chain(sized) {
+                found.entry(reason).or_default().push((slot, row));
             }
         }
-        found.into_iter().map(|(reason, (count, first))| {
-            let jobs = crate::number::counted(count, "job");
-            format!("in {jobs} (the first is {}), {reason}", self.plan.describe(first))
+        found.into_iter().map(|((reason, size), rows)| {
+            let size = size.map_or(String::new(), |metric| {
+                let most =
+                    rows.iter().map(|(_, row)| row.metrics[&metric]).fold(f64::MIN, f64::max);
+                format!(
+                    " (`{}` is up to {} {})",
+                    metric.name(),
+                    significant(most, 2),
+                    metric.unit()
+                )
+            });
+            format!(
+                "in {} (the first is {}), {reason}{size}",
+                counted(rows.len(), "job"),
+                self.plan.describe(rows[0].0)
+            )
         })
     }
 

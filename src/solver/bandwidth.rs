@@ -1,8 +1,9 @@
 //! How a design fares at frequencies that are not its subcarriers.
 
+use super::caution::NO_RATE;
 use super::criterion::mean;
 use super::wmmse::Effort;
-use super::{Design, DesignError, Metric, Problem, samples, score};
+use super::{Caution, Design, DesignError, Metric, Outcome, Problem, Withheld, samples, score};
 use crate::C64;
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -13,13 +14,24 @@ pub(crate) const KEPT: f64 = 0.9;
 const OFFSETS: [f64; 17] =
     [0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 10.0, 12.5, 15.0, 20.0, 25.0, 30.0, 40.0];
 
-/// The metrics that only a problem with a band has.
+/// Adds the metrics that only a problem with a band has.
 pub(super) fn analyse(
     problem: &Problem,
     design: &Design,
-) -> Result<Vec<(Metric, f64)>, DesignError> {
-    let between = between(problem, design)?.map(|rate| (Metric::BetweenRate, rate));
-    Ok(width(problem, design)?.into_iter().chain(between).collect())
+    outcome: &mut Outcome,
+) -> Result<(), DesignError> {
+    outcome.metrics.extend(between(problem, design)?.map(|rate| (Metric::BetweenRate, rate)));
+    let (narrowband, at_centre) = samples::at(problem, design, 1.0, design.precoder())?;
+    let centre = score::rate(&narrowband, &at_centre)?;
+    outcome.metrics.insert(Metric::CentreRate, centre);
+    if centre < NO_RATE {
+        outcome.withheld.insert(Withheld::Bandwidth);
+        return Ok(());
+    }
+    let (width, is_open) = width(problem, design, centre)?;
+    outcome.metrics.insert(Metric::Bandwidth, width);
+    outcome.cautions.extend(is_open.then_some(Caution::OpenBandwidth));
+    Ok(())
 }
 
 /// The mean rate midway between the subcarriers, each with its own precoder. A design with many freedoms can
@@ -51,10 +63,9 @@ fn retuned(
     Ok((score::rate(&problem, &design)?, design.precoders.remove(0)))
 }
 
-/// The rate at the centre, and the width over which most of it is kept. Each frequency gets its own precoder.
-fn width(problem: &Problem, design: &Design) -> Result<[(Metric, f64); 2], DesignError> {
-    let (narrowband, at_centre) = samples::at(problem, design, 1.0, design.precoder())?;
-    let centre = score::rate(&narrowband, &at_centre)?;
+/// The width over which most of the `centre`'s rate is kept, and whether the search ended before the rate fell.
+/// Each frequency gets its own precoder.
+fn width(problem: &Problem, design: &Design, centre: f64) -> Result<(f64, bool), DesignError> {
     let mut offsets = Vec::from_iter(
         problem
             .samples
@@ -73,12 +84,14 @@ fn width(problem: &Problem, design: &Design) -> Result<[(Metric, f64); 2], Desig
             let (rate, precoder) =
                 retuned(problem, design, 1.0 + side * offset, &warm, Effort::Block)?;
             if rate < KEPT * centre {
-                return Ok(last.0 + (offset - last.0) * (last.1 - KEPT * centre) / (last.1 - rate));
+                let further = (offset - last.0) * (last.1 - KEPT * centre) / (last.1 - rate);
+                return Ok((last.0 + further, false));
             }
             (last, warm) = ((offset, rate), precoder);
         }
-        Ok::<_, DesignError>(last.0)
+        Ok::<_, DesignError>((last.0, true))
     };
     let (below, above) = rayon::join(|| reach(-1.0), || reach(1.0));
-    Ok([(Metric::CentreRate, centre), (Metric::Bandwidth, below? + above?)])
+    let (below, above) = (below?, above?);
+    Ok((below.0 + above.0, below.1 || above.1))
 }

@@ -85,10 +85,11 @@ metrics! {
     DielectricLoss "dielectric_loss" "Dielectric loss" "" "The share of the power drawn that heats the slabs, besides what they absorb of the surface waves."
     CentreRate "centre_rate" "Rate at the centre" "bit/s/Hz" "The rate of the design at the centre of its band."
     BetweenRate "between_rate" "Rate between the subcarriers" "bit/s/Hz" "The mean rate of the design midway between its subcarriers, where no file is involved."
-    Bandwidth "bandwidth" "Bandwidth" "" "The width, over the centre frequency, around the centre in which the design keeps 90 % of its rate there. It is sought at the subcarriers and, without a file, at 17 offsets up to 0.4."
+    Bandwidth "bandwidth" "Bandwidth" "" "The width, over the centre frequency, around the centre in which the design keeps 90 % of its rate there. It is sought at the subcarriers and, without a file, at 17 offsets up to 0.4. If the rate is kept that far, a table shows it with ≥."
     EstimateError "estimate_error" "Estimate error" "" "The squared error of the estimated channels from all ports, over their squared norm."
     Certificate "certificate" "Certificate" "bit/s/Hz" "A bound on the rate of every passive network of the scheme's pattern and every linear precoder, at the returned positions."
     CertificateGap "certificate_gap" "Gap to the certificate" "bit/s/Hz" "The certificate less the rate."
+    ExcessGain "excess_gain" "Gain that no field gives" "dB" "The mean power that the channel model gives the design's currents, over the power that they really radiate. It is 0 dB for a real field, and is given only where `sees` hides a close plane or a channel has its own `correlation`."
 }
 
 impl Metric {

@@ -2,9 +2,11 @@
 
 pub(crate) mod bandwidth;
 mod bounds;
+mod caution;
 pub(crate) mod check;
 pub(crate) mod compatibility;
 pub(crate) mod criterion;
+mod excess;
 pub(crate) mod fault;
 pub(crate) mod forward;
 pub(crate) mod interrupt;
@@ -28,6 +30,7 @@ pub(crate) mod wiring;
 pub(crate) mod wmmse;
 
 pub(crate) use bounds::holographic::holographic_bound;
+pub(crate) use caution::Caution;
 pub use metric::Metric;
 pub use outcome::{Component, DesignError};
 pub(crate) use outcome::{Design, Outcome, Tuning, Withheld};
@@ -102,7 +105,10 @@ fn conclude(
         outcome.metrics.extend(tolerance::analyse(problem, &design, tolerance)?);
     }
     if problem.samples.band.is_some() {
-        outcome.metrics.extend(bandwidth::analyse(problem, &design)?);
+        bandwidth::analyse(problem, &design, &mut outcome)?;
+    }
+    if is_weak_fit(problem, &design, &outcome) {
+        outcome.cautions.insert(Caution::WeakFit);
     }
     if problem.analyses.certify && outcome.metrics.contains_key(&Metric::Ceiling) {
         let each = samples::each(problem, &design, |problem, design| {
@@ -117,6 +123,21 @@ fn conclude(
         outcome.metrics.insert(Metric::AnchorRate, anchor_rate(problem, &design)?);
     }
     bounds::settle(score::finite(Outcome { design: Some(design), ..outcome })?)
+}
+
+/// Whether a fit has ended far below the channel gain of loads that nobody chose.
+fn is_weak_fit(problem: &Problem, design: &Design, outcome: &Outcome) -> bool {
+    const DECIBELS: f64 = 10.0;
+    let Some(fitted) = outcome.metrics.get(&Metric::ChannelGain) else { return false };
+    let is_stronger = |termination| {
+        let mut plain = problem.at(1.0);
+        plain.network.termination = termination;
+        let design = Design { tuning: wiring::fixed_tuning(&plain), ..design.clone() };
+        score::channel_gain(&plain, &design).is_some_and(|gain| gain > fitted + DECIBELS)
+    };
+    problem.criterion.objective.target().is_some()
+        && problem.network.termination == Termination::Optimized
+        && [Termination::Open, Termination::Random].into_iter().any(is_stronger)
 }
 
 /// The problem with its ports fixed where `design` has them, under the exact model.

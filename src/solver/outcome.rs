@@ -1,6 +1,6 @@
 //! What a problem returns.
 
-use super::Metric;
+use super::{Caution, Metric};
 use crate::C64;
 use crate::model::{Loads, Site};
 use ndarray::Array2;
@@ -107,6 +107,8 @@ pub(crate) struct Outcome {
     pub fell_back_to_open: bool,
     /// Why some numbers are not among the metrics.
     pub withheld: BTreeSet<Withheld>,
+    /// Why some numbers that are among them could mislead.
+    pub cautions: BTreeSet<Caution>,
 }
 
 /// Why a number cannot be given. That a bound is too low is never such a cause.
@@ -122,6 +124,8 @@ pub(crate) enum Withheld {
     Certificate,
     /// The users' channels are too ill-conditioned for their SNR.
     Rounding,
+    /// There is no rate to keep.
+    Bandwidth,
 }
 
 impl Withheld {
@@ -136,6 +140,7 @@ impl Withheld {
             Self::Certificate => matches!(metric, Metric::Certificate | Metric::CertificateGap),
             Self::Rounding => Self::Ceiling.hides(metric) || Self::Capacity.hides(metric),
             Self::Power => metric == Metric::PowerNeeded,
+            Self::Bandwidth => metric == Metric::Bandwidth,
         }
     }
 
@@ -149,6 +154,9 @@ impl Withheld {
             }
             Self::Rounding => {
                 "a bound (`ceiling`, `certificate` or `capacity`) is withheld: the users' channels are so alike that rounding spoils it at this SNR; keep the received SNR below 120 dB"
+            }
+            Self::Bandwidth => {
+                "there is no `bandwidth`, because the rate at the centre of the band is 0"
             }
             Self::Power => {
                 "the SINR target is not met at any power, since the users interfere too much, so there is no `power_needed`; `target_met` gives the share of drops that have one"
@@ -171,6 +179,7 @@ impl Outcome {
             trace,
             fell_back_to_open: false,
             withheld: BTreeSet::new(),
+            cautions: BTreeSet::new(),
         }
     }
 

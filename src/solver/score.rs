@@ -6,8 +6,8 @@ use super::precoder::precode;
 use super::rate::user_rates;
 use super::wmmse::Effort;
 use super::{
-    Belief, Design, DesignError, Metric, Objective, Outcome, PowerModel, Precoding, Problem,
-    Withheld, bounds, noise, power, samples,
+    Belief, Caution, Design, DesignError, Metric, Objective, Outcome, PowerModel, Precoding,
+    Problem, Withheld, bounds, caution, excess, noise, power, samples,
 };
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
@@ -30,6 +30,14 @@ pub(super) fn rate(problem: &Problem, design: &Design) -> Result<f64, DesignErro
             .tuned(&design.tuning, |transfer| scorer.observe(transfer, design.precoder()))
     };
     Ok(scorer.utility.value(&samples::each(problem, design, observe)?))
+}
+
+/// That of a narrowband design, in dB.
+pub(super) fn channel_gain(problem: &Problem, design: &Design) -> Option<f64> {
+    let service = |transfer: &dyn Transfer| {
+        Service::new(problem, transfer, design.precoder(), PowerModel::Exact)
+    };
+    scored(problem, design).tuned(&design.tuning, service).ok()?.channel_gain
 }
 
 /// The rate of an exact `circuit` once the scheme's kind of precoder is designed for it, from `warm`.
@@ -122,6 +130,7 @@ struct Scored {
     /// The metrics of the hardware, which a textbook model does not have.
     metrics: BTreeMap<Metric, f64>,
     withheld: Option<Withheld>,
+    cautions: Vec<Caution>,
 }
 
 fn scaled(
@@ -164,7 +173,10 @@ pub(crate) fn score(problem: &Problem, design: &mut Design) -> Result<Outcome, D
 
     let sum_rate = Scorer::exact_rate(problem).utility;
     let of_user = |user: usize| mean(each.iter().map(|sample| sample.user_rates[user]));
+    let mut cautions = Vec::from_iter(each.iter().flat_map(|sample| sample.cautions.clone()));
+    cautions.extend(caution::of_metrics(problem, &metrics, &cautions));
     Ok(Outcome {
+        cautions: cautions.into_iter().collect(),
         withheld: each.iter().filter_map(|sample| sample.withheld).collect(),
         user_rates: (0..problem.scene.users.len()).map(of_user).collect(),
         subcarrier_rates: served
@@ -196,9 +208,10 @@ pub(super) fn promise(
 }
 
 impl Scored {
-    /// As far as every model has it.
+    /// As far as every model has it. `bare` is the channel from every port.
     fn new(
         problem: &Problem,
+        bare: &Array2<C64>,
         transfer: &dyn Transfer,
         precoder: &Array2<C64>,
     ) -> Result<Self, DesignError> {
@@ -217,6 +230,7 @@ impl Scored {
             ),
             metrics: BTreeMap::new(),
             withheld: None,
+            cautions: caution::of_sample(problem, bare, transfer, &precoder),
             precoder,
             served,
         })
@@ -227,14 +241,15 @@ fn score_sample(problem: &Problem, design: &Design) -> Result<Scored, DesignErro
     let multiport = match scored(problem, design) {
         Bare::Multiport(multiport) => multiport,
         mut textbook => {
+            let bare = textbook.channel();
             return textbook.tuned(&design.tuning, |transfer| {
-                Scored::new(problem, transfer, design.precoder())
+                Scored::new(problem, &bare, transfer, design.precoder())
             })?;
         }
     };
     let (belief, loads) = (&problem.belief, design.loads()?);
     let circuit = solved(&multiport, loads)?;
-    let mut scored = Scored::new(problem, &circuit, design.precoder())?;
+    let mut scored = Scored::new(problem, &multiport.channel, &circuit, design.precoder())?;
     let Scored { precoder, served, promised, metrics, .. } = &mut scored;
     let effort = if belief.is_exact() { Effort::Block } else { Effort::Thorough };
     metrics.insert(Metric::RedesignedRate, redesigned(problem, &circuit, precoder, effort)?);
@@ -242,6 +257,10 @@ fn score_sample(problem: &Problem, design: &Design) -> Result<Scored, DesignErro
     // The factors are as large as Z, and the ceiling needs as much room again.
     drop(circuit);
     metrics.extend(power::balance(problem, &design.sites, loads, &response, precoder));
+
+    let excess =
+        excess::gain(&problem.scene, &design.sites, &multiport, &response.currents(precoder));
+    metrics.extend(excess.map(|gain| (Metric::ExcessGain, gain)));
 
     let mut errors = [0.0; 2];
     if belief.model != Model::Exact {

@@ -1,6 +1,6 @@
 //! Results that once misled in silence now have their right value, or a warning with its cause.
 
-use crate::support::{Folder, metric, npy, read, rows};
+use crate::support::{Folder, matrix, metric, npy, read, rows};
 use serde_json::Value;
 
 const PAIR: &str = "plane feed { ports = grid(2, 1) }
@@ -197,4 +197,97 @@ fn a_saved_design_gives_metric_lengths_its_frequency() {
     let folder = with_design(&source, "band { width = 400 MHz, delay_spread = 20 ns }");
     let rate = |flags: &[&str]| metric(&folder.json(flags)["rows"][0], "rate");
     assert_near(rate(&[]), rate(&["--set=band.delay_spread=560λ"]), 1e-9);
+}
+
+/// The first row, and the warnings.
+fn solved(study: &str) -> (Value, String) {
+    let ran = Folder::with(study).sfm(&["run", "s.sfm", "--json", "--designs"]).exits(0);
+    (serde_json::from_str::<Value>(&ran.out).unwrap()["rows"][0].take(), ran.err)
+}
+
+#[test]
+fn a_result_that_could_mislead_says_why() {
+    let budget = "budget { power = 0 dBm, noise = -90 dBm }";
+    for (study, sound, cause) in [
+        ("user { at = (0, 0, 9λ), sees = last }\nscheme DIRECT {}".into(), [", sees = last", ""], "carry no current"),
+        ("user { at = (0, 0, 9λ), polarization = (0, 1, 0), gain = 1 }\nplane feed { ports = grid(1, 1) }".into(), ["(0, 1, 0)", "(1, 0, 0)"], "no port reaches it"),
+        (format!("{budget}\nuser {{ at = (0, 0, 9λ), path_loss = 230 dB }}"), ["230", "90"], "the rate is 0"),
+        (format!("{budget}\nuser {{ at = (0, 0, 6λ), antenna_gain = 30 dB }}"), ["30 dB", "3 dB"], "more power than the feed draws"),
+        ("plane feed { ports = grid(2, 1) }\nplane s[l in 1..2] { z = l * λ/2, ports = grid(3, 3) }\nusers { count = 2 }\nscheme F { objective = fit(identity), pattern = diagonal }".into(), ["objective = fit(identity), ", ""], "10 dB weaker"),
+    ] {
+        let study: String = study;
+        let study = format!("study {{ drops = 3 }}\nsolver {{ evaluations = 400 }}\n{study}");
+        let (warnings, mended) = (solved(&study).1, solved(&study.replace(sound[0], sound[1])).1);
+        assert!(warnings.contains(cause), "{study}\n{warnings}");
+        assert!(!mended.contains("warning: in "), "{study}\n{mended}");
+    }
+}
+
+#[test]
+fn the_excess_of_independent_ports_is_their_squared_current_over_the_radiated_power() {
+    let study = "study { drops = 1 }
+        plane feed { ports = grid(4, 4, pitch = λ/4) }
+        users { count = 1, channel = rayleigh(correlation = none) }";
+    let (row, warnings) = solved(study);
+    let squares: f64 =
+        matrix::<sfm::C64>(&row["design"]["precoder"]).iter().map(|w| w.norm_sqr()).sum();
+    let excess = 10.0 * (squares / (10.0 * metric(&row, "efficiency"))).log10();
+    assert_near(metric(&row, "excess_gain"), excess, 1e-9);
+    assert!(
+        excess > 10.0 && warnings.contains(&format!("`excess_gain` is up to {excess:.0} dB")),
+        "{warnings}"
+    );
+    let (row, warnings) = solved(&study.replace("(correlation = none)", ""));
+    assert!(row["metrics"]["excess_gain"].is_null() && !warnings.contains("warning"));
+}
+
+#[test]
+fn hiding_close_planes_is_warned_of_and_hiding_a_distant_one_is_not() {
+    let study = |first: &str, sees: &str| {
+        format!(
+            "plane feed {{ ports = grid(1, 1) }}
+            plane s[l in 1..2] {{ z = {first} + l * λ/2, ports = grid(3, 3) }}
+            network {{ pattern = stackwide }}
+            budget {{ power = 0 dBm, noise = -90 dBm }}
+            user {{ at = (0, 0, 900λ), sees = {sees} }}
+            solver {{ evaluations = 200 }}"
+        )
+    };
+    let (row, warnings) = solved(&study("0", "last"));
+    assert!(metric(&row, "excess_gain") > 6.0 && warnings.contains("no real field"), "{warnings}");
+    assert!(!solved(&study("50λ", "sheets")).1.contains("warning"));
+}
+
+#[test]
+fn a_lattice_has_the_excess_of_its_dense_matrix() {
+    let folder = Folder::with(
+        "plane feed { ports = grid(2, 1) }
+        plane s[l in 1..2] { z = l * λ/2, ports = grid(3, 3) }
+        user { at = (0, 0, 90λ), sees = last }
+        scheme A { loads = resonant }",
+    );
+    let mut command = folder.command(&["run", "s.sfm", "--json", "--no-cache"]);
+    let iterated = crate::support::run(command.env(sfm::internals::SMALL_LATTICES, "1")).out;
+    let rows = [serde_json::from_str(&iterated).unwrap(), folder.json(&["--no-cache"])];
+    let [iterated, dense] = rows.map(|json: Value| metric(&json["rows"][0], "excess_gain"));
+    assert_near(iterated, dense, 1e-8);
+}
+
+#[test]
+fn a_bandwidth_at_the_end_of_its_search_is_a_lower_limit_and_a_rate_of_0_has_none() {
+    let folder = Folder::with(&format!(
+        "{PAIR}let who = all
+        user {{ at = (0, 0, 9λ), sees = who }}
+        band {{ width = 2%, subcarriers = 3 }}
+        budget {{ snr = 60 dB }}
+        sweep x {{ who in [all, sheets], schemes = [DIRECT] }}
+        table \"Width\" {{ rows = who, value = bandwidth }}"
+    ));
+    folder
+        .sfm(&["run", "s.sfm"])
+        .exits(0)
+        .says("≥\u{a0}0.8")
+        .says("is at least the one given")
+        .says("there is no `bandwidth`");
+    assert!(folder.json(&[])["rows"][1]["metrics"]["bandwidth"].is_null());
 }

@@ -4,11 +4,12 @@ use super::labels::with_unit;
 use crate::number::counted;
 use crate::plan::Grid;
 use crate::plan::present::{self, Item, Named};
-use crate::plan::quantity::Quantity;
+use crate::plan::quantity::{self, Quantity};
 use crate::report::document::{Cell, Column, Table, Tone};
 use crate::results::Results;
 use crate::results::claims::Verdict;
 use crate::results::estimate::{Estimate, Missing};
+use crate::solver::Metric;
 
 const FALLBACK: (&str, &str) = (
     "†",
@@ -63,6 +64,7 @@ pub(super) fn results(results: &Results, table: &present::Table) -> Table {
         // gets them, and only if that value is not taken from another cell.
         let is_marked = std::ptr::eq(column.value, &table.values[0])
             && matches!(&column.value.quantity, Quantity::Measure { pins, .. } if pins.is_empty());
+        let is_bandwidth = matches!(quantity, Quantity::Measure { column: quantity::Column::Metric(Metric::Bandwidth), pins } if pins.is_empty());
         for (row, (at, estimate)) in cells.iter().zip(estimates).enumerate() {
             let remarks = results.remarks(view.origin, at);
             let mut suffix = String::new();
@@ -78,6 +80,9 @@ pub(super) fn results(results: &Results, table: &present::Table) -> Table {
                 }
             }
             rows[row].push(match estimate {
+                Ok(estimate) if is_bandwidth && remarks.has_open_bandwidth => {
+                    format!("≥\u{a0}{}{suffix}", estimate.text(decimals)).into()
+                }
                 Ok(estimate) => (estimate.text(decimals) + &suffix).into(),
                 Err(Missing::Failed) => Cell::toned("failed", Tone::Bad),
                 Err(Missing::Undefined) => Cell::toned("–", Tone::Muted),

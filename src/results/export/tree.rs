@@ -55,6 +55,8 @@ struct Row<'a> {
     withheld: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     untrusted: Option<&'static str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    cautions: Vec<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -120,6 +122,11 @@ fn row<'a>(results: &'a Results, slot: Slot, designs: bool) -> Row<'a> {
             Vec::from_iter(solved.withheld.iter().map(|cause| cause.reason())).join("; also, ")
         }),
         untrusted: solved.ok().and_then(|solved| solved.distrust()),
+        cautions: solved
+            .iter()
+            .flat_map(|solved| &solved.cautions)
+            .map(|caution| caution.reason())
+            .collect(),
         error: solved.err().map(String::as_str),
         design: designs.then(|| super::design::record(results, slot)).flatten(),
     }
