@@ -129,6 +129,11 @@ impl Job {
         solver::solve(&self.0).map(Outcome::released)
     }
 
+    /// Without the values that the solver is said not to read.
+    pub fn as_read(&self) -> Self {
+        Self(self.0.as_read(false).0)
+    }
+
     /// Its ports as they are placed.
     pub fn stack(&self) -> Stack {
         Stack::released(self.0.scene.stack.clone())

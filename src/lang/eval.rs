@@ -73,6 +73,8 @@ pub(crate) struct Scope<'a> {
     pub extension: Option<Extension<'a>>,
     /// The sweep or curve that the point belongs to.
     pub block: Option<&'a Block>,
+    /// Set while the plan tries another value for one setting.
+    pub probe: Option<super::Probe>,
     /// `None` marks a variable that is being evaluated.
     values: RefCell<HashMap<String, Option<Value>>>,
     /// The index of a repeated block, which a `let` cannot see.
@@ -88,6 +90,7 @@ impl<'a> Scope<'a> {
             study,
             extension: None,
             block: None,
+            probe: None,
             values: RefCell::new(values),
             index: RefCell::default(),
             depth: Cell::new(0),

@@ -106,6 +106,16 @@ pub(crate) fn declared_settings<'a>(kind: &str) -> impl Iterator<Item = &'a str>
     settings.iter().map(|setting| setting.name)
 }
 
+/// What a setting of this kind of block is for, in the manual's words.
+pub(crate) fn meaning(kind: &str, name: &str) -> Option<(&'static str, &'static str)> {
+    let kinds = KINDS.iter().filter(|known| [kind, lender(kind)].contains(&known.name()));
+    let mut settings =
+        kinds.flat_map(|known| known.settings.iter().map(move |setting| (known.name(), setting)));
+    settings
+        .find(|(_, setting)| setting.name == name)
+        .map(|(kind, setting)| (kind, setting.meaning))
+}
+
 /// The kind of block whose settings this kind takes too, or else nothing.
 pub(crate) fn lender(kind: &str) -> &'static str {
     match kind {

@@ -69,10 +69,20 @@ impl Reader<'_> {
     pub(crate) fn stated<T>(
         &mut self,
         name: &'static str,
-        convert: impl FnOnce(&Value) -> Converted<T>,
+        mut convert: impl FnMut(&Value) -> Converted<T>,
     ) -> Option<T> {
         let expr = &self.blocks.iter().find_map(|block| block.setting(name))?.value;
         let value = self.diagnostics.keep(self.scope.eval(expr))?;
+        if let Some(probe) = &self.scope.probe {
+            let others = (probe.span == expr.span).then(|| super::probe::others(&value));
+            let other = others
+                .into_iter()
+                .flatten()
+                .filter_map(|other| convert(&other).ok())
+                .nth(probe.index);
+            probe.is_taken.set(probe.is_taken.get() || other.is_some());
+            return other.or_else(|| convert(&value).ok());
+        }
         self.used.record_text(&self.title, name, || self.scope.notation(expr).show(&value), true);
         self.diagnostics.keep(convert(&value).map_err(|mismatch| mismatch.at(expr.span)))
     }
@@ -82,7 +92,7 @@ impl Reader<'_> {
         &mut self,
         name: &'static str,
         example: &str,
-        convert: impl FnOnce(&Value) -> Converted<T>,
+        convert: impl FnMut(&Value) -> Converted<T>,
     ) -> Option<T> {
         if self.setting(name).is_none() {
             let kind = self.blocks.first().map_or("", |block| &block.kind.text);
@@ -102,7 +112,9 @@ impl Reader<'_> {
         convert: impl Fn(&Value) -> Converted<T>,
     ) -> T {
         self.stated(name, &convert).unwrap_or_else(|| {
-            self.used.record(&self.title, name, &default, false);
+            if self.scope.probe.is_none() {
+                self.used.record(&self.title, name, &default, false);
+            }
             convert(&default).unwrap_or_else(|mismatch| {
                 panic!("the default of `{name}` is sound: {}", mismatch.at(None).message)
             })
@@ -158,14 +170,5 @@ impl Reader<'_> {
             self.used.record_text(&self.title, name, text, false);
             default
         })
-    }
-
-    /// A setting that is off unless stated, or stated as `none`.
-    pub(crate) fn optional<T>(
-        &mut self,
-        name: &'static str,
-        convert: impl Fn(&Value) -> Converted<T>,
-    ) -> Option<T> {
-        self.get(name, Value::word("none"), |value| value.optional(&convert))
     }
 }

@@ -29,6 +29,7 @@ mod solver;
 mod state_files;
 mod states;
 mod sweeps;
+mod unread;
 mod unused;
 mod users;
 mod variables;
@@ -88,6 +89,11 @@ impl Plan {
         let mut curves = curves::lower(&mut lowering);
         let items = present::lower(&mut lowering, &sweeps, &curves);
         unused::warn(&mut lowering, sweeps.iter().map(|(sweep, _)| sweep));
+        // Taken now, since the search for unread settings reads the files again in other ways.
+        let readings = study.inputs.readings();
+        if lowering.diagnostics.errors() == 0 {
+            unread::warn(&mut lowering, &sweeps);
+        }
         for (sweep, _) in &sweeps {
             normalization::warn(&mut lowering, sweep);
             if lowering.diagnostics.errors() == 0 {
@@ -119,7 +125,7 @@ impl Plan {
         Ok(Self {
             title: title.unwrap_or(&name).to_owned(),
             files: files.into_keys().collect(),
-            readings: study.inputs.readings(),
+            readings,
             hash: crate::number::hex(&hash.finalize()[..8]),
             sweeps: sweeps.drain(..).map(|(sweep, _)| sweep).collect(),
             curves: curves.drain(..).map(|(curve, _)| curve).collect(),

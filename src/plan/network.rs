@@ -60,9 +60,11 @@ pub(super) fn read(
         || (!is_whole && reader.setting("quality").is_some());
 
     let (study, span, mut doubts) = (reader.scope.study, reader.span("states"), Vec::new());
-    let read_states = |value: &Value| states::read(value, study, scale, &mut doubts).map(Arc::new);
-    let states =
-        reader.stated("states", |value| value.optional(read_states)).unwrap_or(restored.states);
+    let mut read_states =
+        |value: &Value| states::read(value, study, scale, &mut doubts).map(Arc::new);
+    let states = reader
+        .stated("states", |value| value.optional(&mut read_states))
+        .unwrap_or(restored.states);
     doubts
         .into_iter()
         .for_each(|doubt| reader.diagnostics.push(Diagnostic { span, ..doubt }.warning()));

@@ -76,14 +76,6 @@ pub(super) fn read(reader: &mut Reader, stack: Option<&Stack>, is_physical: bool
         );
         reader.diagnostics.push(error.hint(format!("set `antennas = grid({streams}, 1)`")));
     }
-    let has_no_sight =
-        matches!(channel, Propagation::File(_) | Propagation::Fading { rice: None, .. });
-    if let Some(setting) = reader.setting("polarization").filter(|_| has_no_sight) {
-        let warning = Diagnostic::new(setting.name.span, "`polarization` has no effect here");
-        reader
-            .diagnostics
-            .push(warning.hint("only a line of sight depends on it; leave it out").warning());
-    }
     let level = read_level(reader, &channel, is_physical);
     Reception {
         streams: streams.min(antennas.len()),

@@ -127,8 +127,23 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
     if lowering.diagnostics.errors() > errors {
         return None;
     }
+    let setup = Setup {
+        scenario,
+        draw,
+        plane_names: placed.names,
+        plane_heights: placed.heights,
+        frequency,
+        radiation_resistance,
+        matrix_origin,
+        regions: Default::default(),
+    };
+    // A probe's job is only compared, and never solved.
+    if scope.probe.is_some() {
+        return faults.is_empty().then_some(setup);
+    }
+    let Setup { scenario, draw, .. } = &setup;
     let first = draw
-        .scenario(&scenario, 0)
+        .scenario(scenario, 0)
         .map_err(|message| Diagnostic::new(user_spans.first().copied().flatten(), message));
     let first = lowering.diagnostics.keep(first)?;
     for (index, user) in draw.users.iter().enumerate() {
@@ -166,16 +181,6 @@ pub(super) fn read(lowering: &mut Lowering, scope: &Scope) -> Option<Setup> {
         );
         lowering.diagnostics.push(warning.hint("for a channel that does, give a ray tracer's paths a `delay` in seconds and the study its `frequency`, use `paths(6)` or `rayleigh`, or make the users ports of a Touchstone file").warning());
     }
-    let setup = Setup {
-        scenario,
-        draw,
-        plane_names: placed.names,
-        plane_heights: placed.heights,
-        frequency,
-        radiation_resistance,
-        matrix_origin,
-        regions: Default::default(),
-    };
     (lowering.diagnostics.errors() == errors).then_some(setup)
 }
 

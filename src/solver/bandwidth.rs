@@ -1,7 +1,7 @@
 //! How a design fares at frequencies that are not its subcarriers.
 
-use super::caution::NO_RATE;
 use super::criterion::mean;
+use super::misleading::NO_RATE;
 use super::wmmse::Effort;
 use super::{Caution, Design, DesignError, Metric, Outcome, Problem, Withheld, samples, score};
 use crate::C64;

@@ -12,6 +12,7 @@ pub(crate) mod forward;
 pub(crate) mod interrupt;
 pub(crate) mod layer_faults;
 mod metric;
+mod misleading;
 pub(crate) mod nesting;
 pub(crate) mod noise;
 mod outcome;
@@ -26,6 +27,7 @@ pub(crate) mod scale;
 pub(crate) mod score;
 pub(crate) mod search;
 mod tolerance;
+pub(crate) mod unread;
 pub(crate) mod wiring;
 pub(crate) mod wmmse;
 

@@ -7,7 +7,7 @@ use super::rate::user_rates;
 use super::wmmse::Effort;
 use super::{
     Belief, Caution, Design, DesignError, Metric, Objective, Outcome, PowerModel, Precoding,
-    Problem, Withheld, bounds, caution, excess, noise, power, samples,
+    Problem, Withheld, bounds, excess, misleading, noise, power, samples,
 };
 use crate::C64;
 use crate::linalg::{Cholesky, adjoint, energy, product, relative_error};
@@ -174,7 +174,7 @@ pub(crate) fn score(problem: &Problem, design: &mut Design) -> Result<Outcome, D
     let sum_rate = Scorer::exact_rate(problem).utility;
     let of_user = |user: usize| mean(each.iter().map(|sample| sample.user_rates[user]));
     let mut cautions = Vec::from_iter(each.iter().flat_map(|sample| sample.cautions.clone()));
-    cautions.extend(caution::of_metrics(problem, &metrics, &cautions));
+    cautions.extend(misleading::of_metrics(problem, &metrics, &cautions));
     Ok(Outcome {
         cautions: cautions.into_iter().collect(),
         withheld: each.iter().filter_map(|sample| sample.withheld).collect(),
@@ -230,7 +230,7 @@ impl Scored {
             ),
             metrics: BTreeMap::new(),
             withheld: None,
-            cautions: caution::of_sample(problem, bare, transfer, &precoder),
+            cautions: misleading::of_sample(problem, bare, transfer, &precoder),
             precoder,
             served,
         })

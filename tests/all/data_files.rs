@@ -289,7 +289,8 @@ fn channels_in_another_order_of_ports_get_a_warning_and_then_the_same_values() {
 fn channels_may_have_their_drops_on_any_axis() {
     let folder = folder();
     assert_eq!(channels(&folder, "file(\"channel-drops-last.mat\")").len(), 3);
-    quiet(folder.sfm(&["check", "s.sfm"])).says("2 antennas × 20 ports × 3 drops");
+    let ran = quiet(folder.sfm(&["check", "s.sfm"])).says("2 antennas × 20 ports × 3 drops");
+    assert_eq!(ran.out.matches("read channel-drops-last.mat").count(), 1, "{}", ran.out);
     let values =
         Array3::from_shape_fn((2, 2, 20), |(d, k, n)| C64::cis((1 + d + 3 * k + 7 * n * n) as f64));
     folder.write(

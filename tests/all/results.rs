@@ -286,8 +286,59 @@ fn a_bandwidth_at_the_end_of_its_search_is_a_lower_limit_and_a_rate_of_0_has_non
     folder
         .sfm(&["run", "s.sfm"])
         .exits(0)
-        .says("≥\u{a0}0.8")
+        .says("≥ 0.8")
         .says("is at least the one given")
         .says("there is no `bandwidth`");
     assert!(folder.json(&[])["rows"][1]["metrics"]["bandwidth"].is_null());
+}
+
+#[test]
+fn a_setting_that_no_job_reads_is_warned_of() {
+    let file = "count = 2, channel = file(\"h.npy\")";
+    let budget = "budget { power = 0 dBm, noise = -10 dBm }";
+    for (study, unread) in [
+        (format!("{budget}\nusers {{ {file}, range = 20λ }}"), "range"),
+        (format!("users {{ {file}, half_width = λ }}"), "half_width"),
+        ("users { channel = rayleigh, half_width = λ }".into(), "half_width"),
+        ("users { channel = paths(2), polarization = (0, 1, 0) }".into(), "polarization"),
+        ("element { loss = 0.2 }\nscheme T { model = ideal_mask }".into(), "loss"),
+        ("scheme T { model = ideal_mask, pattern = tree }".into(), "pattern"),
+        ("scheme R { loads = resonant, first_loads = 2 }".into(), "first_loads"),
+        ("scheme C { model = cascade, fallback = true }".into(), "fallback"),
+        ("solver { rounds = 8 }".into(), "rounds"),
+        (
+            "let gap = λ\nusers { count = 1, antennas = grid(2, 1, pitch = gap), channel = file(\"h.npy\") }\nsweep s { gap in [λ, 2λ] }".into(),
+            "gap",
+        ),
+    ] {
+        let ran = with_channels(&study).sfm(&["check", "s.sfm"]).exits(0);
+        let mut warned = ran.err.lines().filter(|line| line.contains("has no effect here"));
+        assert!(warned.all(|line| line.contains(&format!("`{unread}`"))), "{study}\n{}", ran.err);
+        ran.says(&format!("`{unread}` has no effect here"));
+    }
+}
+
+#[test]
+fn a_setting_that_one_job_reads_or_that_states_what_is_in_effect_is_not() {
+    for study in [
+        "users { sees = all, polarization = random, weights = [1, 1] }\nsolver { starts = 4, method = joint }",
+        "budget { power = 0 dBm, noise = -90 dBm }\nusers { channel = rayleigh, half_width = λ }",
+        "users { channel = rayleigh, sees = last }\nscheme T { model = ideal_mask }",
+        "scheme C { model = cascade, fallback = false }",
+        "let how = joint\nsolver { method = how, rounds = 3 }\nsweep s { how in [joint, alternating] }",
+    ] {
+        let ran = with_channels(study).sfm(&["check", "s.sfm"]).exits(0);
+        assert!(!ran.err.contains("has no effect"), "{study}\n{}", ran.err);
+    }
+}
+
+#[test]
+fn an_ideal_mask_says_what_it_drops_beside_a_scheme_that_keeps_it() {
+    let study = PAIR.replace("diagonal", "tree")
+        + "users { sees = all }\nscheme T { model = ideal_mask }\nscheme MIMO {}";
+    Folder::with(&study)
+        .sfm(&["check", "s.sfm"])
+        .exits(0)
+        .says("any direct link")
+        .says("links unused");
 }

@@ -65,6 +65,12 @@ impl Scene {
         Self { stack: self.stack.moved_to(sites), ..self.clone() }
     }
 
+    /// Whether a channel or a hop is random.
+    pub(crate) fn fades(&self) -> bool {
+        self.channels().any(|channel| channel.scattering().is_some())
+            || self.hops.iter().any(|hop| hop.scattered.is_some())
+    }
+
     /// The first plane that a hop leads to.
     pub(crate) fn far_plane(&self) -> Option<usize> {
         self.hops.iter().map(|hop| hop.to.start).min()

@@ -175,6 +175,11 @@ impl Channel {
         }
     }
 
+    /// Whether any part of it is a line of sight.
+    pub(crate) fn has_sight(&self) -> bool {
+        !self.all(&|channel| *channel != Self::LineOfSight)
+    }
+
     /// Whether it is a function of position, so that ports may move.
     pub(crate) fn follows_ports(&self) -> bool {
         self.all(&|channel| match channel {

@@ -5,7 +5,8 @@
 #[rustfmt::skip]
 pub const CHOICES: &[(&str, &[&str])] = &[
     ("let", &["depth = 2", "depth = 1", "depth = 0"]),
-    ("study", &["frequency = 28 GHz, drops = 2", "frequency = 3 GHz, drops = 2, seed = 7, pictures = false"]),
+    // At the first frequency the users are over 1 m away, where an `exponent` begins to act.
+    ("study", &["frequency = 2.4 GHz, drops = 2", "frequency = 28 GHz, drops = 2, seed = 7, pictures = false"]),
     ("element", &["", "profile = point", "profile = point, quality = 5", "profile = dipole(0.3λ, 0.001λ)", "profile = gaussian(0.2λ)", "profile = dipole(0.4λ, 0.001λ, modes = 3)", "profile = dipole(λ/2, 0.001λ, modes = 1)"]),
     ("element", &["", "loss = 0", "loss = 2, reactance = -50", "polarization = 30 deg, radiation_resistance = 70 ohm"]),
     ("aperture a", &["size = 2.5λ", "size = (3λ, 2λ), center = (0.3λ, 0), min_spacing = 0.2λ"]),

@@ -28,6 +28,12 @@ impl RowJob {
         internals::gradient_error(&self.0).unwrap()
     }
 
+    /// `sfm check` says that a setting has no effect if this leaves it out.
+    pub fn assert_unread_values_change_nothing(&self) {
+        let [whole, read] = [&self.0, &self.0.as_read()].map(|job| job.solve().unwrap().metrics);
+        assert!(whole == read, "a value that counts as unread is read: {whole:?} against {read:?}");
+    }
+
     pub fn impedance_at(&self, sites: &[[f64; 2]]) -> Array2<C64> {
         internals::multiport(&self.0, sites).impedance
     }

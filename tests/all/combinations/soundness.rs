@@ -42,6 +42,7 @@ pub fn assert_sound(case: &Case) {
     let json: Value = serde_json::from_str(&json).unwrap();
     let (rows, jobs): (Vec<Value>, _) = (read(&json["rows"]), RowJob::all(folder));
 
+    jobs[1].assert_unread_values_change_nothing();
     let error = jobs[1].gradient_error();
     assert!(error < 1e-4, "the gradient is wrong: by {error}");
     if !case.has("ideal_mask") {
