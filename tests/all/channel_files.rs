@@ -1,6 +1,6 @@
 //! Channels from files.
 
-use crate::support::{Folder, distance, metric, multiports, npy};
+use crate::support::{Folder, distance, metric, multiports, npy, npz};
 use ndarray::{Array2, Array3, ArrayD};
 use sfm::{C64, internals};
 
@@ -68,7 +68,6 @@ fn a_file_that_does_not_fit_is_refused_with_both_shapes() {
 
 #[test]
 fn one_traced_path_is_a_distant_line_of_sight_at_any_frequency_and_ports_move_under_it() {
-    use std::io::Write;
     let (direction, polarization, range) = ([0.36, -0.48, 0.8], [0.8, 0.0, -0.36], 1e6);
     let vector = |parts: [f64; 3]| {
         ArrayD::from_shape_vec(vec![1, 1, 1, 3], parts.map(C64::from).to_vec()).unwrap()
@@ -78,19 +77,12 @@ fn one_traced_path_is_a_distant_line_of_sight_at_any_frequency_and_ports_move_un
     let gain =
         ArrayD::from_elem(vec![1, 1, 1], C64::I / (4.0 * std::f64::consts::PI * range * length));
     let delay = ArrayD::from_elem(vec![1, 1, 1], C64::from(range / 28e9));
-    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    for (name, array) in [
+    let bytes = npz(&[
         ("gain", gain),
         ("direction", vector(direction)),
         ("polarization", vector(polarization)),
         ("delay", delay),
-    ] {
-        let stored = zip::write::SimpleFileOptions::default()
-            .compression_method(zip::CompressionMethod::Stored);
-        archive.start_file(format!("{name}.npy"), stored).unwrap();
-        archive.write_all(&npy(&array)).unwrap();
-    }
-    let bytes = archive.finish().unwrap().into_inner();
+    ]);
     let [x, y, z] = direction.map(|part| part * range);
     for profile in ["gaussian(0.1λ)", "dipole(0.4λ, 0.001λ)"] {
         let scene =

@@ -265,6 +265,18 @@ pub fn multiports(study: &str) -> Vec<sfm::physics::Multiport> {
     jobs.iter().map(|job| sfm::internals::multiport(job, &job.sites())).collect()
 }
 
+/// Named arrays as NumPy saves them.
+pub fn npz(arrays: &[(&str, ndarray::ArrayD<C64>)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, array) in arrays {
+        archive.start_file(format!("{name}.npy"), stored).unwrap();
+        std::io::Write::write_all(&mut archive, &npy(array)).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
 /// An array as NumPy saves it.
 pub fn npy(array: &ndarray::ArrayD<C64>) -> Vec<u8> {
     let shape: String = array.shape().iter().map(|length| format!("{length},")).collect();

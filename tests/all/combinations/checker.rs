@@ -2,7 +2,7 @@
 
 use super::choices::Case;
 use super::jobs;
-use crate::support::{Folder, multiports, npy};
+use crate::support::{Folder, multiports, npy, npz};
 use sfm::{C64, internals};
 use std::collections::{BTreeMap, HashMap};
 
@@ -27,7 +27,15 @@ pub struct Checker {
 
 impl Checker {
     pub fn new() -> Self {
-        Self { folder: Folder::new(), files: HashMap::new(), refusals: BTreeMap::new() }
+        let folder = Folder::new();
+        let lines =
+            (10..160).map(|n| format!("{} 0.2 {}\n", f64::from(n) / 5.0, f64::from(n) / 100.0));
+        folder.write("cell.s1p", format!("# GHz Z RI R 50\n{}", String::from_iter(lines)));
+        folder.write(
+            "states.npy",
+            npy(&ndarray::array![C64::new(4.0, 30.0), C64::new(1.0, -90.0)].into_dyn()),
+        );
+        Self { folder, files: HashMap::new(), refusals: BTreeMap::new() }
     }
 
     pub fn verdict(&mut self, case: &Case) -> Verdict {
@@ -46,7 +54,7 @@ impl Checker {
     /// The warnings of a valid `study` of the case, and whether it is solved as a lattice. Its files are then in the folder.
     pub fn check(&mut self, case: &Case, study: String) -> Option<(Vec<String>, bool)> {
         internals::set_small_lattices(case.has("lattice:"));
-        for name in ["h.npy", "sheets.npy", "z.ts", "saved.json"] {
+        for name in ["h.npy", "paths.npz", "sheets.npy", "z.ts", "saved.json"] {
             if study.contains(name) {
                 self.write_file(case, name)?;
             }
@@ -62,10 +70,13 @@ impl Checker {
     /// From the same planes and users, on a line of sight. `None` if those are refused already.
     fn write_file(&mut self, case: &Case, name: &'static str) -> Option<()> {
         let kinds = ["let", "study", "element", "aperture", "plane", "band", "users", "budget"];
-        let kinds = &kinds[..if matches!(name, "h.npy" | "saved.json") { 8 } else { 6 }];
-        let bare = case
-            .blocks(|block| kinds.iter().any(|kind| block.starts_with(kind)))
-            .replace("file(\"h.npy\")", "line_of_sight")
+        let kinds =
+            &kinds[..if matches!(name, "h.npy" | "paths.npz" | "saved.json") { 8 } else { 6 }];
+        let blocks = case.blocks(|block| kinds.iter().any(|kind| block.starts_with(kind)));
+        let on_sight = |(before, rest): (&str, &str)| {
+            format!("{before}line_of_sight{}", rest.split_once(')').unwrap().1)
+        };
+        let bare = blocks.split_once("file(").map_or(blocks.clone(), on_sight)
             + "network { pattern = diagonal }\nsolver { evaluations = 20 }";
         let key = (name, bare.clone());
         if !self.files.contains_key(&key) {
@@ -94,6 +105,24 @@ fn made(name: &str, bare: &str) -> Vec<u8> {
             let (antennas, ports) = jobs::channel_shape(&folder);
             let values = (0..2 * antennas * ports).map(|n| C64::cis((n * n) as f64)).collect();
             npy(&ndarray::ArrayD::from_shape_vec(vec![2, antennas, ports], values).unwrap())
+        }
+        "paths.npz" => {
+            let antennas = jobs::channel_shape(&folder).0;
+            let array = |last: &[usize], value: &dyn Fn(usize) -> C64| {
+                let shape = [&[2, antennas, 4], last].concat();
+                let values = (0..shape.iter().product()).map(value).collect();
+                ndarray::ArrayD::from_shape_vec(shape, values).unwrap()
+            };
+            let wave = |n: usize| C64::cis((n * n) as f64);
+            // Each path leaves upwards, 37° from z.
+            let direction =
+                |n: usize| [0.6 * wave(n / 3).re, 0.6 * wave(n / 3).im, 0.8][n % 3].into();
+            npz(&[
+                ("gain", array(&[], &|n| wave(n) / 2.0)),
+                ("direction", array(&[3], &direction)),
+                ("polarization", array(&[3], &wave)),
+                ("delay", array(&[], &|n| ((n % 4) as f64 * 2e-10).into())),
+            ])
         }
         "sheets.npy" => {
             let multiport = multiports(bare).remove(0);

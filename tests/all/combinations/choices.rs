@@ -1,7 +1,7 @@
 //! The table of features, and the study that some of them make. A new setting needs only a choice here.
 
 /// A study takes one choice from each line, by default the first, and the choices for one block add up to that block.
-/// Each choice that is not empty is a feature. `saved.json`, `z.ts`, `sheets.npy` and `h.npy` are made to fit the study.
+/// Each choice that is not empty is a feature. The files that they name are made to fit the study.
 #[rustfmt::skip]
 pub const CHOICES: &[(&str, &[&str])] = &[
     ("let", &["depth = 2", "depth = 1", "depth = 0"]),
@@ -19,13 +19,13 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("network", &["", "sparse_in = susceptance"]),
     ("network", &["", "range = -6..5", "range = 0..4", "range = 0..4, bits = 1", "range = -2..-1, bits = 3"]),
     ("network", &["", "quality = 30", "resistance = 0.1", "resistance = 0.1, quality = 5"]),
-    ("network", &["", "states = [0.1 - 0.4i, 0.02 + 3.6i]", "states = [open, 0, 0.3 - 1i]"]),
+    ("network", &["", "states = [0.1 - 0.4i, 0.02 + 3.6i]", "states = [open, 0, 0.3 - 1i]", "states = [series(5 ohm, 30 pH), parallel(10 kohm, 25 fF)]", "states = [file(\"cell.s1p\", interpolate = true), 0.1 - 1i]", "states = file(\"states.npy\", kind = impedance)"]),
     ("network", &["", "reactance = 0", "reactance = -1.5"]),
     ("lines", &["", "velocity = 0.7, attenuation = 0.1 dB", "impedance = 120 ohm, length = 150%"]),
     ("band", &["", "width = 10%, subcarriers = 2", "width = 600 MHz, subcarriers = 3, delay_spread = 2λ"]),
     // A choice that begins with `at` lists one `user`, who then takes the next four lines.
     ("users", &["count = 2", "count = 3", "count = 1, half_width = 0", "weights = [0, 5], range = 0.1λ", "count = 2, beyond = 0, range = -9λ..-8λ, polarization = (1, 1i, 0)", "count = 2, at = (9λ, 2λ, 0.2λ), weight = 2, gain = 3", "at = (0, 90λ, 2λ), polarization = random", "at = (1λ, 0, -9λ), weight = 3, gain = 20"]),
-    ("users", &["", "channel = line_of_sight", "channel = paths(3)", "channel = rayleigh", "channel = rician(3 dB)", "channel = rayleigh(correlation = sinc)", "channel = rayleigh(correlation = none)", "channel = file(\"h.npy\")"]),
+    ("users", &["", "channel = line_of_sight", "channel = paths(3)", "channel = rayleigh", "channel = rician(3 dB)", "channel = rayleigh(correlation = sinc)", "channel = rayleigh(correlation = none)", "channel = file(\"h.npy\", order = rows, axes = \"drops, antennas, ports\")", "channel = file(\"paths.npz\")"]),
     ("users", &["", "sees = sheets", "sees = last"]),
     ("users", &["", "antennas = grid(2, 1)", "antennas = central(3), streams = 1"]),
     ("users", &["", "path_loss = exponent(3), antenna_gain = 5 dB", "path_loss = 70 dB"]),

@@ -123,8 +123,17 @@ fn random_cases_are_refused_with_a_reason_or_are_sound() {
 #[test]
 fn every_setting_is_among_the_choices() {
     // These only say how to read one file, and `measured.rs` and `saved.rs` have them.
-    let elsewhere =
-        ["planes", "users", "waves", "unused", "covers", "variable", "reference", "frequencies"];
+    let elsewhere = [
+        "planes",
+        "users",
+        "waves",
+        "unused",
+        "covers",
+        "variable",
+        "reference",
+        "frequencies",
+        "axes",
+    ];
     let settings = sfm::internals::settings();
     assert!(settings.len() > 50);
     for (kind, name) in settings.into_iter().filter(|(_, name)| !elsewhere.contains(name)) {
