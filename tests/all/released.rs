@@ -13,6 +13,8 @@ struct Release {
     pinned: &'static str,
     /// Those with results alone.
     unpinned: &'static str,
+    /// Those whose snapshot holds a wrong number, which `sfm test` must show as moved.
+    mispinned: &'static str,
     /// Whether the number at this place may differ from the release's.
     is_corrected: fn(&str) -> bool,
 }
@@ -21,6 +23,7 @@ const FIRST: Release = Release {
     commit: "b4d1a15",
     pinned: "components joint measured reloaded schemes words",
     unpinned: "",
+    mispinned: "",
     is_corrected: |place| {
         // A better joint search is no break, and a search over levels is as chaotic.
         let searched =
@@ -39,14 +42,16 @@ const FIRST: Release = Release {
 
 const SECOND: Release = Release {
     commit: "4ffc0cc",
-    pinned: "antennas band budget cells defaults fading joint layers lines link mask matrix \
-        objectives older pilots reloaded sheets shown states touchstone waves wires",
+    pinned: "band budget cells defaults fading joint layers lines link mask matrix \
+        objectives older reloaded sheets shown states touchstone waves wires",
     unpinned: "doubtful",
+    mispinned: "antennas pilots",
     is_corrected: |place| {
         // A better joint search is no break.
         place.starts_with("joint.rows[") || is_wrong(place)
-            // The certificate is the end of an iteration, and its snapshot pins it to three digits.
-            || (place.starts_with("antennas.") && place.contains("certificate"))
+            // Under a link budget, a Rician line of sight lacked the element's gain. Its stored designs keep their channels.
+            || place.starts_with("antennas.rows[")
+            || place.starts_with("antennas.exports")
     },
 };
 
@@ -69,7 +74,7 @@ impl Release {
     }
 
     fn studies(&self) -> impl Iterator<Item = &'static str> {
-        self.pinned.split_whitespace().chain(self.unpinned.split_whitespace())
+        [self.pinned, self.unpinned, self.mispinned].into_iter().flat_map(str::split_whitespace)
     }
 
     /// Every key of `old` is in `new`. If `exact`, it has its old value too.
@@ -127,6 +132,9 @@ fn every_released_study_passes_its_released_snapshot() {
             .sfm(&Vec::from_iter(arguments.iter().map(String::as_str)))
             .exits(0)
             .says(&format!("{} passed, 0 failed", arguments.len() - 1));
+        for study in release.mispinned.split_whitespace() {
+            folder.sfm(&["test", &format!("{study}.sfm")]).exits(1).says("moved from snapshots/");
+        }
     }
 }
 
