@@ -22,7 +22,7 @@ use super::Metric;
 use super::receivers::Receivers;
 use super::wiring::States;
 use crate::C64;
-use crate::model::{Model, Multiport, Pattern, Scene};
+use crate::model::{Element, Model, Multiport, Pattern, Scene};
 use ndarray::{Array2, s};
 use serde::Serialize;
 
@@ -77,7 +77,8 @@ impl Problem {
 
     /// Whether its element, its file and its states are known at `ratio` times the centre frequency.
     pub(crate) fn knows(&self, ratio: f64) -> bool {
-        let mut states = self.network.states.iter().flat_map(|states| &states.list);
+        let mut states =
+            self.states().or(self.saved_states()).into_iter().flat_map(|states| &states.list);
         self.scene.stack.element.profile.scaled(ratio).radiator().broken_rule().is_none()
             && self.scene.knows(ratio)
             && states.all(|state| state.at(ratio).is_some())
@@ -103,6 +104,18 @@ impl Problem {
             matches!(self.network.termination, Termination::Optimized | Termination::Random)
                 && !self.belief.is_textbook();
         self.network.states.as_deref().filter(|_| chooses)
+    }
+
+    /// Those of its saved design, if that has an atom in one of them.
+    fn saved_states(&self) -> Option<&States> {
+        let (states, given) = (self.network.states.as_deref()?, self.network.given.as_deref()?);
+        let is_in_a_state = |atom: usize| {
+            let load = given.diagonal(atom);
+            let is_load = |state: C64| (state - load).norm() <= 1e-9 * (1.0 + load.norm());
+            !given.open().contains(&atom)
+                && states.list.iter().any(|state| is_load(state.impedance))
+        };
+        (self.saved_loads().is_some() && (0..given.size()).any(is_in_a_state)).then_some(states)
     }
 
     /// The precoders that it takes and does not design, one for each sample.
@@ -176,7 +189,10 @@ impl Problem {
     }
 
     /// The self-reactance of each atom as the search sees it, which a resonant load cancels.
+    /// A textbook model has none, so its starts are those of the default element.
     pub(crate) fn self_reactances(&self) -> Vec<f64> {
-        self.scene.atom_impedances(self.belief.model).iter().map(|z| z.im).collect()
+        let reactance =
+            |z: &C64| if self.belief.is_textbook() { Element::default().reactance } else { z.im };
+        self.scene.atom_impedances(self.belief.model).iter().map(reactance).collect()
     }
 }
