@@ -55,24 +55,27 @@ impl Formula {
     ) -> Option<Self> {
         let power_factor = Cholesky::new(power_matrix)?;
         let matched = power_factor.solve(&adjoint(channel));
-        let mut floor = 0.0;
+        let (mut floor, mut of_ports) = (0.0, None);
         let gram = match loadings {
             Some(loadings) => {
                 let mut gram = product(channel, &matched);
                 gram.diag_mut()
                     .iter_mut()
-                    .zip(loadings)
+                    .zip(&loadings)
                     .for_each(|(entry, loading)| *entry += loading);
                 let least =
                     Array2::from_diag(&gram.diag().mapv(|entry| entry * LEAST_LOADING + 1e-100));
+                let mut loadings = Array1::from_iter(loadings.into_iter().map(C64::from));
                 if Cholesky::new(&(&gram - &least)).is_none() {
+                    loadings += &least.diag();
                     (gram, floor) = (gram + least, LEAST_LOADING);
                 }
+                of_ports = overloaded_beams(channel, power_matrix, &loadings);
                 Some(Cholesky::new(&gram)?)
             }
             None => None,
         };
-        let mut beams = divided(&matched, gram.as_ref());
+        let mut beams = of_ports.unwrap_or_else(|| divided(&matched, gram.as_ref()));
         for mut beam in
             beams.columns_mut().into_iter().filter(|beam| beam.iter().all(|w| *w == C64::ZERO))
         {
@@ -140,6 +143,19 @@ impl Formula {
         };
         transfer.sensitivity(&ports, &induced, by_outputs)
     }
+}
+
+/// A G⁻¹ as (C + Hᴴ Λ⁻¹ H)⁻¹ Hᴴ Λ⁻¹, if there are more antennas than ports. G is then singular but for Λ, and
+/// would lose digits at a high SNR.
+fn overloaded_beams(
+    channel: &ArrayRef2<C64>,
+    power_matrix: &ArrayRef2<C64>,
+    loadings: &Array1<C64>,
+) -> Option<Array2<C64>> {
+    (channel.nrows() > channel.ncols() && loadings.iter().all(|loading| loading.re.is_normal()))
+        .then_some(())?;
+    let weighted = adjoint(channel) * &loadings.mapv(|loading| C64::from(loading.re.recip()));
+    Some(Cholesky::new(&(product(&weighted, channel) + power_matrix))?.solve(&weighted))
 }
 
 /// X G⁻¹.
