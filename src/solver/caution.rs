@@ -3,6 +3,9 @@
 use super::Metric;
 use serde::{Deserialize, Serialize};
 
+/// A channel with less than this share of the power that it could have is 0 but for rounding.
+pub(super) const VANISHED: f64 = 1e-26;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Caution {
     /// No port has a channel to some user.

@@ -1,5 +1,6 @@
 //! Finds the results that need a [`Caution`].
 
+use super::caution::VANISHED;
 use super::{Caution, Metric, Problem};
 use crate::C64;
 use crate::linalg::{energy, inner, product};
@@ -7,8 +8,6 @@ use crate::model::Transfer;
 use ndarray::{Array2, s};
 use std::collections::BTreeMap;
 
-/// A channel with less than this share of the power that it could have is 0 but for rounding.
-const VANISHED: f64 = 1e-26;
 /// In bit/s/Hz.
 pub(super) const NO_RATE: f64 = 1e-9;
 /// The share of the power drawn above which a user would change the currents that it receives from.

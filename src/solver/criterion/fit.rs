@@ -5,6 +5,8 @@ use super::utility::{mean_level, mean_level_gradient};
 use super::{ByObserved, Observed, Utility};
 use crate::C64;
 use crate::linalg::{conjugate, energy};
+use crate::model::Scene;
+use crate::solver::caution::VANISHED;
 use crate::solver::wmmse::Effort;
 use ndarray::{Array2, ArrayRef2};
 use std::sync::Arc;
@@ -13,14 +15,21 @@ use std::sync::Arc;
 const FLOOR: f64 = 1e-10;
 
 pub(super) struct Fit {
-    pub target: Arc<Array2<C64>>,
+    target: Arc<Array2<C64>>,
+    /// A channel with less energy counts as 0. While a search runs, open atoms let a trace through, which it could fit.
+    least: f64,
 }
 
 impl Fit {
+    pub(super) fn new(target: Arc<Array2<C64>>, scene: &Scene) -> Self {
+        let gains = scene.antennas().map(|antenna| antenna.gain.powi(2));
+        Self { target, least: VANISHED * gains.sum::<f64>() }
+    }
+
     /// The best c, cH − T, and the error.
     fn residual(&self, channel: &ArrayRef2<C64>) -> (C64, Array2<C64>, f64) {
-        let factor =
-            (conjugate(channel) * &*self.target).sum() / energy(channel).max(f64::MIN_POSITIVE);
+        let (overlap, size) = ((conjugate(channel) * &*self.target).sum(), energy(channel));
+        let factor = if size <= self.least { C64::ZERO } else { overlap / size };
         let residual = channel * factor - &*self.target;
         let error = energy(&residual) / energy(&*self.target);
         (factor, residual, error)

@@ -61,7 +61,7 @@ impl Scorer {
             Objective::SumRate => Box::new(sum_rate::SumRate { receivers: receivers.clone() }),
             Objective::MinRate => Box::new(min_rate::MinRate::new(receivers.clone())),
             Objective::LeastPower(sinr) => Box::new(least_power::LeastPower::new(*sinr, budget)),
-            Objective::Fit(target) => Box::new(fit::Fit { target: target.clone() }),
+            Objective::Fit(target) => Box::new(fit::Fit::new(target.clone(), &problem.scene)),
         };
         let [max_voltage, max_current] = [budget.max_voltage, budget.max_current]
             .map(|limit| limit.map(|limit| limit / budget.amplitude()));
