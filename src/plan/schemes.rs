@@ -52,6 +52,11 @@ impl Choice {
                 setup.regions.get_or_init(|| Arc::new(setup.draw.regions(&setup.scenario))).clone();
         }
         if let Some(saved) = setup.draw.saved.as_deref().filter(|_| loads == Termination::Given) {
+            // A study's other states are for new designs, and say nothing of how these loads change with the frequency.
+            if problem.network.states.is_some() && !problem.network.given_are_states().all(|is| is)
+            {
+                problem.network.states = saved.loads.states();
+            }
             self.follow(saved, setup, &mut problem);
         }
         problem

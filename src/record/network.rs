@@ -240,6 +240,11 @@ impl LoadsRecord {
         Some(Network { pattern, domain, range, bits, ..Network::default() })
     }
 
+    /// The states that its loads were chosen among.
+    pub(crate) fn states(&self) -> Option<Arc<States>> {
+        Some(Arc::new(self.network.as_ref()?.states.as_ref()?.into()))
+    }
+
     /// Whether its components may have had a range and bits that the file does not hold.
     pub(crate) fn may_lack_tuning(&self) -> bool {
         !self.components.is_empty()

@@ -227,7 +227,7 @@ fn a_cells_table_brings_its_own_frequencies() {
     folder.sfm(&["export", "s.sfm", "saved.json"]).exits(0);
     let loaded = "design { file = \"saved.json\" }\nband { width = 30% }\n";
     folder.write("s.sfm", loaded);
-    folder.sfm(&["check", "s.sfm"]).exits(2).says("name their file again");
+    folder.sfm(&["check", "s.sfm"]).exits(2).says("again in this study");
     folder.write("s.sfm", format!("{loaded}network {{ states = csv(\"cell.csv\") }}"));
     assert!(!folder.sfm(&["check", "s.sfm"]).exits(0).err.contains("warning"));
     assert!(of_table(4).iter().zip(&listed).all(|(a, b)| (a - b).abs() > 1e-4));

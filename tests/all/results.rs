@@ -342,3 +342,25 @@ fn an_ideal_mask_says_what_it_drops_beside_a_scheme_that_keeps_it() {
         .says("any direct link")
         .says("links unused");
 }
+
+#[test]
+fn a_saved_design_keeps_its_own_states_over_a_band() {
+    let states =
+        "network { states = [series(5 ohm, 0.2 nH, 200 fF), parallel(2 kohm, 100 fF, 0.2 nH)] }\n";
+    let source = format!(
+        "{}{states}study {{ frequency = 28 GHz, drops = 1 }}\nsolver {{ evaluations = 60 }}\n",
+        PAIR.replace("network { pattern = diagonal }", "")
+    );
+    let band = "band { width = 20%, subcarriers = 2 }\n";
+    let rate = |source: &str, study: &str| {
+        metric(&with_design(source, study).json(&[])["rows"][0], "rate")
+    };
+    let (wide, other) =
+        (source.clone() + band, states.replace("200 fF", "201 fF").replace("100 fF", "101 fF"));
+    assert_eq!(rate(&wide, &other), rate(&wide, ""));
+    with_design(&source, &(other + band))
+        .sfm(&["check", "s.sfm"])
+        .exits(2)
+        .says("just as the design had them");
+    with_design(&source, &format!("{states}{band}")).sfm(&["check", "s.sfm"]).exits(0);
+}

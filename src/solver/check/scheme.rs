@@ -123,7 +123,7 @@ fn band_fault(problem: &Problem) -> Option<Fault> {
         None => Fault::new(
             Subject::Band,
             format!("the saved design does not hold its matrix or its states {place}"),
-            "name their file again in this study",
+            "state the matrix or the `states` again in this study, just as the design had them",
         ),
     })
 }

@@ -78,7 +78,7 @@ parts! {
     LINKED = part("a pattern with links", Network, &[Admittances, Components, AnyLoad],
         "set `pattern = diagonal`");
     COMPONENTS = part("`range`, `bits`, `quality` or `sparse_in`", Network, &[Admittances, Components, Unlinked],
-        "leave those out");
+        "leave those out, or set them to `none` if a saved design brings them");
 
     MOVING_FEED = part("a feed that moves", Motion, &[FixedAtoms], "leave out `feed`");
     MOVING_ATOMS = part("atoms that move", Motion, &[FixedFeed], "leave out `atoms`");

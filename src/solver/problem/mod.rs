@@ -77,8 +77,11 @@ impl Problem {
 
     /// Whether its element, its file and its states are known at `ratio` times the centre frequency.
     pub(crate) fn knows(&self, ratio: f64) -> bool {
-        let mut states =
-            self.states().or(self.saved_states()).into_iter().flat_map(|states| &states.list);
+        let mut states = self
+            .states()
+            .or_else(|| self.saved_states())
+            .into_iter()
+            .flat_map(|states| &states.list);
         self.scene.stack.element.profile.scaled(ratio).radiator().broken_rule().is_none()
             && self.scene.knows(ratio)
             && states.all(|state| state.at(ratio).is_some())
@@ -108,14 +111,8 @@ impl Problem {
 
     /// Those of its saved design, if that has an atom in one of them.
     fn saved_states(&self) -> Option<&States> {
-        let (states, given) = (self.network.states.as_deref()?, self.network.given.as_deref()?);
-        let is_in_a_state = |atom: usize| {
-            let load = given.diagonal(atom);
-            let is_load = |state: C64| (state - load).norm() <= 1e-9 * (1.0 + load.norm());
-            !given.open().contains(&atom)
-                && states.list.iter().any(|state| is_load(state.impedance))
-        };
-        (self.saved_loads().is_some() && (0..given.size()).any(is_in_a_state)).then_some(states)
+        let is_used = self.saved_loads().is_some() && self.network.given_are_states().any(|is| is);
+        self.network.states.as_deref().filter(|_| is_used)
     }
 
     /// The precoders that it takes and does not design, one for each sample.

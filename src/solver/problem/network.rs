@@ -56,6 +56,18 @@ pub(crate) struct SavedLoads {
 }
 
 impl Network {
+    /// For each given load that is not open, whether it is one of the states.
+    pub(crate) fn given_are_states(&self) -> impl Iterator<Item = bool> {
+        let is_state = |load: C64| {
+            let mut all = self.states.iter().flat_map(|states| &states.list);
+            all.any(|state| (state.impedance - load).norm() <= 1e-9 * (1.0 + load.norm()))
+        };
+        self.given.iter().flat_map(move |given| {
+            let closed = (0..given.size()).filter(|atom| !given.open().contains(atom));
+            closed.map(move |atom| is_state(given.diagonal(atom)))
+        })
+    }
+
     /// `loads` in series with R_M.
     pub(crate) fn with_resistance(&self, loads: Loads) -> Loads {
         match &self.resistance {
