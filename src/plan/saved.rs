@@ -152,7 +152,7 @@ impl Saved {
                 warning.hint("leave the planes out, and the design's own are used").warning(),
             );
         }
-        let mut refuse = |message: &str, hint: &str| {
+        let refuse = |lowering: &mut Lowering, message: &str, hint: &str| {
             lowering.diagnostics.push(Diagnostic::new(self.file_span, message).hint(hint))
         };
         if stated.is_empty() {
@@ -165,11 +165,24 @@ impl Saved {
                     "`snr`"
                 };
                 refuse(
+                    lowering,
                     "the gains of this design's users are for another kind of budget",
                     &format!("give only {settings} in `budget`, or state the users"),
                 );
             }
             return Vec::new();
+        }
+        if let Some(block) = study.block("users", "").filter(|block| {
+            super::users::are_drawn(study)
+                && !block.settings.is_empty()
+                && ["count", "weights", "at", "range"]
+                    .iter()
+                    .all(|name| block.setting(name).is_none())
+        }) {
+            let message = "these users replace those of the saved design, and have the default number and places";
+            let hint =
+                "state their `count` and `range`, or leave out `users` to keep the design's own";
+            lowering.diagnostics.push(Diagnostic::new(block.span(), message).hint(hint).warning());
         }
         // Only users that are ports of the design's matrix keep their channels, and only if they stay.
         let mut channels =
@@ -188,6 +201,7 @@ impl Saved {
                 && stated.iter().zip(design.scene.antennas()).all(stays))
         {
             refuse(
+                lowering,
                 "this design's users are ports of the file that it was made on, so it can have no others",
                 "leave the users out, and the design's own are used",
             );

@@ -364,3 +364,14 @@ fn a_saved_design_keeps_its_own_states_over_a_band() {
         .says("just as the design had them");
     with_design(&source, &format!("{states}{band}")).sfm(&["check", "s.sfm"]).exits(0);
 }
+
+#[test]
+fn users_that_replace_a_saved_designs_by_default_ones_are_warned_of() {
+    let source = format!(
+        "{PAIR}study {{ drops = 1 }}\nsolver {{ evaluations = 9 }}\nusers {{ count = 2, range = 90λ }}"
+    );
+    let folder = with_design(&source, "users { polarization = (1, 0, 0) }");
+    folder.sfm(&["check", "s.sfm"]).exits(0).says("replace those of the saved design");
+    let mended = folder.sfm(&["check", "s.sfm", "--set=users.count=2", "--set=users.range=90λ"]);
+    assert_eq!(mended.exits(0).err, "");
+}
