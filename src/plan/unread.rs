@@ -17,8 +17,12 @@ const ALWAYS_READ: [&str; 8] =
     ["study", "aperture", "plane", "slab", "ground", "touchstone", "matrix", "design"];
 /// How many other values are tried for a setting.
 const TRIES: usize = 3;
+/// In a sweep's first cells, jobs that seem alike are compared in so many drops. A path loss may act in only some.
+const DROPS: usize = 64;
 
-/// All that decides a row, in its first drop, and its exports.
+type Case<'a> = (&'a Setup, &'a schemes::Choice);
+
+/// All that decides a row in one drop, and its exports.
 struct Job {
     problem: Problem,
     is_bound: bool,
@@ -28,8 +32,8 @@ struct Job {
 }
 
 impl Job {
-    fn new(setup: &Setup, choice: &schemes::Choice) -> Option<Self> {
-        let problem = choice.problem(setup, setup.draw.scenario(&setup.scenario, 0).ok()?);
+    fn new((setup, choice): Case, drop: usize) -> Option<Self> {
+        let problem = choice.problem(setup, setup.draw.scenario(&setup.scenario, drop).ok()?);
         let (problem, unread) = problem.as_read(choice.bound);
         Some(Self {
             problem,
@@ -55,24 +59,32 @@ struct Cell<'a> {
 
 impl Cell<'_> {
     fn with_job<T>(&self, read: impl FnOnce(&Job) -> T) -> Option<T> {
-        let (setup, choice) = self.sweep.case(self.index);
         self.job
             .as_ref()
             .unwrap_or(&OnceCell::new())
-            .get_or_init(|| Job::new(setup, choice))
+            .get_or_init(|| Job::new(self.sweep.case(self.index), 0))
             .as_ref()
             .map(read)
     }
 
-    /// The job with the `index`th other value for `setting`. `None` if there is no such value here, and an error if the
-    /// study is refused with it.
+    /// Whether `other` has the same jobs as this cell in the drops after the first.
+    fn stays_like(&self, other: Case) -> bool {
+        let case = self.sweep.case(self.index);
+        let is_drawn = self.job.is_some() && case.0.draw.draws_channels();
+        (1..if is_drawn { self.sweep.drops.min(DROPS) } else { 0 }).all(|drop| {
+            Job::new(case, drop).zip(Job::new(other, drop)).is_none_or(|(a, b)| a.is_like(&b))
+        })
+    }
+
+    /// The job with the `index`th other value for `setting`, and whether it is like this cell's in every drop. `None` if
+    /// there is no such value here, and an error if the study is refused with it.
     fn probed(
         &self,
         lowering: &mut Lowering,
         block: &Block,
         setting: &Setting,
         index: usize,
-    ) -> Option<Result<Job, ()>> {
+    ) -> Option<Result<(Job, bool), ()>> {
         let at = self.sweep.grid.coordinates(self.index);
         let mut scope = self.variables.at(|d| Some(at[d]));
         scope.probe = Some(Probe { span: setting.value.span, index, is_taken: false.into() });
@@ -81,9 +93,12 @@ impl Cell<'_> {
         let fresh = (!is_of_scheme).then(|| scenario::read(lowering, &scope));
         let setup = fresh.as_ref().map_or(Some(self.sweep.case(self.index).0), Option::as_ref);
         let choice = schemes::read(lowering, &scope, self.sweep.scheme_name(self.index), setup);
-        let job = setup
-            .filter(|_| lowering.diagnostics.errors() == 0)
-            .and_then(|setup| Job::new(setup, &choice));
+        let job = setup.filter(|_| lowering.diagnostics.errors() == 0).and_then(|setup| {
+            let other = Job::new((setup, &choice), 0)?;
+            let is_alike = self.with_job(|job| job.is_like(&other)) == Some(true)
+                && (is_of_scheme || self.stays_like((setup, &choice)));
+            Some((other, is_alike))
+        });
         (lowering.diagnostics, lowering.used) = kept;
         scope.probe?.is_taken.get().then(|| job.ok_or(()))
     }
@@ -115,14 +130,13 @@ fn why_unread(
         for index in 0..TRIES {
             let Some(other) = cell.probed(lowering, block, setting, index) else { break };
             // A check that refuses the other value has read the setting.
-            let Ok(other) = other else {
+            let Ok((other, is_alike)) = other else {
                 is_in_effect = true;
                 continue;
             };
             let compare = |job: &Job| {
                 let dropped = job.unread.iter().find(|unread| !other.unread.contains(unread));
-                job.is_like(&other)
-                    .then(|| (dropped.map(|unread| unread.reason), job.unread != other.unread))
+                is_alike.then(|| (dropped.map(|unread| unread.reason), job.unread != other.unread))
             };
             let (dropped, is_held) = cell.with_job(compare)??;
             // Only the other value was dropped, so the stated one is the one in effect.
@@ -143,9 +157,11 @@ fn why_unread(
 fn is_idle(cells: &[Cell], axis: usize) -> bool {
     cells.iter().all(|cell| {
         let (grid, mut at) = (&cell.sweep.grid, cell.sweep.grid.coordinates(cell.index));
-        let is_like_first =
-            |first: &Cell| cell.with_job(|job| first.with_job(|first| job.is_like(first)));
-        take(&mut at[axis]) == 0 || is_like_first(&cells[grid.cell(&at)]) == Some(Some(true))
+        let is_like_first = |first: &Cell| {
+            cell.with_job(|job| first.with_job(|first| job.is_like(first))) == Some(Some(true))
+                && cell.stays_like(first.sweep.case(first.index))
+        };
+        take(&mut at[axis]) == 0 || is_like_first(&cells[grid.cell(&at)])
     })
 }
 

@@ -49,6 +49,11 @@ impl Problem {
             dropped.set(from_resonance, false, reason);
             dropped.set(first_reactance, None, reason);
         }
+        let moves = self.moves_atoms() || self.motion.feed != Mobility::Fixed;
+        if self.network.termination != Termination::Optimized && !self.analyses.anchor && !moves {
+            let reason = "only a search for loads or positions has starts";
+            dropped.set(&mut read.solver.starts, Solver::default().starts, reason);
+        }
         if !super::nesting::may_fall_back(self) {
             let reason =
                 "a design that is made with another model, power, channel or band never falls back";
@@ -68,8 +73,10 @@ impl Problem {
 
     fn drop_from_network(&self, network: &mut Network, dropped: &mut Dropped) {
         let (termination, is_textbook) = (network.termination, self.belief.is_textbook());
-        if is_textbook {
-            let reason = "an ideal mask has no losses";
+        if is_textbook
+            || termination == Termination::Open && !self.analyses.anchor && !self.analyses.certify
+        {
+            let reason = "neither an ideal mask nor an open atom has a load that could lose power";
             dropped.set(&mut network.resistance, None, reason);
             dropped.set(&mut network.quality, None, reason);
         }

@@ -306,6 +306,7 @@ fn a_setting_that_no_job_reads_is_warned_of() {
         ("scheme R { loads = resonant, first_loads = 2 }".into(), "first_loads"),
         ("scheme C { model = cascade, fallback = true }".into(), "fallback"),
         ("solver { rounds = 8 }".into(), "rounds"),
+        ("scheme R { loads = resonant, starts = 2 }".into(), "starts"),
         (
             "let gap = λ\nusers { count = 1, antennas = grid(2, 1, pitch = gap), channel = file(\"h.npy\") }\nsweep s { gap in [λ, 2λ] }".into(),
             "gap",
@@ -325,6 +326,8 @@ fn a_setting_that_one_job_reads_or_that_states_what_is_in_effect_is_not() {
         "budget { power = 0 dBm, noise = -90 dBm }\nusers { channel = rayleigh, half_width = λ }",
         "users { channel = rayleigh, sees = last }\nscheme T { model = ideal_mask }",
         "scheme C { model = cascade, fallback = false }",
+        // In the first drop the user is within 1 m, where every exponent is alike.
+        "study { frequency = 28 GHz, seed = 5 }\nbudget { power = 0 dBm, noise = -60 dBm }\nusers { count = 1, range = 0.2 m..3 m, path_loss = exponent(4) }",
         "let how = joint\nsolver { method = how, rounds = 3 }\nsweep s { how in [joint, alternating] }",
     ] {
         let ran = with_channels(study).sfm(&["check", "s.sfm"]).exits(0);
