@@ -17,6 +17,8 @@ pub(super) struct Block {
     /// From CST's `#Parameters` line above it.
     pub variation: Variation,
     pub separator: char,
+    /// Each name that the study gives another unit than the file does, and the file's unit.
+    pub other_units: Vec<(String, String)>,
 }
 
 pub(super) enum Item<'a> {
@@ -119,6 +121,36 @@ fn candidates(above: &[TableLine], separator: char, width: usize) -> Vec<(usize,
     found
 }
 
+/// The `stated` names, with the units of the file's `headers` where they have none. Also those whose unit is another.
+fn with_units(
+    stated: &[String],
+    headers: &[(usize, Vec<String>)],
+) -> (Vec<String>, Vec<(String, String)>) {
+    let meaning = |name: &str| match names::role(name) {
+        Role::Value { entry, part, .. } => Some((entry, part)),
+        _ => None,
+    };
+    let (mut all, mut other_units) = (stated.to_vec(), Vec::new());
+    for (index, name) in all.iter_mut().enumerate().filter(|(_, name)| meaning(name).is_some()) {
+        let mut own = headers.iter().filter(|(_, names)| names.len() >= stated.len());
+        let Some((symbol, unit)) = own.find_map(|(_, names)| names::unit_in(&names[index])) else {
+            continue;
+        };
+        let completed = format!("{name} ({symbol})");
+        let is_other = match (names::unit_in(name), meaning(name).zip(meaning(&completed))) {
+            (Some((_, stated)), _) => stated.0 == unit.0 && stated != unit,
+            (None, Some((bare, with_unit))) if bare == with_unit => {
+                *name = completed;
+                false
+            }
+            // The file's dB would turn a magnitude into a level.
+            (None, both) => both.is_some_and(|(bare, with_unit)| bare.0 == with_unit.0),
+        };
+        other_units.extend(is_other.then(|| (name.clone(), symbol)));
+    }
+    (all, other_units)
+}
+
 /// The block that `row` is the first of. If there is none, `fault` gets the reason of the nearest miss.
 fn block_above(
     row: &TableLine,
@@ -133,10 +165,13 @@ fn block_above(
         if numbers == 0 || cells.len() < 2 && stated.is_none() {
             continue;
         }
-        let candidates = match stated {
-            Some(names) => vec![(row.number, names.to_vec())],
-            None => candidates(above, separator, cells.len()),
-        };
+        let (mut candidates, mut other_units) =
+            (candidates(above, separator, cells.len()), Vec::new());
+        if let Some(stated) = stated {
+            let names;
+            (names, other_units) = with_units(stated, &candidates);
+            candidates = vec![(row.number, names)];
+        }
         for (line, names) in candidates {
             let fits = names.len() == cells.len();
             let nearness =
@@ -150,7 +185,7 @@ fn block_above(
             let error = match Header::new(names, &cells) {
                 Ok(_) if stated.is_none() && let Err(error) = check_width(row, width, separator, named) => error,
                 Ok(header) if stated.is_none() || width <= named && has_numbers(&header) => {
-                    return Some(Block { header, line, variation: Vec::new(), separator });
+                    return Some(Block { header, line, variation: Vec::new(), separator, other_units });
                 }
                 Ok(_) => FileError::at(line, format!("this row has {width} columns, and does not fit the {named} that `columns` names")).hint(hint),
                 Err(reason) => FileError::at(line, reason).hint(hint),

@@ -247,7 +247,7 @@ fn meaning(word: &str) -> Option<&'static str> {
         "capacitance c cs cj ct cv",
         "rp",
         "cp",
-        "reference ref",
+        "reference ref z0 zref",
         "real re",
         "imaginary im imag",
         "magnitude mag amplitude amp abs",
@@ -324,6 +324,14 @@ pub(super) fn role(name: &str) -> Role {
     } else {
         Role::Unknown
     }
+}
+
+/// The unit that a name gives, if it gives just one: its symbol, its dimension and its size.
+pub(super) fn unit_in(name: &str) -> Option<(String, (Dimension, f64))> {
+    // A lone `f` or `h` is more often a variable.
+    let words = split_words(name).1.into_iter().filter(|word| !is_among("f h F H", word));
+    let units = Vec::from_iter(words.filter_map(|word| Some((word.clone(), unit(&word)?))));
+    units.first().filter(|first| units.iter().all(|other| other.1 == first.1)).cloned()
 }
 
 /// Whether a name has the unit of an inductance or a capacitance.

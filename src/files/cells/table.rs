@@ -95,6 +95,17 @@ fn doubts(block: &Block, rows: &Rows, controls: &[&str]) -> Result<Vec<FileError
     let fault =
         |message: String| FileError::at(block.line, message).hint(name_the_columns(&header.names));
     let (trace, name) = (&header.traces[0], |index: usize| quoted(&header.names[index]));
+    for (name, unit) in &block.other_units {
+        let message = format!(
+            "the column {} is read as `columns` says, but the file gives it in {}",
+            quoted(name),
+            quoted(unit)
+        );
+        warnings.push(
+            FileError::at(block.line, message)
+                .hint("give it the file's unit in `columns`, or correct the file's header"),
+        );
+    }
     if let Some([low, high]) = rows.bare_phases.filter(|[low, high]| high - low < DOUBTFUL_SPAN) {
         let span = crate::number::significant(high - low, 3);
         let problem = format!(
@@ -163,7 +174,8 @@ fn doubts(block: &Block, rows: &Rows, controls: &[&str]) -> Result<Vec<FileError
             name(trace.columns[0].index)
         )));
     }
-    const CONDITIONS: [&str; 6] = ["theta", "phi", "θ", "inciden", "temp", "dbm"];
+    const CONDITIONS: [&str; 9] =
+        ["wavelength", "lambda", "λ", "theta", "phi", "θ", "inciden", "temp", "dbm"];
     let is_condition =
         |name: &&&str| CONDITIONS.iter().any(|word| name.to_lowercase().contains(word));
     if let Some(name) = controls.iter().find(is_condition).filter(|_| controls.len() > 1) {

@@ -268,3 +268,25 @@ proptest! {
         crate::internals::check_ports(String::from_iter(characters).as_bytes());
     }
 }
+
+#[test]
+fn stated_columns_take_the_files_units_and_warn_of_others() {
+    let stated =
+        |text: &str, names: [&str; 3]| parse(text, Some(&names.map(String::from)), 99).unwrap();
+    for header in ["Zustand,Wirk (kohm),Blind (kohm)", "state,R,X\n-,kohm,kohm"] {
+        let text = format!("{header}\non,0.0055,0.02\noff,0.001,-0.18");
+        assert_values(&stated(&text, ["state", "R", "X"]), OHMS, &text);
+        let table = stated(&text, ["state", "R (ohm)", "X"]);
+        assert_eq!((table.states[0].samples[0].value.re, table.warnings.len()), (0.0055, 1));
+    }
+}
+
+#[test]
+fn z0_is_the_reference_and_a_wavelength_is_no_control() {
+    let table = read("bias,S11 (dB),phase (deg),Z0 (ohm)\n0,-0.2,30,377\n1,-1,170,377");
+    assert!(table.reading.contains("`Z0 (ohm)` is the reference"), "{}", table.reading);
+    let table = read(
+        "bias,wavelength (mm),S11 (dB),phase (deg)\n0,30,-1,30\n1,30,-1,170\n0,11,-1,50\n1,11,-1,120",
+    );
+    assert_eq!(table.warnings.len(), 1);
+}
