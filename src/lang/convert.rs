@@ -272,6 +272,13 @@ impl Value {
             Self::Number(_, Unit::Watt | Unit::NumberOfWatts) => {
                 self.within(Unit::Watt, 1e-30, 1e12)
             }
+            Self::Number(number, Unit::One) if number.im == 0.0 && number.re > 0.0 => {
+                let number = significant(number.re, 6);
+                Err(self.mismatch(
+                    "a power",
+                    format!("add the unit, as in `{number} dBm` or `{number} W`"),
+                ))
+            }
             Self::Number(_, Unit::Dbw) => level(Unit::Dbw, 0.0),
             _ => level(Unit::Dbm, 30.0),
         }
