@@ -3,6 +3,14 @@
 use crate::support::{Folder, project};
 use std::path::Path;
 
+/// The warnings that a shipped study may get, and the words of the `text` with which it must explain each.
+const EXPLAINED: [(&str, &str); 4] = [
+    ("a hop of the ideal mask", "power gain above 1"),
+    ("`between_rate`", "subcarriers"),
+    ("`excess_gain`", "excess_gain"),
+    ("over 10 dB weaker", "may be weak"),
+];
+
 /// `sfm test` compares within tolerances and writes the candidate, whose body `compare` then gets.
 fn check(study: &Path, compare: impl FnOnce(&str)) {
     let name = study.file_stem().unwrap().to_string_lossy();
@@ -15,13 +23,14 @@ fn check(study: &Path, compare: impl FnOnce(&str)) {
     let file = std::fs::read_to_string(folder.path(&format!("{snapshot}.new")))
         .unwrap_or_else(|_| folder.read(&snapshot));
     compare(file.splitn(3, "---\n").nth(2).unwrap());
-    // The literature's masks have gaps at which their hops have gain, and dense wiring can tune itself to its subcarriers.
-    let is_unexpected = |line: &str| {
-        line.contains("warning")
-            && !line.contains("a hop of the ideal mask")
-            && !(matches!(&*name, "band" | "lines") && line.contains("between_rate"))
-    };
-    assert!(!ran.exits(0).err.lines().any(is_unexpected));
+    let source = std::fs::read_to_string(study).unwrap();
+    let explains =
+        |words: &str| source.lines().any(|line| line.starts_with("text ") && line.contains(words));
+    for warning in ran.exits(0).err.lines().filter(|line| line.contains("warning")) {
+        let is_explained =
+            EXPLAINED.iter().any(|(cause, words)| warning.contains(cause) && explains(words));
+        assert!(is_explained, "{name} does not explain this: {warning}");
+    }
 }
 
 /// Through insta, so that `cargo insta review` and `sfm review` work on the same files.
