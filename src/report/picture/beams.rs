@@ -37,7 +37,9 @@ pub(super) fn draw(beams: &[Beam], width: Width) -> Option<Drawn> {
             let users = |is_served: bool| -> Vec<Xy> {
                 let chosen =
                     beams.iter().enumerate().filter(|(index, _)| (*index == panel) == is_served);
-                let directions = chosen.map(|(_, beam)| beam.user).filter(is_finite);
+                // A user on the other side of the stack has no place on this map.
+                let here = chosen.filter(|(_, other)| other.backward == beam.backward);
+                let directions = here.map(|(_, beam)| beam.user).filter(is_finite);
                 directions.map(|direction| panels.place(panel, direction)).collect()
             };
             let shrink = (panels.frames[panel].width() / 90.0).min(1.0);

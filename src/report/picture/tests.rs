@@ -175,3 +175,16 @@ fn missing_and_broken_data_are_left_out() {
         clear_labels(&picture.unwrap());
     }
 }
+
+#[test]
+fn a_beam_map_marks_no_user_on_the_other_side() {
+    let circles = |backward: bool| {
+        let mut beams = picture(1, 2, 2).beams;
+        beams[1].backward = backward;
+        let with_both = beams::draw(&beams, Width::Page).unwrap().drawing.svg;
+        beams[1].user = [f64::NAN; 2];
+        // The second user is a star on its own map, and perhaps a circle on the first.
+        with_both.len() - beams::draw(&beams, Width::Page).unwrap().drawing.svg.len()
+    };
+    assert!(circles(true) < circles(false));
+}
