@@ -40,8 +40,9 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
                 let ends = [f64::min, f64::max].map(|extreme| {
                     gains.iter().map(|drop| drop[user]).reduce(extreme).unwrap_or(0.0)
                 });
-                let [least, greatest] =
-                    ends.map(|level| format!("{:.1}", level + 0.0).replace('-', "−"));
+                let [least, greatest] = ends.map(|level| {
+                    format!("{:.1}", (10.0 * level).round() / 10.0 + 0.0).replace('-', "−")
+                });
                 let gain = if least == greatest { least } else { format!("{least} to {greatest}") };
                 let origin = sweep.case(cell).0.gain_origin(user);
                 rows.push(vec![

@@ -48,6 +48,13 @@ pub(crate) fn document<'a>(
     }
 }
 
+/// The numbers of labels such as `20 MHz`, if they all have the same unit.
+fn in_one_unit(labels: &[&str]) -> Option<Vec<f64>> {
+    let first = labels.first()?;
+    let unit = &first[first.trim_end_matches(|c: char| !c.is_ascii_digit()).len()..];
+    labels.iter().map(|label| label.strip_suffix(unit)?.parse().ok()).collect()
+}
+
 /// A figure of the series of one sweep in which the number `name` moved; `None` if there are none.
 fn figure(group: &str, name: &str, snapshots: [&Snapshot; 2]) -> Option<Block> {
     let groups = snapshots.map(|snapshot| snapshot.results.get(group));
@@ -60,10 +67,7 @@ fn figure(group: &str, name: &str, snapshots: [&Snapshot; 2]) -> Option<Block> {
         .collect();
     let (axis, labels): (Vec<&str>, Vec<&str>) =
         places.iter().map(|place| place.split_once(" = ").unwrap_or(("", place))).unzip();
-    let numbers: Option<Vec<f64>> = labels
-        .iter()
-        .map(|label| label.trim_end_matches(|c: char| !c.is_ascii_digit()).parse().ok())
-        .collect();
+    let numbers = in_one_unit(&labels);
 
     let mut series = Vec::new();
     for title in titles {
@@ -113,4 +117,10 @@ fn figure(group: &str, name: &str, snapshots: [&Snapshot; 2]) -> Option<Block> {
             drawing: chart.draw(),
         })
     })
+}
+
+#[test]
+fn labels_of_several_units_are_no_numbers() {
+    assert_eq!(in_one_unit(&["-5 dB", "0.5 dB"]), Some(vec![-5.0, 0.5]));
+    assert_eq!(in_one_unit(&["15 dBm", "0.5 W"]), None);
 }
