@@ -4,9 +4,10 @@ use crate::support::{Folder, project};
 use std::path::Path;
 
 /// The warnings that a shipped study may get, and the words of the `text` with which it must explain each.
-const EXPLAINED: [(&str, &str); 4] = [
+const EXPLAINED: [(&str, &str); 5] = [
     ("a hop of the ideal mask", "power gain above 1"),
     ("`between_rate`", "subcarriers"),
+    ("the true `bandwidth` is at least", "lower limit"),
     ("`excess_gain`", "excess_gain"),
     ("over 10 dB weaker", "may be weak"),
 ];
