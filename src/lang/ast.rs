@@ -24,6 +24,8 @@ pub(crate) struct Block {
     /// `[l in 1..4]`.
     pub repeat: Option<Setting>,
     pub settings: Vec<Setting>,
+    /// A scheme's own values of variables.
+    pub lets: Vec<Setting>,
 }
 
 impl Block {

@@ -160,7 +160,7 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("tolerance", "0.001", "A round that gains less, in bit/s/Hz, ends the search as converged. Below a rate of 1 it is a share of the rate, and for a power or a fit it is in dB.", "tolerance = 0.01"),
         setting("fallback", "true", "Whether a design gives way to a nested one that scores higher.", "fallback = false"),
     ]),
-    kind("scheme mine", Identity::Named, false, "One way to design, which may also set anything that `solver` sets. MIMO, MA, FAS, NPM, CAS, DIRECT, GIVEN and HUB are predefined.", &[
+    kind("scheme mine", Identity::Named, false, "One way to design, which may also set anything that `solver` sets. With `let name = value` it has its own value of a variable, and so its own hardware. MIMO, MA, FAS, NPM, CAS, DIRECT, GIVEN and HUB are predefined.", &[
         setting("feed", "fixed", "How the feed's ports move: `fixed`, `fluid(pitch)` on a grid, or `movable`.", "feed = fluid(λ/8)"),
         setting("atoms", "fixed", "How the atoms move: `fixed`, `fluid(pitch)` or `movable`.", "atoms = movable"),
         setting("loads", "optimized", "`optimized`, `open`, `resonant`, `given` by the network or a saved design, or `random`.", "loads = random"),

@@ -73,6 +73,8 @@ pub(crate) struct Scope<'a> {
     pub extension: Option<Extension<'a>>,
     /// The sweep or curve that the point belongs to.
     pub block: Option<&'a Block>,
+    /// The scheme whose own `let`s hold here.
+    pub scheme: Option<&'a Block>,
     /// Set while the plan tries another value for one setting.
     pub probe: Option<super::Probe>,
     /// `None` marks a variable that is being evaluated.
@@ -90,6 +92,7 @@ impl<'a> Scope<'a> {
             study,
             extension: None,
             block: None,
+            scheme: None,
             probe: None,
             values: RefCell::new(values),
             index: RefCell::default(),

@@ -233,7 +233,8 @@ impl Study {
         }
         merged.kind = block.kind;
         merged.repeat = block.repeat.or(merged.repeat.take());
-        block.settings.into_iter().for_each(|setting| replace(merged, setting));
+        block.settings.into_iter().for_each(|setting| replace(&mut merged.settings, setting));
+        block.lets.into_iter().for_each(|binding| replace(&mut merged.lets, binding));
         Ok(())
     }
 
@@ -300,7 +301,7 @@ impl Study {
             && schema::declared_settings("user").any(|name| name == key)
         {
             let listed = self.blocks.iter_mut().filter(|block| block.kind.text == "user");
-            listed.for_each(|block| replace(block, setting(key, value.clone())));
+            listed.for_each(|block| replace(&mut block.settings, setting(key, value.clone())));
             return Ok(());
         }
         let index =
@@ -311,10 +312,11 @@ impl Study {
                 label: None,
                 repeat: None,
                 settings: Vec::new(),
+                lets: Vec::new(),
             });
         }
         self.overridden.insert(format!("{kind}.{key}"));
-        replace(&mut self.blocks[index], setting(key, value));
+        replace(&mut self.blocks[index].settings, setting(key, value));
         Ok(())
     }
 
@@ -384,10 +386,10 @@ impl Study {
     }
 }
 
-fn replace(block: &mut Block, setting: Setting) {
-    match block.settings.iter_mut().find(|old| old.name.text == setting.name.text) {
+fn replace(settings: &mut Vec<Setting>, setting: Setting) {
+    match settings.iter_mut().find(|old| old.name.text == setting.name.text) {
         Some(old) => *old = setting,
-        None => block.settings.push(setting),
+        None => settings.push(setting),
     }
 }
 

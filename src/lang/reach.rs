@@ -18,9 +18,14 @@ impl<'a> Scope<'a> {
         self.study.lets.get(name).map(|binding| &binding.value)
     }
 
+    /// What this point's scheme writes for a variable.
+    fn own_binding(&self, name: &str) -> Option<&'a Expr> {
+        Some(&self.scheme?.lets.iter().find(|binding| binding.name.text == name)?.value)
+    }
+
     /// What gives a variable its value here.
     pub(crate) fn definition(&self, name: &str) -> Option<&'a Expr> {
-        self.rebinding(name).or_else(|| self.declaration(name))
+        self.own_binding(name).or_else(|| self.rebinding(name)).or_else(|| self.declaration(name))
     }
 
     /// The parts of `expr`, and of every definition that its value needs.
@@ -34,14 +39,14 @@ impl<'a> Scope<'a> {
                     // In `gap = 2 * gap`, the second is the `let`.
                     let names_itself =
                         |definition: &Expr| definition.parts().any(|p| p.name() == Some(name));
-                    let rebinding = self.rebinding(name);
-                    [
-                        rebinding,
-                        self.declaration(name).filter(|_| rebinding.is_none_or(names_itself)),
-                    ]
+                    let own = self.own_binding(name);
+                    let is_shared = own.is_none_or(names_itself);
+                    let rebinding = self.rebinding(name).filter(|_| is_shared);
+                    let is_declared = is_shared && rebinding.is_none_or(names_itself);
+                    [own, rebinding, self.declaration(name).filter(|_| is_declared)]
                 }
                 None if may_be_metric(part) && followed.insert("study.frequency") => {
-                    [self.frequency(), None]
+                    [self.frequency(), None, None]
                 }
                 _ => continue,
             };

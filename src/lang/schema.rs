@@ -175,6 +175,20 @@ pub(super) fn check(block: &Block, diagnostics: &mut Diagnostics) -> bool {
                 .hint("only `plane`, `slab` and `user` can"),
         );
     }
+    for (index, binding) in block.lets.iter().enumerate() {
+        let (key, span) = (&binding.name.text, binding.name.span);
+        if name != "scheme" {
+            let error =
+                Diagnostic::new(span, format!("`{name}` cannot hold a `let`; only a scheme can"));
+            diagnostics
+                .push(error.hint(
+                    "put the `let` outside the block, or close the block before it with `}`",
+                ));
+        } else if block.lets[..index].iter().any(|other| other.name.text == *key) {
+            let error = Diagnostic::new(span, format!("`{key}` is bound twice in this scheme"));
+            diagnostics.push(error.hint("remove one of the two"));
+        }
+    }
     let (mut seen, mut is_usable) = (std::collections::HashSet::new(), true);
     for setting in &block.settings {
         let (key, span) = (setting.name.text.as_str(), setting.name.span);

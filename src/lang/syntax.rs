@@ -154,11 +154,13 @@ impl Builder {
                     label: None,
                     repeat: None,
                     settings: Vec::new(),
+                    lets: Vec::new(),
                 };
                 for part in parts {
                     match part.as_rule() {
                         Rule::name | Rule::string => block.label = Some(self.name(part)),
                         Rule::repeat => block.repeat = self.setting(part),
+                        Rule::binding => block.lets.extend(self.setting(part)),
                         Rule::setting => block.settings.extend(self.setting(part)),
                         _ => {}
                     }

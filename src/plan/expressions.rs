@@ -30,6 +30,16 @@ impl Vocabulary<'_> {
     pub(super) fn term(&self, expr: &Expr) -> Checked<Term> {
         match &expr.kind {
             ExprKind::Name(name) => match self.column(name, true) {
+                // A scheme may have its own value in place of the axis's.
+                Some(Column::Axis(_))
+                    if self
+                        .variables
+                        .axes_of(expr)
+                        .iter()
+                        .any(|&d| self.grid.dimensions[d].is_scheme()) =>
+                {
+                    self.variable(expr)
+                }
                 Some(column) => {
                     self.warn_if_twofold(expr, "result");
                     Ok(self.measure(column, Vec::new()))

@@ -87,7 +87,7 @@ fn span(levels: impl Iterator<Item = f64> + Clone) -> f64 {
 
 /// What the normalization hides in a sweep, and how many dB that is.
 fn hidden(sweep: &Sweep) -> Option<(&'static str, f64)> {
-    let points: Vec<_> = sweep.points.iter().map(|(setup, _)| removed(setup)).collect();
+    let points: Vec<_> = sweep.setups().map(removed).collect();
     let most = |levels: &mut dyn Iterator<Item = f64>| levels.fold(0.0, f64::max);
     let along = |k: usize| points.iter().filter_map(move |users| users.get(k)?.as_ref());
     let users = 0..points.iter().map(Vec::len).max()?;
@@ -165,7 +165,7 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep) {
         let hint = "to keep it, give `power` and `noise` in `budget` in place of `snr`; under `channel = line_of_sight`, one `gain` for all users keeps it too";
         warn(&format!("each user's gain is normalized, which removes {what}"), level, hint);
     }
-    let setups = || sweep.points.iter().map(|(setup, _)| setup);
+    let setups = || sweep.setups();
     if let Some(level) =
         setups().flat_map(rician_mismatch).reduce(f64::max).filter(|level| *level > MISMATCH)
     {

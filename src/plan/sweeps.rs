@@ -5,7 +5,7 @@ use super::draw::Setup;
 use super::grid::{Dimension, Grid, SCHEME};
 use super::scenario;
 use super::schemes::{self, Choice};
-use super::variables::{Variables, distinct};
+use super::variables::{Variables, distinct, require_let};
 use crate::lang::ast::{Block, Setting};
 use crate::lang::{Diagnostic, Kind, Notation, Scope, Unit, Value, schema};
 use crate::limits;
@@ -13,6 +13,7 @@ use crate::solver::{Metric, Mobility, Problem, Start, Termination};
 use std::collections::HashSet;
 use std::mem::take;
 use std::rc::Rc;
+use std::sync::Arc;
 
 const USUAL_DROPS: usize = 8;
 
@@ -29,15 +30,19 @@ pub(crate) struct Sweep {
     pub drops: usize,
     /// The dimensions that change the task, as the SNR and the users do, and not the design.
     pub conditions: Vec<usize>,
-    /// The scenario at each point, and how each scheme reads there.
-    pub(super) points: Vec<(Setup, Vec<Choice>)>,
+    /// The scenario and the scheme of each cell. The schemes of a point share a scenario, unless they have `let`s of their own.
+    pub(super) cases: Vec<(Arc<Setup>, Choice)>,
 }
 
 impl Sweep {
     pub(crate) fn case(&self, cell: usize) -> (&Setup, &Choice) {
-        let schemes = self.points[0].1.len();
-        let (setup, choices) = &self.points[cell / schemes];
-        (setup, &choices[cell % schemes])
+        let (setup, choice) = &self.cases[cell];
+        (setup, choice)
+    }
+
+    /// Its scenarios, in the order of the cells.
+    pub(super) fn setups(&self) -> impl Iterator<Item = &Setup> + Clone {
+        setups(&self.cases)
     }
 
     pub(crate) fn scheme_name(&self, cell: usize) -> &str {
@@ -72,6 +77,11 @@ impl Sweep {
     }
 }
 
+fn setups(cases: &[(Arc<Setup>, Choice)]) -> impl Iterator<Item = &Setup> + Clone {
+    let is_new = |&cell: &usize| cell == 0 || !Arc::ptr_eq(&cases[cell].0, &cases[cell - 1].0);
+    (0..cases.len()).filter(is_new).map(|cell| &*cases[cell].0)
+}
+
 /// A sweep whose axes are known and whose points are not yet read.
 struct Outline<'s> {
     grid: Grid,
@@ -86,6 +96,10 @@ pub(super) fn lower<'s>(lowering: &mut Lowering<'s>) -> Vec<(Sweep, Variables<'s
         && (study.all("curve").next().is_none() || study.all("scheme").next().is_some())
     {
         blocks.push(None);
+    }
+    for binding in study.all("scheme").flat_map(|scheme| &scheme.lets) {
+        let declared = require_let(lowering, "scheme", binding);
+        lowering.diagnostics.keep(declared);
     }
     let (mut cases, mut jobs, mut outlines) = (0.0, 0.0, Vec::new());
     for block in blocks {
@@ -173,7 +187,7 @@ fn expand<'s>(
     Outline { grid, variables, drops }: Outline<'s>,
 ) -> (Sweep, Variables<'s>) {
     let ((_, schemes), swept) = variables.axes.split_last().expect("the scheme is a dimension");
-    let (mut points, mut failed, mut ports) = (Vec::new(), 0, 0);
+    let (mut cases, mut failed, mut ports) = (Vec::new(), 0, 0);
     let scope_at = |cell: usize| {
         let at = grid.coordinates(cell);
         variables.checked_at(|d| Some(at[d]))
@@ -182,20 +196,34 @@ fn expand<'s>(
     let first = if last > 0 && exceeds_a_limit(lowering, &scope_at(last).0) { last } else { 0 };
     for cell in (first..grid.cells()).step_by(schemes.len()) {
         let (errors, known) = (lowering.diagnostics.errors(), lowering.diagnostics.list.len());
-        let (scope, faults) = scope_at(cell);
-        faults.into_iter().for_each(|fault| lowering.diagnostics.push(fault));
-        let setup = scenario::read(lowering, &scope);
-        let choices: Vec<_> = schemes
-            .iter()
-            .map(|name| schemes::read(lowering, &scope, &name.to_string(), setup.as_ref()))
-            .collect();
+        let mut shared = None;
+        for (index, name) in schemes.iter().map(Value::to_string).enumerate() {
+            let (own, known) = (variables.binding_scheme(index), lowering.diagnostics.list.len());
+            let mut read = || {
+                let (scope, faults) = scope_at(cell + index);
+                faults.into_iter().for_each(|fault| lowering.diagnostics.push(fault));
+                let setup = scenario::read(lowering, &scope).map(Arc::new);
+                ports += setup.as_ref().map_or(0, |setup| setup.scenario.scene.stack.ports());
+                Rc::new((scope, setup))
+            };
+            let (scope, setup) =
+                &*if own.is_some() { read() } else { shared.get_or_insert_with(read).clone() };
+            if let Some(own) = own {
+                let new = lowering.diagnostics.list[known..].iter_mut();
+                new.for_each(|diagnostic| {
+                    diagnostic.message += &format!(" (in the scheme {name})")
+                });
+                record_lets(lowering, scope, &name, own);
+            }
+            let choice = schemes::read(lowering, scope, &name, setup.as_deref());
+            cases.extend(setup.clone().map(|setup| (setup, choice)));
+        }
         if cell > 0 {
             let place = grid.describe_along(&grid.coordinates(cell), 0..swept.len());
             lowering.diagnostics.list[known..]
                 .iter_mut()
                 .for_each(|diagnostic| diagnostic.message += &format!(" (at {place})"));
         }
-        ports += setup.as_ref().map_or(0, |setup| setup.scenario.scene.stack.ports());
         if ports > limits::SWEPT_PORTS {
             let message = format!(
                 "the points of `{}` have more than the limit of {} ports between them",
@@ -205,19 +233,27 @@ fn expand<'s>(
             lowering.diagnostics.push(Diagnostic::limit(None, message).hint("split the sweep"));
             break;
         }
-        points.extend(setup.map(|setup| (setup, choices)));
         // Later points mostly repeat the same faults, and a refusal should be quick.
         failed += usize::from(lowering.diagnostics.errors() > errors);
         if failed >= 20 {
             break;
         }
     }
-    super::measured::check_sweep(lowering, &grid.name, points.iter().map(|(setup, _)| setup));
-    let drops = settle_drops(lowering, &grid, &points, drops);
+    super::measured::check_sweep(lowering, &grid.name, setups(&cases));
+    let drops = settle_drops(lowering, &grid, &cases, drops);
     if lowering.diagnostics.errors() == 0 {
-        points.iter().for_each(|(setup, _)| scenario::check_drops(lowering, setup, drops));
+        setups(&cases).for_each(|setup| scenario::check_drops(lowering, setup, drops));
     }
-    (Sweep { grid, drops, conditions: conditions(&variables), points }, variables)
+    (Sweep { grid, drops, conditions: conditions(&variables), cases }, variables)
+}
+
+/// Lists a scheme's own variables among its settings.
+fn record_lets(lowering: &mut Lowering, scope: &Scope, name: &str, scheme: &Block) {
+    let written = |binding: &Setting| {
+        format!("{} = {}", binding.name.text, scope.study.written(binding.value.span))
+    };
+    let all = Vec::from_iter(scheme.lets.iter().map(written)).join(", ");
+    lowering.used.record(&format!("scheme {name}"), "let", &Value::word(&all), true);
 }
 
 /// The axes that act anywhere but on the hardware and its search.
@@ -234,7 +270,7 @@ fn conditions(variables: &Variables) -> Vec<usize> {
     });
     let read: HashSet<usize> =
         settings.flat_map(|setting| variables.axes_of(&setting.value)).collect();
-    let varies = |d: &usize| variables.axes[*d].1.len() > 1;
+    let varies = |&d: &usize| variables.axes[d].1.len() > 1 && variables.axes[d].0 != SCHEME;
     (0..variables.axes.len()).filter(|d| read.contains(d)).filter(varies).collect()
 }
 
@@ -243,7 +279,7 @@ fn conditions(variables: &Variables) -> Vec<usize> {
 fn settle_drops(
     lowering: &mut Lowering,
     grid: &Grid,
-    points: &[(Setup, Vec<Choice>)],
+    cases: &[(Arc<Setup>, Choice)],
     drops: usize,
 ) -> usize {
     let blocks = [lowering.study.block("sweep", &grid.name), lowering.study.block("study", "")];
@@ -251,15 +287,13 @@ fn settle_drops(
         .into_iter()
         .flatten()
         .any(|block| block.setting("drops").is_some_and(|setting| !setting.is_axis));
-    let file = points
-        .iter()
-        .filter_map(|(setup, _)| setup.draw.shortest_file())
+    let file = setups(cases)
+        .filter_map(|setup| setup.draw.shortest_file())
         .min_by_key(|(rows, _)| rows.drops);
-    let draws = |(setup, choices): &(Setup, Vec<Choice>)| {
+    let draws = |(setup, choice): &(Arc<Setup>, Choice)| {
         setup.draw.fades()
-            || choices.iter().any(|choice| {
-                choice.scheme.loads == Termination::Random || choice.scheme.belief.pilots.is_some()
-            })
+            || choice.scheme.loads == Termination::Random
+            || choice.scheme.belief.pilots.is_some()
     };
     let usual = match file {
         Some((rows, span)) if is_stated && drops > rows.drops => {
@@ -268,7 +302,7 @@ fn settle_drops(
         }
         _ if is_stated => return drops,
         Some((rows, _)) => rows.drops,
-        None if points.iter().any(draws) => USUAL_DROPS,
+        None if cases.iter().any(draws) => USUAL_DROPS,
         None => return drops,
     };
     if grid.cells().saturating_mul(usual) > limits::JOBS {

@@ -16,13 +16,14 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
     let axes = study
         .all("sweep")
         .flat_map(|sweep| &sweep.settings)
+        .chain(study.all("scheme").flat_map(|scheme| &scheme.lets))
         .filter(|setting| study.lets.contains_key(&setting.name.text));
     for setting in axes.clone().filter(|setting| !read.contains(&setting.name.text)) {
         let message =
             format!("no setting uses `{}`, so its value changes nothing", setting.name.text);
         warnings.push(
             Diagnostic::new(setting.name.span, message)
-                .hint("write its name in the setting that it should change, or remove the axis"),
+                .hint("write its name in the setting that it should change, or remove this"),
         );
     }
     for (name, binding) in study.lets.iter().filter(|(name, _)| !read.contains(*name)) {

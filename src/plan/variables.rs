@@ -27,7 +27,7 @@ impl<'s> Variables<'s> {
         if let Some(block) = block {
             for setting in block.settings.iter().filter(|setting| schema::rebinds(block, setting)) {
                 let is_declared = block.kind.text == "curve"
-                    || lowering.diagnostics.keep(require_let(lowering, setting)).is_some();
+                    || lowering.diagnostics.keep(require_let(lowering, "sweep", setting)).is_some();
                 let is_replaced = !setting.is_axis && study.overridden.contains(&setting.name.text);
                 rebindings.extend((is_declared && !is_replaced).then_some(setting));
             }
@@ -35,14 +35,7 @@ impl<'s> Variables<'s> {
         let (swept, mut set): (Vec<&Setting>, Vec<_>) =
             rebindings.iter().partition(|setting| setting.is_axis);
         let mut variables = Self { study, block, axes: Vec::new(), set: Vec::new() };
-        // A binding reaches more rebound names than any binding that it needs, so sorting by that
-        // count puts it after them.
-        let scope = variables.with(&[]);
-        set.sort_by_cached_key(|setting| {
-            let mut names = scope.names(&setting.value);
-            names.insert(&setting.name.text);
-            rebindings.iter().filter(|other| names.contains(other.name.text.as_str())).count()
-        });
+        sort_by_need(&variables.with(&[]), &mut set, &rebindings);
         variables.set = set;
 
         let (scope, mut dimensions) = (variables.at(|_| None), Vec::new());
@@ -81,6 +74,17 @@ impl<'s> Variables<'s> {
         scope
     }
 
+    /// The block of the scheme at this place on its axis, if that has `let`s of its own.
+    pub(super) fn binding_scheme(&self, index: usize) -> Option<&'s Block> {
+        let (_, schemes) = self.axes.last().filter(|(name, _)| *name == SCHEME)?;
+        let name = schemes[index].to_string();
+        // The bound is taken where MA ends, and so has its hardware.
+        let names = [name.as_str()].into_iter().chain((name == "HUB").then_some("MA"));
+        names
+            .filter_map(|name| self.study.block("scheme", name))
+            .find(|block| !block.lets.is_empty())
+    }
+
     /// The variables where each axis has this `index`, with the errors of the bindings there.
     /// An axis with no index keeps the value of its `let`.
     pub(super) fn checked_at(
@@ -88,17 +92,47 @@ impl<'s> Variables<'s> {
         index: impl Fn(usize) -> Option<usize>,
     ) -> (Scope<'s>, Vec<Diagnostic>) {
         let axes = self.axes.iter().enumerate().filter(|(_, (name, _))| *name != SCHEME);
-        let mut bound: Vec<(String, Value)> = axes
+        let swept: Vec<(String, Value)> = axes
             .filter_map(|(d, (name, values))| Some((name.to_string(), values[index(d)?].clone())))
             .collect();
-        let mut errors = Vec::new();
-        for setting in &self.set {
+        let last = self.axes.len().checked_sub(1);
+        let scheme = last.and_then(index).and_then(|index| self.binding_scheme(index));
+        let (mut own, mut errors) = (Vec::new(), Vec::new());
+        for binding in scheme.map_or(Vec::new(), |scheme| self.in_order(scheme)) {
+            match self.bound(&swept, &own, &mut Vec::new()).eval(&binding.value) {
+                Ok(value) => own.push((binding.name.text.clone(), value)),
+                Err(error) => errors.push(error),
+            }
+        }
+        let mut scope = self.bound(&swept, &own, &mut errors);
+        scope.scheme = scheme;
+        (scope, errors)
+    }
+
+    /// The sweep's bindings follow its axes, and a scheme's `own` values go over both.
+    fn bound(
+        &self,
+        swept: &[(String, Value)],
+        own: &[(String, Value)],
+        errors: &mut Vec<Diagnostic>,
+    ) -> Scope<'s> {
+        let mut bound = [swept, own].concat();
+        let is_left = |setting: &&&Setting| own.iter().all(|(name, _)| *name != setting.name.text);
+        for setting in self.set.iter().filter(is_left) {
             match self.with(&bound).eval(&setting.value) {
                 Ok(value) => bound.push((setting.name.text.clone(), value)),
                 Err(error) => errors.push(error),
             }
         }
-        (self.with(&bound), errors)
+        self.with(&bound)
+    }
+
+    /// A scheme's `let`s, each after those that it needs.
+    fn in_order(&self, scheme: &'s Block) -> Vec<&'s Setting> {
+        let (mut scope, mut lets) = (self.with(&[]), Vec::from_iter(&scheme.lets));
+        scope.scheme = Some(scheme);
+        sort_by_need(&scope, &mut lets, &Vec::from_iter(&scheme.lets));
+        lets
     }
 
     /// Like [`Self::checked_at`], without the errors, which the sweep itself reports.
@@ -106,12 +140,25 @@ impl<'s> Variables<'s> {
         self.checked_at(index).0
     }
 
-    /// The dimensions that the value of `expr` depends on.
+    /// The dimensions that the value of `expr` depends on. The scheme is one, if a scheme binds a name that it needs.
     pub(super) fn axes_of(&self, expr: &Expr) -> Vec<usize> {
-        let scope = self.with(&[]);
-        let names = scope.names(expr);
-        let is_read = |name: &str| name != SCHEME && names.contains(name);
-        (0..self.axes.len()).filter(|&d| is_read(self.axes[d].0)).collect()
+        let schemes = self
+            .axes
+            .last()
+            .map_or(0, |(name, values)| if *name == SCHEME { values.len() } else { 0 });
+        let binding = (0..schemes).filter_map(|index| self.binding_scheme(index));
+        let mut is_read = vec![false; self.axes.len()];
+        for scheme in [None].into_iter().chain(binding.map(Some)) {
+            let mut scope = self.with(&[]);
+            scope.scheme = scheme;
+            let names = scope.names(expr);
+            let mut own = scheme.iter().flat_map(|scheme| &scheme.lets);
+            let is_rebound = own.any(|binding| names.contains(binding.name.text.as_str()));
+            for (is_read, (name, _)) in is_read.iter_mut().zip(&self.axes) {
+                *is_read |= if *name == SCHEME { is_rebound } else { names.contains(name) };
+            }
+        }
+        (0..self.axes.len()).filter(|&d| is_read[d]).collect()
     }
 
     /// A warning if a setting that holds for many points reads an axis that differs among them.
@@ -135,6 +182,15 @@ impl<'s> Variables<'s> {
     }
 }
 
+/// Puts each of `bindings` after those that it needs. It reaches more of `all` rebound names than any of those does.
+fn sort_by_need(scope: &Scope, bindings: &mut [&Setting], all: &[&Setting]) {
+    bindings.sort_by_cached_key(|binding| {
+        let mut names = scope.names(&binding.value);
+        names.insert(&binding.name.text);
+        all.iter().filter(|other| names.contains(other.name.text.as_str())).count()
+    });
+}
+
 /// A warning if `expr`, which rebinds `name`, reads another variable that is made from `name`.
 fn circle(scope: &Scope, name: &str, expr: &Expr) -> Option<Diagnostic> {
     let leads_back = |part: &&Expr| {
@@ -149,16 +205,17 @@ fn circle(scope: &Scope, name: &str, expr: &Expr) -> Option<Diagnostic> {
     Some(Diagnostic::new(part.span, message).hint(hint).warning())
 }
 
-fn require_let(lowering: &Lowering, setting: &Setting) -> Checked<()> {
+pub(super) fn require_let(lowering: &Lowering, kind: &str, setting: &Setting) -> Checked<()> {
     let (name, lets) = (&setting.name.text, &lowering.study.lets);
     if lets.contains_key(name) {
         return Ok(());
     }
-    let hint = nearest(name, lets.keys().map(String::as_str).chain(schema::settings_of("sweep")))
+    let settings = schema::settings_of("sweep").filter(|_| kind == "sweep");
+    let hint = nearest(name, lets.keys().map(String::as_str).chain(settings))
         .unwrap_or_else(|| format!("declare it with `let {name} = …`, and use it in a setting"));
     Err(Diagnostic::new(
         setting.name.span,
-        format!("a sweep rebinds a `let`, and there is none named `{name}`"),
+        format!("a {kind} rebinds a `let`, and there is none named `{name}`"),
     )
     .hint(hint))
 }

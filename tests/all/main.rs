@@ -2,6 +2,7 @@
 
 mod antennas;
 mod band;
+mod baselines;
 mod cache;
 mod certificate;
 mod channel_files;

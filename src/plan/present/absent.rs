@@ -8,12 +8,7 @@ use crate::solver::Metric;
 /// Warns if a block of the report reads a metric that no row of its sweep will have.
 pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], block: &Block) {
     use Metric::*;
-    let cases = || {
-        sweep
-            .points
-            .iter()
-            .flat_map(|(setup, choices)| choices.iter().map(move |choice| (setup, choice)))
-    };
+    let cases = || sweep.cases.iter();
     let aims = |at: Metric| cases().any(|(_, choice)| choice.scheme.objective.metric() == at);
     let of_any_design = [
         PromisedRate,

@@ -40,6 +40,8 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("scheme x", &["", "atoms = movable", "atoms = fluid(λ/4)"]),
     ("scheme x", &["", "model = exact", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = free_space", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
     ("scheme x", &["", "power = norm"]),
+    // The other schemes then get a sheet more than the first line says.
+    ("scheme x", &["", "let depth = depth - 1"]),
     ("scheme x", &["", "pattern = diagonal", "anchor = true", "bound = true"]),
     ("scheme x", &["", "certify = true"]),
     ("scheme x", &["", "designed_for = centre", "knowledge = pilots(3)", "knowledge = pilots(20, snr = 30 dB)"]),
@@ -155,6 +157,9 @@ impl Case {
         let block = |lines: &[(&str, &str)]| {
             let settings = Vec::from_iter(lines.iter().map(|line| line.1)).join(", ");
             match lines[0].0 {
+                "let" if self.has("x: let") && is_wanted("scheme x") => {
+                    format!("let {settings} + 1\n")
+                }
                 "let" => format!("let {settings}\n"),
                 "lattice" => format!("# Run with {}=1.\n", sfm::internals::SMALL_LATTICES),
                 "users" if settings.starts_with("at") => format!("user {{ {settings} }}\n"),

@@ -1,0 +1,57 @@
+//! Baselines in one line: schemes with their own hardware, and states, patterns and precoders by name.
+
+use crate::support::{Folder, metric, rows};
+use serde_json::Value;
+
+const STACK: &str = "study { drops = 2 }
+    let depth = 1
+    let array = grid(2, 1)
+    plane feed { ports = array }
+    plane sheet[l in 1..depth] { ports = grid(2, 2) }
+    network { pattern = diagonal }
+    users { count = 2, beyond = 2λ }
+    solver { evaluations = 60, fallback = false }\n";
+
+fn rates_of(rows: &[Value], scheme: &str) -> Vec<f64> {
+    let own = rows.iter().filter(|row| row["scheme"] == scheme);
+    own.map(|row| metric(row, "rate")).collect()
+}
+
+#[test]
+fn a_scheme_with_its_own_lets_is_the_study_that_has_those_values() {
+    let mixed = rows(&format!(
+        "{STACK}scheme digital {{ let depth = 0, let array = grid(3, 3) }}
+        sweep s {{ depth in 1..3, schemes = [digital, MIMO] }}"
+    ));
+    let alone = rows(&STACK.replace("depth = 1", "depth = 0").replace("grid(2, 1)", "grid(3, 3)"));
+    assert_eq!(rates_of(&mixed, "digital"), rates_of(&alone, "MIMO").repeat(3));
+    let stacks = rows(&format!("{STACK}sweep s {{ depth in 1..3 }}"));
+    assert_eq!(rates_of(&mixed, "MIMO"), rates_of(&stacks, "MIMO"));
+}
+
+#[test]
+fn bindings_and_tables_follow_a_schemes_lets_in_any_order() {
+    let folder = Folder::with(&format!(
+        "{STACK}let a = 0\nlet b = 0\nlet twice = 0
+        scheme own {{ let depth = depth + a, let a = b, let b = 2, loads = resonant }}
+        sweep s {{ depth in [1, 2], twice = 2 * depth, schemes = [own, DIRECT] }}
+        table \"T\" {{ rows = [scheme, depth], value = [\"sum\": 100 * depth + twice + 0 * rate], digits = 0 }}"
+    ));
+    let ran = folder.sfm(&["run", "s.sfm"]).exits(0);
+    let last = ran.out.lines().filter_map(|line| line.split_whitespace().last()?.parse().ok());
+    assert_eq!(Vec::<u32>::from_iter(last), [306, 408, 102, 204], "{}", ran.out);
+    let json = folder.json(&["--designs", "--set=depth=[1]"]);
+    assert_eq!(json["rows"][0]["design"]["plane_sizes"].as_array().unwrap().len(), 4);
+}
+
+#[test]
+fn a_let_is_refused_where_it_cannot_act() {
+    for (study, message) in [
+        ("scheme a { let dept = 0 }", "there is none named `dept`"),
+        ("scheme a { let depth = 0, let depth = 2 }", "bound twice"),
+        ("budget { let depth = 0 }", "only a scheme can"),
+        ("scheme a { let array = 3 }", "(in the scheme a)"),
+    ] {
+        Folder::with(&format!("{STACK}{study}")).sfm(&["check", "s.sfm"]).exits(2).says(message);
+    }
+}
