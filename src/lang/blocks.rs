@@ -100,7 +100,7 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("range", "none", "The values that a component can take, in R_r or 1/R_r.", "range = -6..5"),
         setting("bits", "none", "A component takes 2^bits values, evenly spaced over the range with both ends.", "range = -6..5, bits = 3"),
         setting("quality", "none", "Each component has a resistance, or a conductance, of its size over this Q.", "quality = 50"),
-        setting("states", "none", "The impedances that each atom can switch among: in R_r, in ohms under e^{+jωt}, `open`, `series(…)` or `parallel(…)` of ohms, nH and pF, a table `csv(\"cell.csv\")`, or `file(…)` with an array or one Touchstone port.", "states = [0.1 - 0.4i, 0.02 + 3.6i]"),
+        setting("states", "none", "The impedances that each atom can switch among: `phases(n)` for n lossless ones with evenly spaced phases, in R_r, in ohms under e^{+jωt}, `open`, `series(…)` or `parallel(…)` of ohms, nH and pF, a table `csv(\"cell.csv\")`, or `file(…)` with an array or one Touchstone port.", "states = [0.1 - 0.4i, 0.02 + 3.6i]"),
     ]),
     kind("lines", Identity::Single, false, "Makes each link its component at the middle of a transmission line.", &[
         setting("impedance", "50 ohm", "The characteristic impedance.", "impedance = 75 ohm"),

@@ -25,6 +25,7 @@ impl Value {
             Self::Ports(_) => "a set of ports".into(),
             Self::Csv(_) => "a table".into(),
             Self::Circuit(_) => "a circuit".into(),
+            Self::Phases(_) => "a set of states".into(),
             Self::Pattern(_) => "a pattern".into(),
             Self::Fluid(_) => "a fluid grid".into(),
             Self::Channel(_) => "a channel".into(),

@@ -159,6 +159,8 @@ pub(crate) enum Value {
     Ports(Layout),
     Csv(Rc<Csv>),
     Circuit(Rc<Circuit>),
+    /// So many lossless states, whose reflections are evenly spaced in phase.
+    Phases(usize),
     Pattern(Pattern),
     Fluid(f64),
     Channel(Propagation),
@@ -346,6 +348,7 @@ impl Value {
             Self::Ports(Layout::Random(count)) => write!(f, "random({count})"),
             Self::Csv(csv) => write!(f, "{csv:?}"),
             Self::Circuit(circuit) => write!(f, "{circuit}"),
+            Self::Phases(count) => write!(f, "phases({count})"),
             Self::Pattern(pattern) => write!(f, "{pattern}"),
             Self::Objective(objective) => write!(f, "{objective}"),
             Self::Pilots(count, None) => write!(f, "pilots({count})"),

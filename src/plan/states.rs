@@ -43,6 +43,10 @@ pub(super) fn read(
     let mut states = States { control: String::new(), list: Vec::new() };
     for item in items.iter() {
         let (file, text) = match item {
+            &Value::Phases(count) => {
+                states.list.extend(evenly_spaced(count, (scale.self_impedance)()));
+                continue;
+            }
             Value::Csv(csv) => (&csv.file, Some(&*csv.text)),
             Value::Channel(Propagation::File(file)) => (&**file, None),
             _ => {
@@ -91,6 +95,20 @@ pub(super) fn read(
         ));
     }
     Ok(states)
+}
+
+/// The lossless loads with which an `atom` of this self-impedance Z reflects with the phases 2πk/`count`.
+/// The load M reflects (M − Z*)/(M + Z), so the phase θ needs the reactance Re Z cot(θ/2) − Im Z, and 0 an open circuit.
+fn evenly_spaced(count: usize, atom: C64) -> impl Iterator<Item = State> {
+    (0..count).map(move |k| {
+        let turn = k as f64 / count as f64;
+        let reactance = atom.re * libm::tan(std::f64::consts::PI * (0.5 - turn)) - atom.im;
+        State {
+            control: format!("{}°", significant(360.0 * turn, 6)),
+            impedance: if k == 0 { OPEN } else { C64::new(0.0, reactance) },
+            subcarriers: Vec::new(),
+        }
+    })
 }
 
 fn listed(value: &Value, control: String, scale: Scale) -> Converted<State> {

@@ -1,7 +1,8 @@
 //! Baselines in one line: schemes with their own hardware, and states, patterns and precoders by name.
 
-use crate::support::{Folder, metric, rows};
+use crate::support::{Folder, metric, read, rows};
 use serde_json::Value;
+use sfm::C64;
 
 const STACK: &str = "study { drops = 2 }
     let depth = 1
@@ -53,5 +54,21 @@ fn a_let_is_refused_where_it_cannot_act() {
         ("scheme a { let array = 3 }", "(in the scheme a)"),
     ] {
         Folder::with(&format!("{STACK}{study}")).sfm(&["check", "s.sfm"]).exits(2).says(message);
+    }
+}
+
+#[test]
+fn phases_are_lossless_states_whose_reflections_are_evenly_spaced() {
+    let study = STACK.replace("pattern = diagonal", "states = phases(6)")
+        + "element { profile = point, loss = 0, reactance = -2 }";
+    let design = Folder::with(&study).json(&["--designs"])["rows"][0]["design"].take();
+    let states: Vec<Value> = read(&design["network"]["states"]["list"]);
+    assert_eq!(states.len(), 6);
+    let atom = C64::new(1.0, -2.0);
+    for (k, state) in states.iter().enumerate() {
+        let load =
+            state["impedance"].as_array().map_or(C64::I * 1e15, |_| read(&state["impedance"]));
+        let expected = C64::cis(std::f64::consts::TAU * k as f64 / 6.0);
+        assert!(((load - atom.conj()) / (load + atom) - expected).norm() < 1e-9, "{state}");
     }
 }

@@ -19,7 +19,7 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("network", &["", "sparse_in = susceptance"]),
     ("network", &["", "range = -6..5", "range = 0..4", "range = 0..4, bits = 1", "range = -2..-1, bits = 3"]),
     ("network", &["", "quality = 30", "resistance = 0.1", "resistance = 0.1, quality = 5"]),
-    ("network", &["", "states = [0.1 - 0.4i, 0.02 + 3.6i]", "states = [open, 0, 0.3 - 1i]", "states = [series(5 ohm, 30 pH), parallel(10 kohm, 25 fF)]", "states = [file(\"cell.s1p\", interpolate = true), 0.1 - 1i]", "states = file(\"states.npy\", kind = impedance)"]),
+    ("network", &["", "states = [0.1 - 0.4i, 0.02 + 3.6i]", "states = [open, 0, 0.3 - 1i]", "states = phases(4)", "states = [series(5 ohm, 30 pH), parallel(10 kohm, 25 fF)]", "states = [file(\"cell.s1p\", interpolate = true), 0.1 - 1i]", "states = file(\"states.npy\", kind = impedance)"]),
     ("network", &["", "reactance = 0", "reactance = -1.5"]),
     ("lines", &["", "velocity = 0.7, attenuation = 0.1 dB", "impedance = 120 ohm, length = 150%"]),
     ("band", &["", "width = 10%, subcarriers = 2", "width = 600 MHz, subcarriers = 3, delay_spread = 2λ"]),
