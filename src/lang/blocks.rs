@@ -93,7 +93,7 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("z", "", "Below the feed or above the last plane; `none` leaves it out.", "z = -λ/4"),
     ]),
     kind("network", Identity::Single, false, "What terminates the atoms.", &[
-        setting("pattern", "full_layer, or diagonal with `states`", "Which atoms are joined: `diagonal`, `group(n)`, `tree`, `vertical`, `vertical_full`, `full_layer`, `stackwide`, a list with one for each sheet, or `links([(1, 26), …])`.", "pattern = [tree, diagonal]"),
+        setting("pattern", "full_layer, or diagonal with `states`", "Which atoms are joined: `diagonal`, `group(n)`, `forest(n)`, `tree`, `vertical`, `vertical_full`, `full_layer`, `stackwide`, a list with one for each sheet, or `links([(1, 26), …])`, whose ends may be ranges.", "pattern = [tree, diagonal]"),
         setting("resistance", "0", "The fixed R_M: one number, one for each atom, or a matrix.", "resistance = 0.02"),
         setting("reactance", "", "The X of a scheme with `loads = given`, such as GIVEN: one number, one for each atom, or a matrix. A list may hold `open`.", "reactance = -0.58"),
         setting("sparse_in", "reactance, or susceptance with `lines`", "Whether the pattern is that of X, as in the paper, or of B = −X⁻¹, as for a circuit of that shape.", "sparse_in = susceptance"),

@@ -24,6 +24,7 @@ const USAGES: &[&str] = &[
     "parallel(10 kohm, 25 fF, …)",
     "phases(n)",
     "group(n)",
+    "forest(n)",
     "links([(1, 2), …])",
     "fluid(pitch)",
     "paths(n)",
@@ -117,6 +118,7 @@ fn hardware(
         "series" | "parallel" => circuits::call(name, arguments)?,
         "phases" => Value::Phases(arguments.take("n", |value| value.whole(2, limits::STATES))?),
         "group" => Value::Pattern(Pattern::Group(arguments.take("n", count)?)),
+        "forest" => Value::Pattern(Pattern::Forest(arguments.take("n", count)?)),
         "links" => Value::Pattern(arguments.take("pairs", Value::links)?),
         "fluid" => Value::Fluid(arguments.take("pitch", Value::positive_length)?),
         "paths" => {

@@ -338,13 +338,26 @@ impl Value {
         }
     }
 
-    /// Pairs of atoms, counted from 1.
+    /// Pairs of atoms, counted from 1. Two ranges are joined atom by atom, and one atom is joined to all of a range.
     pub(crate) fn links(&self) -> Converted<Pattern> {
-        let link = |pair: &Self| {
-            pair.tuple(|atom| atom.whole(1, crate::limits::LATTICE_PORTS))
-                .map(|[a, b]| (a - 1, b - 1))
-        };
-        self.each(link).map(Pattern::Links)
+        let atom = |atom: &Self| Ok(atom.whole(1, crate::limits::LATTICE_PORTS)? - 1);
+        let mut links = Vec::new();
+        for pair in self.items()?.iter() {
+            let [from, to]: [Vec<usize>; 2] =
+                pair.tuple(|end| end.one_or_more()?.iter().map(atom).collect())?;
+            let count = from.len().max(to.len());
+            if [&from, &to].iter().any(|atoms| atoms.len() != 1 && atoms.len() != count) {
+                let message =
+                    format!("{} atoms cannot be joined one by one to {}", from.len(), to.len());
+                return Err(Mismatch::new(
+                    message,
+                    Some("give both ends as many atoms, or one end a single atom".into()),
+                ));
+            }
+            Self::check_size((links.len() + count) as f64)?;
+            links.extend((0..count).map(|n| (from[n % from.len()], to[n % to.len()])));
+        }
+        Ok(Pattern::Links(links))
     }
 
     /// A pattern, a list of one for each sheet, or a list of links.
@@ -355,7 +368,7 @@ impl Value {
             Self::List(_) => self.each(Self::pattern).map(Pattern::PerSheet),
             _ => {
                 let named = if let Self::Word(word) = self { Pattern::named(word) } else { None };
-                let hint = "the patterns are diagonal, group(n), tree, vertical, vertical_full, full_layer, stackwide and links([…])";
+                let hint = "the patterns are diagonal, group(n), forest(n), tree, vertical, vertical_full, full_layer, stackwide and links([…])";
                 named.ok_or_else(|| self.mismatch("a pattern", hint.to_owned()))
             }
         }

@@ -26,6 +26,8 @@ pub enum Pattern {
     PerSheet(Vec<Pattern>),
     /// These pairs are joined, with atoms counted from 0 through the stack.
     Links(Vec<(usize, usize)>),
+    /// Each sheet is cut into runs of this many atoms, and each atom is joined to the next of its run.
+    Forest(usize),
 }
 
 impl Pattern {
@@ -64,11 +66,13 @@ impl Pattern {
                 pattern => pattern,
             };
             sheet.clone().map(move |n| {
+                let end_of_run = |size: usize| {
+                    let size = size.clamp(1, sheet.len());
+                    (n + size - (n - sheet.start) % size).min(sheet.end)
+                };
                 let (end, step) = match *pattern {
-                    Self::Group(size) => {
-                        let size = size.clamp(1, sheet.len());
-                        ((n + size - (n - sheet.start) % size).min(sheet.end), 1)
-                    }
+                    Self::Group(size) => (end_of_run(size), 1),
+                    Self::Forest(size) => (end_of_run(size).min(n + 2), 1),
                     Self::Tree => ((n + 2).min(sheet.end), 1),
                     Self::Vertical => ((n + sheet.len() + 1).min(total), sheet.len()),
                     Self::VerticalFull => (total, sheet.len()),
@@ -130,8 +134,9 @@ impl Pattern {
     /// The pattern that is displayed as `text`. A list of links is displayed without them, and so is not found.
     pub(crate) fn named(text: &str) -> Option<Self> {
         let of_sheet = |text: &str| {
-            let group =
-                text.strip_prefix("group(").and_then(|rest| rest.strip_suffix(')')?.parse().ok());
+            let size = |call: &str| {
+                text.strip_prefix(call)?.strip_suffix(')')?.parse().ok().filter(|size| *size > 0)
+            };
             let plain = [
                 Self::Diagonal,
                 Self::Tree,
@@ -140,9 +145,9 @@ impl Pattern {
                 Self::FullLayer,
                 Self::Stackwide,
             ];
-            group
-                .filter(|size| *size > 0)
+            size("group(")
                 .map(Self::Group)
+                .or(size("forest(").map(Self::Forest))
                 .or_else(|| plain.into_iter().find(|pattern| pattern.to_string() == text))
         };
         match text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
@@ -157,6 +162,7 @@ impl fmt::Display for Pattern {
         match self {
             Self::Diagonal => f.write_str("diagonal"),
             Self::Group(size) => write!(f, "group({size})"),
+            Self::Forest(size) => write!(f, "forest({size})"),
             Self::Tree => f.write_str("tree"),
             Self::Vertical => f.write_str("vertical"),
             Self::VerticalFull => f.write_str("vertical_full"),

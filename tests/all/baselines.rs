@@ -72,3 +72,20 @@ fn phases_are_lossless_states_whose_reflections_are_evenly_spaced() {
         assert!(((load - atom.conj()) / (load + atom) - expected).norm() < 1e-9, "{state}");
     }
 }
+
+#[test]
+fn a_forest_and_ranges_of_links_are_their_pairs() {
+    let rates = |pattern: &str| {
+        let study = STACK.replace("depth = 1", "depth = 2").replace("diagonal", pattern);
+        rates_of(&rows(&study), "MIMO")
+    };
+    for (short, pairs) in [
+        ("forest(3)", "(1, 2), (2, 3), (5, 6), (6, 7)"),
+        ("[forest(2), diagonal]", "(1, 2), (3, 4)"),
+        ("links([(1..2, 7..8), (3, [4, 5])])", "(1, 7), (2, 8), (3, 4), (3, 5)"),
+    ] {
+        assert_eq!(rates(short), rates(&format!("links([{pairs}])")), "{short}");
+    }
+    let uneven = Folder::with(&STACK.replace("diagonal", "links([(1..2, 2..4)])"));
+    uneven.sfm(&["check", "s.sfm"]).exits(2).says("2 atoms cannot be joined one by one to 3");
+}

@@ -223,14 +223,18 @@ pub(crate) fn network_faults(problem: &Problem) -> Vec<Fault> {
             let within = |p: &&Pattern| {
                 matches!(
                     p,
-                    Pattern::Diagonal | Pattern::Group(_) | Pattern::Tree | Pattern::FullLayer
+                    Pattern::Diagonal
+                        | Pattern::Group(_)
+                        | Pattern::Forest(_)
+                        | Pattern::Tree
+                        | Pattern::FullLayer
                 )
             };
             if let Some(pattern) = patterns.iter().find(|p| !within(p)) {
                 faults.push(Fault::new(
                     Subject::Pattern,
                     format!("`{pattern}` is not a pattern of one sheet"),
-                    "a sheet takes diagonal, group(n), tree or full_layer",
+                    "a sheet takes diagonal, group(n), forest(n), tree or full_layer",
                 ));
             }
         }

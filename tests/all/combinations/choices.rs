@@ -15,7 +15,7 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("plane far", &["", "z = 40λ, ports = grid(2, 1), link = rayleigh, path_loss = 60 dB", "z = 40λ, ports = grid(1, 1), link = rician(0 dB)", "z = 9λ, ports = grid(2, 2), link = rayleigh(correlation = none), path_loss = 70 dB"]),
     ("slab", &["", "z = 0.5λ..0.56λ, permittivity = 3.55, loss_tangent = 0.01", "z = -0.2λ..-0.05λ, permittivity = 10"]),
     ("ground", &["", "z = -λ/4", "z = 1.1λ"]),
-    ("network", &["", "pattern = diagonal", "pattern = full_layer", "pattern = stackwide", "pattern = vertical", "pattern = tree", "pattern = group(2)"]),
+    ("network", &["", "pattern = diagonal", "pattern = full_layer", "pattern = stackwide", "pattern = vertical", "pattern = tree", "pattern = group(2)", "pattern = forest(3)"]),
     ("network", &["", "sparse_in = susceptance"]),
     ("network", &["", "range = -6..5", "range = 0..4", "range = 0..4, bits = 1", "range = -2..-1, bits = 3"]),
     ("network", &["", "quality = 30", "resistance = 0.1", "resistance = 0.1, quality = 5"]),
@@ -65,7 +65,7 @@ const CONDITIONS: &[(&[&str], Condition)] = &[
     (&["network: pattern", "x: pattern", "first_loads"], |case| case.tunes_loads()),
     (&["network: pattern"], |case| !case.has("x: pattern") && !case.has("_mask")),
     (&["pattern = vertical", "pattern = stackwide"], |case| !case.has("depth = 1")),
-    (&["pattern = full_layer", "pattern = tree", "pattern = group"], |case| !case.has("depth]: ports = grid(1, 1)")),
+    (&["pattern = full_layer", "pattern = tree", "pattern = group", "pattern = forest"], |case| !case.has("depth]: ports = grid(1, 1)")),
     (&["method = alternating"], |case| case.tunes_loads() && !case.has("depth = 0") || case.has("x: feed") || case.has("x: atoms")),
     (&["design:"], |case| case.has("loads = given") && !case.has("network: reactance")),
 ];
