@@ -116,7 +116,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kind("users", Identity::Single, false, "Users that are drawn anew in each drop.", &[
         setting("count", "3, or as many as `weights`", "How many.", "count = 4"),
         setting("half_width", "4λ", "x and y are uniform within it.", "half_width = 1λ"),
-        setting("range", "8λ..14λ", "z is uniform over `beyond` plus this; a negative one is before the last plane.", "range = 20λ..40λ"),
+        setting("range", "8λ..14λ", "z is uniform over `beyond` plus this; a negative one is before the last plane. The users take a list of ranges in turn.", "range = 20λ..40λ"),
         setting("beyond", "the last plane's z", "Pin it to keep the users in place as the stack changes.", "beyond = 2λ"),
         setting("polarization", "random", "The direction of the user's antenna: `random`, or a vector, which is normalized.", "polarization = (1, 0.5i, 0)"),
         setting("weights", "all 1", "One for each user, in the sum rate.", "weights = [1, 2]"),

@@ -158,37 +158,68 @@ fn read_drawn(mut reader: Reader, stack: Option<&Stack>, is_physical: bool) -> U
         .hint("give each user one");
         reader.diagnostics.push(error);
     }
-    let place = reader
+    let places = reader
         .stated("at", |value| value.tuple(Value::length))
-        .map_or_else(|| read_region(&mut reader, stack), Place::At);
+        .map_or_else(|| read_regions(&mut reader, stack), |at| vec![Place::At(at)]);
+    if places.len() > count {
+        let message = format!(
+            "there are {} ranges for {}",
+            places.len(),
+            crate::number::counted(count, "user")
+        );
+        let error = Diagnostic::new(reader.span("range"), message);
+        reader.diagnostics.push(
+            error.hint(format!(
+                "the users take the ranges in turn, so set `count = {}`",
+                places.len()
+            )),
+        );
+    }
     let polarization = reader.get("polarization", Value::word("random"), polarization);
     let each = reader.stated("weight", weight).unwrap_or(1.0);
     let (reception, span) = (reception::read(&mut reader, stack, is_physical), reader.span("at"));
     let unit = place_unit(&reader);
     let user = |k: usize| {
         let weight = weights.as_ref().and_then(|weights| weights.get(k).copied()).unwrap_or(each);
-        Planned { place, polarization, weight, reception: reception.clone(), span, unit }
+        Planned {
+            place: places[k % places.len()],
+            polarization,
+            weight,
+            reception: reception.clone(),
+            span,
+            unit,
+        }
     };
     (0..count).map(user).collect()
 }
 
-fn read_region(reader: &mut Reader, stack: Option<&Stack>) -> Place {
-    let range = reader.get("range", Value::Range([8.0, 14.0], Unit::Length), |value| match value {
+/// One for each range. The users take them in turn.
+fn read_regions(reader: &mut Reader, stack: Option<&Stack>) -> Vec<Place> {
+    let range = |value: &Value| match value {
         Value::Number(..) => value.length().map(|distance| [distance; 2]),
         _ => value.interval(Unit::Length),
-    });
+    };
+    // A list of plain lengths is more likely meant as one range, and is refused.
+    let ranges =
+        reader.get("range", Value::Range([8.0, 14.0], Unit::Length), |value| match value {
+            Value::List(list) if list.items.iter().any(|item| matches!(item, Value::Range(..))) => {
+                value.each(range)
+            }
+            _ => Ok(vec![range(value)?]),
+        });
     let beyond = reader.quantity(
         "beyond",
         stack.and_then(|stack| stack.planes.last()).map_or(0.0, |last| last.z),
         Unit::Length,
         [-limits::LENGTH, limits::LENGTH],
     );
-    let heights = range.map(|distance| beyond + distance);
     let half_width = reader.quantity("half_width", 4.0, Unit::Length, [0.0, limits::LENGTH]);
     let across = [-half_width, half_width];
-    if let Some((stack, plane)) =
-        stack.and_then(|stack| Some((stack, stack.plane_near([across, across, heights])?)))
-    {
+    let all = Vec::from_iter(ranges.iter().map(|range| range.map(|distance| beyond + distance)));
+    for &heights in &all {
+        let near =
+            stack.and_then(|stack| Some((stack, stack.plane_near([across, across, heights])?)));
+        let Some((stack, plane)) = near else { continue };
         let [low, high] = heights.map(|z| Value::real(z, Unit::Length));
         let span = reader.span(if reader.setting("beyond").is_some() { "beyond" } else { "range" });
         let error = Diagnostic::new(
@@ -199,5 +230,5 @@ fn read_region(reader: &mut Reader, stack: Option<&Stack>) -> Place {
             .diagnostics
             .push(error.hint(check::clearance(stack, plane) + "; change `range` or `beyond`"));
     }
-    Place::Drawn { half_width, heights }
+    all.into_iter().map(|heights| Place::Drawn { half_width, heights }).collect()
 }

@@ -89,3 +89,17 @@ fn a_forest_and_ranges_of_links_are_their_pairs() {
     let uneven = Folder::with(&STACK.replace("diagonal", "links([(1..2, 2..4)])"));
     uneven.sfm(&["check", "s.sfm"]).exits(2).says("2 atoms cannot be joined one by one to 3");
 }
+
+#[test]
+fn drawn_users_take_their_ranges_in_turn_and_keep_their_random_numbers() {
+    let places = |range: &str| {
+        let study = STACK
+            .replace("count = 2, beyond = 2λ", &format!("count = 3, beyond = 0, range = {range}"));
+        let users = Folder::with(&study).json(&["--designs"])["rows"][1]["design"]["users"].take();
+        Vec::from_iter(
+            users.as_array().unwrap().iter().map(|user| read::<[f64; 3]>(&user["position"])),
+        )
+    };
+    let [both, front, back] = ["[8λ..14λ, -9λ..-7λ]", "8λ..14λ", "-9λ..-7λ"].map(places);
+    assert_eq!(both, [front[0], back[1], front[2]]);
+}

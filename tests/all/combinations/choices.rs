@@ -24,7 +24,7 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("lines", &["", "velocity = 0.7, attenuation = 0.1 dB", "impedance = 120 ohm, length = 150%"]),
     ("band", &["", "width = 10%, subcarriers = 2", "width = 600 MHz, subcarriers = 3, delay_spread = 2λ"]),
     // A choice that begins with `at` lists one `user`, who then takes the next four lines.
-    ("users", &["count = 2", "count = 3", "count = 1, half_width = 0", "weights = [0, 5], range = 0.1λ", "count = 2, beyond = 0, range = -9λ..-8λ, polarization = (1, 1i, 0)", "count = 2, at = (9λ, 2λ, 0.2λ), weight = 2, gain = 3", "at = (0, 90λ, 2λ), polarization = random", "at = (1λ, 0, -9λ), weight = 3, gain = 20"]),
+    ("users", &["count = 2", "count = 3", "count = 2, range = [8λ..9λ, -60λ..-50λ]", "count = 1, half_width = 0", "weights = [0, 5], range = 0.1λ", "count = 2, beyond = 0, range = -9λ..-8λ, polarization = (1, 1i, 0)", "count = 2, at = (9λ, 2λ, 0.2λ), weight = 2, gain = 3", "at = (0, 90λ, 2λ), polarization = random", "at = (1λ, 0, -9λ), weight = 3, gain = 20"]),
     ("users", &["", "channel = line_of_sight", "channel = paths(3)", "channel = rayleigh", "channel = rician(3 dB)", "channel = rayleigh(correlation = sinc)", "channel = rayleigh(correlation = none)", "channel = file(\"h.npy\", order = rows, axes = \"drops, antennas, ports\")", "channel = file(\"paths.npz\")"]),
     ("users", &["", "sees = sheets", "sees = last"]),
     ("users", &["", "antennas = grid(2, 1)", "antennas = central(3), streams = 1"]),
