@@ -173,6 +173,25 @@ impl Quantity {
         }
     }
 
+    /// With a textbook model's promise where that has no rate. A reduction stays as it is, since it would mix the two.
+    pub(super) fn with_textbook_rates(self) -> Self {
+        match self {
+            Self::Measure { column: Column::Metric(Metric::Rate), pins } => {
+                Self::Measure { column: Column::ScoredRate, pins }
+            }
+            Self::Chain(first, rest) => Self::Chain(
+                Box::new(first.with_textbook_rates()),
+                rest.into_iter()
+                    .map(|(operator, part)| (operator, part.with_textbook_rates()))
+                    .collect(),
+            ),
+            Self::Apply(function, unit, inner) => {
+                Self::Apply(function, unit, Box::new(inner.with_textbook_rates()))
+            }
+            other => other,
+        }
+    }
+
     /// Every column that it reads.
     pub(crate) fn columns(&self) -> Vec<Column> {
         match self {

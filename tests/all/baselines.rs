@@ -103,3 +103,17 @@ fn drawn_users_take_their_ranges_in_turn_and_keep_their_random_numbers() {
     let [both, front, back] = ["[8λ..14λ, -9λ..-7λ]", "8λ..14λ", "-9λ..-7λ"].map(places);
     assert_eq!(both, [front[0], back[1], front[2]]);
 }
+
+#[test]
+fn a_plot_of_the_rate_shows_a_textbook_scheme_and_marks_it() {
+    for plot in ["x = depth, y = rate", "x = depth, y = 2 * rate", "style = cdf, x = rate"] {
+        let folder = Folder::with(&format!(
+            "{STACK}scheme paper {{ model = ideal_mask }}
+            sweep s {{ depth in [1, 2], schemes = [paper, MIMO] }}
+            plot \"P\" {{ {plot} }}"
+        ));
+        folder.sfm(&["report", "s.sfm"]).exits(0);
+        assert!(folder.read("reports/s-parts/p.svg").contains("(textbook model)"), "{plot}");
+        assert!(!folder.read("reports/s.html").contains("and is left out"), "{plot}");
+    }
+}

@@ -43,7 +43,12 @@ fn sampled(item: &ItemReader, expr: &Expr) -> Checked<Named> {
         return Ok(item.name_column(Column::UserRates));
     }
     let named = item.named(expr)?;
-    if named.quantity.columns().iter().any(|column| matches!(column, Column::Metric(_))) {
+    if named
+        .quantity
+        .columns()
+        .iter()
+        .any(|column| matches!(column, Column::Metric(_) | Column::ScoredRate))
+    {
         return Ok(named);
     }
     Err(Diagnostic::new(expr.span, "this is the same in every drop, and so has no distribution")

@@ -3,9 +3,9 @@
 use super::{Figure, Named, View, Width};
 use crate::lang::ast::{Block, Expr, ExprKind};
 use crate::lang::{Checked, Diagnostic, Reader, ShownUnit, Unit, Value};
-use crate::plan::Sweep;
 use crate::plan::quantity::{Column, Quantity, Reduction};
 use crate::plan::vocabulary::Vocabulary;
+use crate::plan::{Scheme, Sweep};
 use crate::solver::Metric;
 
 /// One block of the report while it is read.
@@ -38,14 +38,32 @@ impl ItemReader<'_> {
             return Ok(Named { label: label.clone(), unit: ShownUnit::NONE, ..self.named(inner)? });
         }
         let quantity = self.words.term(expr)?.quantity;
-        Ok(match (&expr.kind, &quantity) {
+        let named = match (&expr.kind, &quantity) {
             (ExprKind::Name(_), Quantity::Measure { column, .. }) => self.name_column(*column),
             _ => Named {
                 unit: self.unit(expr, &quantity).unwrap_or(ShownUnit::NONE),
                 label: self.reader.scope.study.written(expr.span),
                 quantity,
             },
+        };
+        Ok(match self.shows_textbook_rates() {
+            true => Named { quantity: named.quantity.with_textbook_rates(), ..named },
+            false => named,
         })
+    }
+
+    /// A plot of `rate` shows textbook schemes too, unless it sets the rate beside the promised one.
+    fn shows_textbook_rates(&self) -> bool {
+        let mut parts = self.block.settings.iter().flat_map(|setting| setting.value.parts());
+        let is_promise = |part: &Expr| match &part.kind {
+            ExprKind::Call(name, _) => name.text == Metric::PromisedRate.name(),
+            _ => part.name() == Some(Metric::PromisedRate.name()),
+        };
+        self.block.kind.text == "plot"
+            && self.sweep.is_some_and(|sweep| {
+                sweep.schemes(&self.view.selection).iter().any(Scheme::is_textbook)
+            })
+            && !parts.any(is_promise)
     }
 
     pub(super) fn name_column(&self, column: Column) -> Named {
