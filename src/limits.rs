@@ -66,3 +66,5 @@ pub(crate) const TABLE_COLUMNS: usize = 10_000;
 pub(crate) const CIRCUIT_PARTS: usize = 100;
 /// The paths of one channel.
 pub(crate) const PATHS: usize = 10_000;
+/// The α of `rzf`.
+pub(crate) const REGULARIZER: f64 = 1e12;

@@ -171,7 +171,7 @@ pub(crate) const KINDS: &[Kind] = &[
         setting("anchor", "false", "Also search with every atom joined, for `anchor_rate`.", "anchor = true"),
         setting("bound", "false", "Report the holographic bound at this scheme's design, in place of the design.", "bound = true"),
         setting("objective", "sum_rate", "`sum_rate`, `min_rate`, `least_power(sinr)` or `fit(target)`.", "objective = least_power(10 dB)"),
-        setting("precoder", "optimized", "`optimized`, `mrt`, `zf`, `rzf` or `power_only`.", "precoder = zf"),
+        setting("precoder", "optimized", "`optimized`, `mrt`, `zf`, `rzf` or `power_only`. The three formulas take `powers = water_filling`, and `rzf` takes a `regularizer`.", "precoder = zf"),
         setting("phase_bits", "none", "An ideal mask's phases take 2^bits evenly spaced values.", "model = ideal_mask, phase_bits = 2"),
         setting("designed_for", "band", "Whether the search sees the whole `band` or only its `centre`.", "designed_for = centre"),
         setting("knowledge", "perfect", "The channels are known, or estimated from `pilots(n, snr)`.", "knowledge = pilots(32, snr = 10 dB)"),

@@ -11,6 +11,7 @@ use crate::limits;
 use crate::model::sources::Scattering;
 use crate::model::{Pattern, Profile};
 use crate::number::counted;
+use crate::solver::{Powers, Precoding};
 use std::rc::Rc;
 
 /// How each function is called. Its name is what comes before the bracket.
@@ -34,6 +35,9 @@ const USAGES: &[&str] = &[
     "exponent(n)",
     "least_power(sinr = 10 dB)",
     "fit(target)",
+    "mrt(powers = equal)",
+    "zf(powers = equal)",
+    "rzf(regularizer = 0.1, powers = equal)",
     "pilots(n, snr = 10 dB)",
     "dft(nx, ny)",
     "linspace(from, to, count)",
@@ -145,6 +149,16 @@ fn hardware(
             arguments.take("sinr", |value| value.within(Unit::Decibel, -60.0, 80.0))?,
         )),
         "fit" => Value::Objective(ObjectiveCall::Fit(arguments.take("target", Value::target)?)),
+        "mrt" | "zf" | "rzf" => {
+            let alpha = |value: &Value| value.within(Unit::One, 0.0, limits::REGULARIZER);
+            let regularizer =
+                if name == "rzf" { arguments.optional("regularizer", alpha)? } else { None };
+            let powers = arguments.optional("powers", |value| value.choice(Powers::WORDS))?;
+            let plain = Value::word(name)
+                .choice(Precoding::WORDS)
+                .map_err(|error| error.at(arguments.span))?;
+            Value::Precoder(plain.with(powers.unwrap_or_default(), regularizer))
+        }
         "pilots" => Value::Pilots(
             arguments.take("n", |value| value.whole(1, limits::PILOTS))?,
             arguments.optional("snr", |value| value.within(Unit::Decibel, -100.0, 120.0))?,

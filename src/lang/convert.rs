@@ -30,6 +30,7 @@ impl Value {
             Self::Fluid(_) => "a fluid grid".into(),
             Self::Channel(_) => "a channel".into(),
             Self::Objective(_) => "an objective".into(),
+            Self::Precoder(_) => "a precoder".into(),
             Self::Pilots(..) => "pilots".into(),
             Self::Target(_) => "a target".into(),
             Self::PathLoss { .. } => "a path loss".into(),

@@ -69,6 +69,8 @@ pub(super) const WORDS: &[&str] = &[
     "zf",
     "rzf",
     "power_only",
+    "equal",
+    "water_filling",
     "serpentine",
     "rows",
     "columns",

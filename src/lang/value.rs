@@ -7,6 +7,7 @@ use crate::files::cells::Circuit;
 use crate::linalg::portable;
 use crate::model::{Pattern, Profile, Site, central, grid};
 use crate::number::significant;
+use crate::solver::Precoding;
 use std::fmt;
 use std::rc::Rc;
 
@@ -165,6 +166,7 @@ pub(crate) enum Value {
     Fluid(f64),
     Channel(Propagation),
     Objective(ObjectiveCall),
+    Precoder(Precoding),
     Target(Target),
     /// The number of pilots, and their SNR in dB.
     Pilots(usize, Option<f64>),
@@ -355,6 +357,7 @@ impl Value {
             Self::Pilots(count, Some(snr)) => {
                 write!(f, "pilots({count}, snr = {} dB)", significant(*snr, 6))
             }
+            Self::Precoder(precoding) => write!(f, "{precoding}"),
             Self::Target(target) => write!(f, "{target}"),
             Self::Channel(channel) => write!(f, "{channel}"),
             Self::PathLoss { exponent, .. } => write!(f, "exponent({})", significant(*exponent, 6)),

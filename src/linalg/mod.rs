@@ -105,6 +105,11 @@ pub(crate) fn solve(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> Option<Array2<C64
     Some(Lu::new(a)?.solve(b))
 }
 
+/// Re aᴴ b for each pair of columns.
+pub(crate) fn overlaps(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> ndarray::Array1<C64> {
+    (conjugate(a) * b).sum_axis(ndarray::Axis(0)).mapv_into(|sum| sum.re.into())
+}
+
 /// The inverse, or `None` if `a` is singular.
 pub(crate) fn inverse(a: &ArrayRef2<C64>) -> Option<Array2<C64>> {
     solve(a, &Array2::eye(a.nrows()))

@@ -402,7 +402,10 @@ fn read_scheme(
         belief,
         anchor,
         certify,
-        precoding: reader.choice("precoder", saved.precoding, Precoding::WORDS),
+        precoding: reader.get("precoder", Value::Precoder(saved.precoding), |value| match value {
+            Value::Precoder(precoding) => Ok(*precoding),
+            _ => value.choice(Precoding::WORDS),
+        }),
         phase_bits: phase_bits.flatten().filter(|_| model.is_textbook()).map(|bits| bits as u32),
     };
     let bound = reader.stated("bound", Value::flag).unwrap_or(name == "HUB");

@@ -9,7 +9,7 @@ mod upgrade;
 
 use crate::C64;
 use crate::model::{Antenna, Element, Model, Profile};
-use crate::solver::{Design, Objective, PowerModel, Precoding, Problem};
+use crate::solver::{Design, Objective, PowerModel, Powers, Problem};
 use ndarray::Array2;
 use network::LoadsRecord;
 pub(crate) use open::SavedDesign;
@@ -123,6 +123,12 @@ struct ScoringRecord {
     target: Option<Vec<Vec<C64>>>,
     #[serde(default)]
     precoder: String,
+    /// The stated α of `rzf`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    regularizer: Option<f64>,
+    /// How a formula splits the power, if not equally.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    powers: Option<String>,
     seed: u64,
     drop: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -226,7 +232,14 @@ impl DesignRecord {
                     None
                 },
                 target: problem.criterion.objective.target().map(rows_of),
-                precoder: word(Precoding::WORDS, problem.criterion.precoding),
+                precoder: problem.criterion.precoding.name().into(),
+                regularizer: problem.criterion.precoding.regularizer(),
+                powers: problem
+                    .criterion
+                    .precoding
+                    .powers()
+                    .filter(|powers| *powers != Powers::Equal)
+                    .map(|powers| word(Powers::WORDS, powers)),
                 seed: problem.seed,
                 drop: problem.drop,
                 tolerance: problem.analyses.tolerance.as_ref().map(Into::into),

@@ -7,7 +7,7 @@ use crate::model::geometry::spans;
 use crate::model::{Antenna, Model, Plane, Scene, Stack, User};
 
 use crate::solver::{
-    Budget, Metric, Objective, PowerModel, Precoding, Problem, Samples, Tolerance,
+    Budget, Metric, Objective, PowerModel, Powers, Precoding, Problem, Samples, Tolerance,
 };
 use crate::{C64, limits};
 use ndarray::Array2;
@@ -172,7 +172,15 @@ impl ScoringRecord {
             }
             _ => return None,
         };
-        problem.criterion.precoding = meaning(Precoding::WORDS, &self.precoder)?;
+        let powers = self
+            .powers
+            .as_ref()
+            .map_or(Some(Powers::Equal), |word| meaning(Powers::WORDS, word))?;
+        self.regularizer
+            .is_none_or(|alpha| (0.0..=limits::REGULARIZER).contains(&alpha))
+            .then_some(())?;
+        problem.criterion.precoding =
+            meaning(Precoding::WORDS, &self.precoder)?.with(powers, self.regularizer);
         problem.belief.model = meaning(Model::WORDS, &self.model)?;
         problem.belief.power = meaning(PowerModel::WORDS, &self.power)?;
         (problem.seed, problem.drop) = (self.seed, self.drop);

@@ -38,7 +38,7 @@ pub use outcome::{Component, DesignError};
 pub(crate) use outcome::{Design, Outcome, Tuning, Withheld};
 pub(crate) use problem::{
     Analyses, Belief, Budget, Criterion, Motion, Network, Objective, PROJECTION_PITCH, Pilots,
-    Precoding, Problem, Regions, Samples, SavedLoads,
+    Powers, Precoding, Problem, Regions, Samples, SavedLoads,
 };
 pub use problem::{Domain, Method, Mobility, PowerModel, Solver, Start, Termination, Tolerance};
 

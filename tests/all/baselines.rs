@@ -1,6 +1,7 @@
 //! Baselines in one line: schemes with their own hardware, and states, patterns and precoders by name.
 
-use crate::support::{Folder, metric, read, rows};
+use crate::support::{Folder, metric, multiports, read, rows};
+use ndarray::{Array2, Axis, array};
 use serde_json::Value;
 use sfm::C64;
 
@@ -115,5 +116,51 @@ fn a_plot_of_the_rate_shows_a_textbook_scheme_and_marks_it() {
         folder.sfm(&["report", "s.sfm"]).exits(0);
         assert!(folder.read("reports/s-parts/p.svg").contains("(textbook model)"), "{plot}");
         assert!(!folder.read("reports/s.html").contains("and is left out"), "{plot}");
+    }
+}
+
+/// Each row's channel and the row, for three uncoupled ports and two users with the weights 1 and 2.
+fn precoded(precoder: &str, snr: f64) -> Vec<(Array2<C64>, Value)> {
+    let study = format!(
+        "study {{ drops = 6 }}
+        element {{ profile = point, loss = 0 }}
+        plane feed {{ ports = grid(3, 1) }}
+        users {{ weights = [1, 2], channel = rayleigh }}
+        budget {{ snr = {snr} dB }}
+        scheme x {{ model = uncoupled, precoder = {precoder} }}"
+    );
+    multiports(&study).into_iter().map(|multiport| multiport.channel).zip(rows(&study)).collect()
+}
+
+/// The columns of Hᴴ(HHᴴ + αI)⁻¹ for two users, each of unit power, as the power gains from each beam to each user.
+fn gains(channel: &Array2<C64>, alpha: f64) -> Array2<f64> {
+    let back = channel.t().mapv(|h| h.conj());
+    let gram = channel.dot(&back) + Array2::<C64>::eye(2) * alpha;
+    let beams = back.dot(&array![[gram[[1, 1]], -gram[[0, 1]]], [-gram[[1, 0]], gram[[0, 0]]]]);
+    let powers = beams.mapv(|w| w.norm_sqr()).sum_axis(Axis(0));
+    channel.dot(&beams).mapv(|signal| signal.norm_sqr()) / powers
+}
+
+#[test]
+fn zero_forcing_with_water_filling_has_the_best_split_of_the_power() {
+    for snr in [-10.0, 10.0] {
+        for (channel, row) in precoded("zf(powers = water_filling)", snr) {
+            let gains = gains(&channel, 0.0) * 10f64.powf(snr / 10.0);
+            let rate = |share: f64| {
+                (1.0 + share * gains[[0, 0]]).log2()
+                    + 2.0 * (1.0 + (1.0 - share) * gains[[1, 1]]).log2()
+            };
+            let best = (0..=100_000).map(|step| rate(f64::from(step) / 1e5)).fold(0.0, f64::max);
+            assert!((metric(&row, "promised_rate") - best).abs() < 1e-7, "{best} against {row}");
+        }
+    }
+}
+
+#[test]
+fn a_stated_regularizer_is_the_textbooks_alpha() {
+    for (channel, row) in precoded("rzf(regularizer = 0.7)", 20.0) {
+        let heard = gains(&channel, 0.7) * 50.0;
+        let rate = |k: usize| (1.0 + heard[[k, k]] / (1.0 + heard[[k, 1 - k]])).log2();
+        assert!((metric(&row, "promised_rate") - rate(0) - 2.0 * rate(1)).abs() < 1e-9, "{row}");
     }
 }

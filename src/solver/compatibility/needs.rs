@@ -5,7 +5,7 @@ use super::{Case, Need};
 use crate::model::Model;
 use crate::model::pattern::on_different_sheets;
 use crate::solver::fault::Subject;
-use crate::solver::{Domain, Method, Mobility, Precoding, Problem, Termination};
+use crate::solver::{Domain, Method, Mobility, Powers, Precoding, Problem, Termination};
 
 const fn need(name: &'static str, requires: &'static [Property], instead: &'static str) -> Need {
     Need { name, requires, instead }
@@ -83,7 +83,9 @@ pub(super) const OF_STUDIES: &[Row] = &[
     (need("`mrt`, `zf` or `rzf`", &[StreamForEachAntenna], "leave out `precoder`"),
         Subject::Precoder, |case| case.problem.criterion.precoding.is_formula()),
     (need("`zf` or `power_only`", &[PortForEachStream], "use `precoder = rzf`"),
-        Subject::Precoder, |case| matches!(case.problem.criterion.precoding, Precoding::Zf | Precoding::PowerOnly)),
+        Subject::Precoder, |case| matches!(case.problem.criterion.precoding, Precoding::Zf(_) | Precoding::PowerOnly)),
+    (need("`water_filling`", &[MaySilence], "leave out `powers`"),
+        Subject::Precoder, |case| case.problem.criterion.precoding.powers() == Some(Powers::WaterFilling)),
 ];
 
 fn has_phases(problem: &Problem) -> bool {

@@ -85,10 +85,10 @@ parts! {
 
     BAND = part("a `band`", Samples, &[], "leave out the `band`");
 
-    SUM_RATE = part("`sum_rate`", Objective, &[SumRate, Smooth, AtTheBudget, JointReception], "");
+    SUM_RATE = part("`sum_rate`", Objective, &[SumRate, MaySilence, Smooth, AtTheBudget, JointReception], "");
     MIN_RATE = part("`min_rate`", Objective, &[AtTheBudget, JointReception], "");
     LEAST_POWER = part("`least_power`", Objective, &[], "use `objective = min_rate`");
-    FIT = part("`fit`", Objective, &[Smooth, AtTheBudget, JointReception], "");
+    FIT = part("`fit`", Objective, &[MaySilence, Smooth, AtTheBudget, JointReception], "");
 
     SPARE_ANTENNAS = part("fewer streams than antennas", Users, &[PortForEachStream],
         "give each user as many `streams` as antennas");

@@ -68,6 +68,7 @@ properties! {
     OneFrequency of Samples: "that is worked out for one frequency"
 
     SumRate of Objective: "the anchor compares sum rates"
+    MaySilence of Objective: "water-filling raises the sum rate, and may give a user no power at all"
     Smooth of Objective: "Algorithm 1 holds the precoder while the loads move, and so stalls where the users are level"
     AtTheBudget of Objective: "the least power is sought with no other limit, which could bind at any power"
     JointReception of Objective: "such a user has no single SINR"

@@ -1,11 +1,11 @@
 //! MRT, zero forcing and its regularized form, whitened by the power: W ∝ C⁻¹ Hᴴ (H C⁻¹ Hᴴ + Λ)⁻¹, with
-//! equal power on the columns. For C ∝ I these are the textbook's (Peel, Hochwald and Swindlehurst, 2005).
+//! equal or water-filled powers on the columns. For C ∝ I these are the textbook's (Peel, Hochwald and Swindlehurst, 2005).
 
+use super::filling::Filling;
 use crate::C64;
-use crate::linalg::{Cholesky, adjoint, conjugate, product};
+use crate::linalg::{Cholesky, adjoint, conjugate, overlaps, product};
 use crate::model::{ByOutputs, Sensitivity, Transfer};
-use crate::solver::Precoding;
-use ndarray::{Array1, Array2, ArrayRef2, Axis};
+use ndarray::{Array1, Array2, ArrayRef2};
 
 /// The share of its diagonal that G gets more where it is singular to that share, as for users that cannot be told apart.
 const LEAST_LOADING: f64 = 1e-9;
@@ -13,6 +13,8 @@ const LEAST_LOADING: f64 = 1e-9;
 pub(super) struct Formula {
     /// With tr(Wᴴ C W) = 1.
     pub precoder: Array2<C64>,
+    /// If the powers are not equal: how they were split, and the precoder before that.
+    filling: Option<(Filling, Array2<C64>)>,
     power_matrix: Array2<C64>,
     power_factor: Cholesky,
     /// A = C⁻¹ Hᴴ.
@@ -25,26 +27,24 @@ pub(super) struct Formula {
     norms: Array1<C64>,
 }
 
-/// Re aᴴ b for each pair of columns.
-fn overlaps(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> Array1<C64> {
-    (conjugate(a) * b).sum_axis(Axis(0)).mapv_into(|sum| sum.re.into())
-}
-
 impl Formula {
-    /// `noise` is the noise power that regularized zero forcing is made for.
-    pub(super) fn named(
-        name: Precoding,
+    /// With the same `loading` for every stream.
+    pub(super) fn loaded(
         channel: &ArrayRef2<C64>,
         power_matrix: &ArrayRef2<C64>,
-        noise: f64,
+        loading: Option<f64>,
     ) -> Option<Self> {
-        let streams = channel.nrows();
-        let loading = match name {
-            Precoding::Zf => Some(0.0),
-            Precoding::Rzf => Some(streams as f64 * noise),
-            _ => None,
-        };
-        Self::new(channel, power_matrix, loading.map(|loading| vec![loading; streams]))
+        Self::new(channel, power_matrix, loading.map(|loading| vec![loading; channel.nrows()]))
+    }
+
+    /// The same beams, with the power split by water-filling under each stream's weight.
+    pub(super) fn filled(mut self, channel: &ArrayRef2<C64>, weights: &[f64]) -> Self {
+        if let Some(filling) = Filling::new(channel, &self.precoder, weights) {
+            let equal = self.precoder.clone();
+            self.precoder *= &filling.amplitudes;
+            self.filling = Some((filling, equal));
+        }
+        self
     }
 
     /// `loadings` is the diagonal of Λ, and MRT has none. `None` if `power_matrix` is not definite.
@@ -87,6 +87,7 @@ impl Formula {
             .mapv_into(|power| (power.re * streams).sqrt().into());
         Some(Self {
             precoder: beams / &norms,
+            filling: None,
             power_matrix: power_matrix.to_owned(),
             power_factor,
             matched,
@@ -98,7 +99,21 @@ impl Formula {
 
     /// Carries the gradient by W back to those by H and C, each as dF = Re tr(gᴴ dX).
     fn pull_back(&self, channel: &ArrayRef2<C64>, by_precoder: &Array2<C64>) -> [Array2<C64>; 2] {
-        let precoder = &self.precoder;
+        let Some((filling, equal)) = &self.filling else {
+            return self.pull_back_equal(channel, &self.precoder, by_precoder);
+        };
+        let [by_equal, through_gains] = filling.pull_back(channel, equal, by_precoder);
+        let [by_channel, by_power] = self.pull_back_equal(channel, equal, &by_equal);
+        [by_channel + through_gains, by_power]
+    }
+
+    /// The same for the `precoder` with equal powers.
+    fn pull_back_equal(
+        &self,
+        channel: &ArrayRef2<C64>,
+        precoder: &Array2<C64>,
+        by_precoder: &Array2<C64>,
+    ) -> [Array2<C64>; 2] {
         let along = precoder * &overlaps(by_precoder, precoder) * precoder.ncols() as f64;
         let by_beams = (by_precoder - product(&self.power_matrix, &along)) / &self.norms;
         let mut by_matched = divided(&by_beams, self.gram.as_ref());

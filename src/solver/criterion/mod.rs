@@ -5,6 +5,7 @@
 //! limit that W uses. So every point is feasible, and the searches need no multipliers.
 
 mod balance;
+mod filling;
 mod fit;
 mod formula;
 mod gradient;
@@ -20,7 +21,7 @@ pub(crate) use utility::{ByObserved, Observed, Utility, mean};
 
 use super::receivers::Receivers;
 use super::wmmse::{Downlink, Effort};
-use super::{Budget, Objective, PowerModel, Precoding, Problem};
+use super::{Budget, Objective, PowerModel, Powers, Precoding, Problem};
 use crate::C64;
 use crate::linalg::{energy, inner, product};
 use crate::model::Transfer;
@@ -149,12 +150,23 @@ impl Scorer {
         power_matrix: &ArrayRef2<C64>,
         value: impl Fn(Array2<C64>) -> f64,
     ) -> Option<(Formula, f64)> {
-        match (self.precoding, &self.objective) {
-            (Precoding::Rzf, Objective::LeastPower(_)) => {
-                regularizer::settle(channel, power_matrix, value)
+        let loading = match (self.precoding, &self.objective) {
+            // The power matrix is divided by the budget, which multiplies H C⁻¹ Hᴴ by it.
+            (Precoding::Rzf(_, Some(regularizer)), _) => Some(regularizer * self.budget.power),
+            (Precoding::Rzf(..), Objective::LeastPower(_)) => {
+                return regularizer::settle(channel, power_matrix, value);
             }
-            (name, _) => Some((Formula::named(name, channel, power_matrix, 1.0)?, 1.0)),
+            (Precoding::Rzf(..), _) => Some(channel.nrows() as f64),
+            (Precoding::Zf(_), _) => Some(0.0),
+            _ => None,
+        };
+        let mut formula = Formula::loaded(channel, power_matrix, loading)?;
+        if self.precoding.powers() == Some(Powers::WaterFilling) {
+            let users = self.receivers.of_streams().into_iter();
+            formula = formula
+                .filled(channel, &Vec::from_iter(users.map(|user| self.receivers.weights[user])));
         }
+        Some((formula, 1.0))
     }
 
     /// Each stream on its own port, at unit power.

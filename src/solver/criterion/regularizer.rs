@@ -6,7 +6,6 @@
 use super::formula::Formula;
 use crate::C64;
 use crate::linalg::{energy, product};
-use crate::solver::Precoding;
 use ndarray::{Array2, ArrayRef2};
 
 /// The fixed point is sought within so many dB of the SNR that the channel has at the budget.
@@ -20,7 +19,11 @@ pub(super) fn settle(
     margin: impl Fn(Array2<C64>) -> f64,
 ) -> Option<(Formula, f64)> {
     let made_for = |decibels: f64| {
-        Formula::named(Precoding::Rzf, channel, power_matrix, 10f64.powf(decibels / 10.0))
+        Formula::loaded(
+            channel,
+            power_matrix,
+            Some(channel.nrows() as f64 * 10f64.powf(decibels / 10.0)),
+        )
     };
     let margin_at = |decibels| Some(margin(product(channel, &made_for(decibels)?.precoder)));
     let snr = energy(channel) / power_matrix.diag().sum().re;

@@ -50,10 +50,11 @@ impl Objective {
 pub(crate) enum Precoding {
     #[default]
     Optimized,
-    /// This one and the next two are formulas, with equal power on the streams.
-    Mrt,
-    Zf,
-    Rzf,
+    /// This one and the next two are formulas.
+    Mrt(Powers),
+    Zf(Powers),
+    /// With the α of Hᴴ(HHᴴ + αI)⁻¹, if that is not the number of streams over the SNR.
+    Rzf(Powers, Option<f64>),
     /// Stream k drives feed port k alone.
     PowerOnly,
 }
@@ -61,16 +62,71 @@ pub(crate) enum Precoding {
 impl Precoding {
     pub(crate) const WORDS: &[(&str, Self)] = &[
         ("optimized", Self::Optimized),
-        ("mrt", Self::Mrt),
-        ("zf", Self::Zf),
-        ("rzf", Self::Rzf),
+        ("mrt", Self::Mrt(Powers::Equal)),
+        ("zf", Self::Zf(Powers::Equal)),
+        ("rzf", Self::Rzf(Powers::Equal, None)),
         ("power_only", Self::PowerOnly),
     ];
 
     /// Whether the channel alone decides the precoder.
     pub(crate) fn is_formula(self) -> bool {
-        matches!(self, Self::Mrt | Self::Zf | Self::Rzf)
+        self.powers().is_some()
     }
+
+    /// How a formula splits the power.
+    pub(crate) fn powers(self) -> Option<Powers> {
+        match self {
+            Self::Mrt(powers) | Self::Zf(powers) | Self::Rzf(powers, _) => Some(powers),
+            Self::Optimized | Self::PowerOnly => None,
+        }
+    }
+
+    pub(crate) fn regularizer(self) -> Option<f64> {
+        if let Self::Rzf(_, regularizer) = self { regularizer } else { None }
+    }
+
+    /// The same formula with these arguments, as far as it takes them.
+    pub(crate) fn with(self, powers: Powers, regularizer: Option<f64>) -> Self {
+        match self {
+            Self::Mrt(_) => Self::Mrt(powers),
+            Self::Zf(_) => Self::Zf(powers),
+            Self::Rzf(..) => Self::Rzf(powers, regularizer),
+            other => other,
+        }
+    }
+
+    /// Its word, without any arguments.
+    pub(crate) fn name(self) -> &'static str {
+        let plain = self.with(Powers::Equal, None);
+        Self::WORDS.iter().find(|(_, other)| *other == plain).map_or("", |(word, _)| word)
+    }
+}
+
+impl std::fmt::Display for Precoding {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let regularizer = self
+            .regularizer()
+            .map(|alpha| format!("regularizer = {}", crate::number::significant(alpha, 6)));
+        let powers = (self.powers() == Some(Powers::WaterFilling))
+            .then(|| "powers = water_filling".to_owned());
+        match &Vec::from_iter(regularizer.into_iter().chain(powers))[..] {
+            [] => f.write_str(self.name()),
+            arguments => write!(f, "{}({})", self.name(), arguments.join(", ")),
+        }
+    }
+}
+
+/// How a formula splits the power among its beams.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub(crate) enum Powers {
+    #[default]
+    Equal,
+    WaterFilling,
+}
+
+impl Powers {
+    pub(crate) const WORDS: &[(&str, Self)] =
+        &[("equal", Self::Equal), ("water_filling", Self::WaterFilling)];
 }
 
 /// The limits on the generators and the loads.

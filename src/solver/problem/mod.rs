@@ -9,7 +9,7 @@ mod settings;
 
 pub use belief::PowerModel;
 pub(crate) use belief::{Belief, Pilots, Regions};
-pub(crate) use criterion::{Budget, Criterion, Objective, Precoding};
+pub(crate) use criterion::{Budget, Criterion, Objective, Powers, Precoding};
 pub use motion::{Mobility, Start};
 pub(crate) use motion::{Motion, PROJECTION_PITCH};
 pub use network::{Domain, Termination};

@@ -196,7 +196,9 @@ fn gradients_hold_for_every_objective_and_precoder() {
 
 #[test]
 fn gradients_hold_for_an_ideal_mask() {
-    for precoding in [Precoding::Optimized, Precoding::Rzf] {
+    for precoding in
+        [Precoding::Optimized, Precoding::Rzf(crate::solver::Powers::WaterFilling, None)]
+    {
         let mut problem = small_job(GAUSSIAN);
         (problem.belief.model, problem.motion.atoms, problem.criterion.precoding) =
             (Model::IdealMask, Mobility::Fixed, precoding);

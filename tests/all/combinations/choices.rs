@@ -35,7 +35,7 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("solver", &["", "first_loads = resonant", "first_loads = 0, tolerance = 0.1", "fallback = false"]),
     ("scheme x", &["loads = optimized", "loads = resonant", "loads = given", "loads = random"]),
     ("scheme x", &["", "objective = sum_rate", "objective = min_rate", "objective = least_power(3 dB)", "objective = fit(identity)"]),
-    ("scheme x", &["", "precoder = optimized", "precoder = mrt", "precoder = zf", "precoder = rzf", "precoder = power_only"]),
+    ("scheme x", &["", "precoder = optimized", "precoder = mrt", "precoder = zf", "precoder = rzf", "precoder = rzf(regularizer = 0.05)", "precoder = zf(powers = water_filling)", "precoder = mrt(powers = water_filling)", "precoder = power_only"]),
     ("scheme x", &["", "feed = movable", "feed = fluid(λ/2), start = random", "feed = movable, start = placed"]),
     ("scheme x", &["", "atoms = movable", "atoms = fluid(λ/4)"]),
     ("scheme x", &["", "model = exact", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = free_space", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
