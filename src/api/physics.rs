@@ -121,7 +121,7 @@ impl Multiport {
     pub fn new(stack: &Stack, users: &[User], model: Model) -> Self {
         let scene = stack.scene(users);
         if model.is_textbook() {
-            return Self::released(mask::multiport(&scene));
+            return Self::released(mask::multiport(&scene, model));
         }
         Self::released(scene.multiport(&scene.stack.sites(), model))
     }
@@ -135,8 +135,9 @@ impl Multiport {
     /// which takes lossless elements.
     pub fn terminate(&self, loads: &Loads) -> Option<Response> {
         let Self { impedance, channel, feed_ports, model } = self.clone();
-        model::Multiport { impedance, channel, feed_ports, model, lattice: None }
-            .terminate(&if model.is_textbook() { mask::unlinked(loads) } else { loads.clone() })
+        model::Multiport { impedance, channel, feed_ports, model, lattice: None }.terminate(
+            &if model == Model::IdealMask { mask::unlinked(loads) } else { loads.clone() },
+        )
     }
 }
 

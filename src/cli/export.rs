@@ -128,7 +128,7 @@ fn touchstone(arguments: &Export, plan: &Plan, slot: Slot, extension: &str) -> D
     if arguments.network && choice.scheme.is_textbook() {
         let row = plan.describe(slot);
         return Err(Failure::Input(format!(
-            "{row} is an ideal mask, and has no network; choose another --row"
+            "{row} is a textbook model, and has no network; choose another --row"
         )));
     }
     let stack = &setup.scenario.scene.stack;

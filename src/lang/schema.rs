@@ -64,6 +64,7 @@ pub(super) const WORDS: &[&str] = &[
     "physics",
     "uncoupled",
     "ideal_mask",
+    "ideal_surface",
     "identity",
     "mrt",
     "zf",

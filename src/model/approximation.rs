@@ -27,6 +27,9 @@ pub enum Model {
     IdealMask,
     /// Every coupling, as it would be without the slabs and the ground.
     FreeSpace,
+    /// H_d + H_r Θ G of the literature on reconfigurable surfaces, with G = Z/2. It has no coupling, no loss and no
+    /// structural scattering, and so no exact score either.
+    IdealSurface,
 }
 
 impl Model {
@@ -39,6 +42,7 @@ impl Model {
         ("phase_mask", Self::PhaseMask),
         ("uncoupled", Self::Uncoupled),
         ("ideal_mask", Self::IdealMask),
+        ("ideal_surface", Self::IdealSurface),
         ("free_space", Self::FreeSpace),
     ];
 
@@ -50,14 +54,14 @@ impl Model {
             Self::CascadeDirect => from == 0 || Self::Cascade.keeps(to, from),
             Self::Cascade => to == from || to == from + 1,
             Self::UncoupledCascade | Self::PhaseMask => to == from + 1 || (to == 0 && from == 0),
-            Self::Uncoupled => to > from,
+            Self::Uncoupled | Self::IdealSurface => to > from,
             Self::IdealMask => to == from + 1,
         }
     }
 
     /// Whether it describes no hardware, and so is no multiport.
     pub(crate) fn is_textbook(self) -> bool {
-        self == Self::IdealMask
+        matches!(self, Self::IdealMask | Self::IdealSurface)
     }
 
     /// Whether it keeps every block, so that Z is symmetric.

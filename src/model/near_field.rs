@@ -119,8 +119,14 @@ mod tests {
     #[test]
     fn the_field_that_reaches_a_masks_atom_is_as_strong_as_that_which_leaves_it() {
         let stack = stack();
-        let mut cascade = Cascade::new(&Scene::new(stack.clone(), Vec::new()), &stack.sites());
-        cascade.set_phases(&Vec::from_iter((0..25).map(|n| f64::from(n * n))));
+        let mut cascade = Cascade::new(
+            &Scene::new(stack.clone(), Vec::new()),
+            &stack.sites(),
+            crate::model::Model::IdealMask,
+        );
+        cascade.set(crate::model::textbook::Theta::of_phases(&Vec::from_iter(
+            (0..25).map(|n| f64::from(n * n)),
+        )));
         let precoder = scattered((4, 2));
         let currents =
             ndarray::concatenate![ndarray::Axis(0), precoder, cascade.induced(&precoder).t()];

@@ -2,8 +2,8 @@
 
 use super::{Lowering, Sweep};
 use crate::lang::Diagnostic;
-use crate::model::Plane;
 use crate::model::textbook::diffraction;
+use crate::model::{Model, Plane};
 use crate::number::significant;
 
 fn are_alike(a: &[Plane], b: &[Plane]) -> bool {
@@ -14,7 +14,9 @@ fn are_alike(a: &[Plane], b: &[Plane]) -> bool {
 /// Warns of the hop of a sweep that has the most gain.
 pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep) {
     let mut hops: Vec<(&[Plane], usize)> = Vec::new();
-    for cell in (0..sweep.grid.cells()).filter(|&cell| sweep.case(cell).1.scheme.is_textbook()) {
+    for cell in (0..sweep.grid.cells())
+        .filter(|&cell| sweep.case(cell).1.scheme.belief.model == Model::IdealMask)
+    {
         let setup = sweep.case(cell).0;
         let link = setup.link_plane();
         for (from, hop) in setup.scenario.scene.stack.planes.windows(2).enumerate() {

@@ -276,20 +276,20 @@ pub(super) fn read(
     super::saved::warn_of_lost_choices(lowering, setup, &problem, pattern_span.is_some());
     let has_links = problem.network.pattern.dimension(&sheets) > problem.scene.stack.atoms();
     let is_optimized = choice.scheme.loads == Termination::Optimized;
-    let (is_mask, is_textbook) =
-        (choice.scheme.belief.model == Model::PhaseMask, choice.scheme.is_textbook());
+    let [is_mask, is_ideal_mask] =
+        [Model::PhaseMask, Model::IdealMask].map(|model| choice.scheme.belief.model == model);
     let mut dropped = Vec::new();
-    if is_optimized && has_links && (is_mask || is_textbook && pattern_span.is_some()) {
+    if is_optimized && has_links && (is_mask || is_ideal_mask && pattern_span.is_some()) {
         dropped.push(("a phase mask has one phase for each atom, so this scheme leaves the pattern's links unused", "set `pattern = diagonal` in the scheme"));
     }
     let last = problem.scene.stack.planes.len() - 1;
     let states_sight =
         study.all("user").chain(study.all("users")).any(|block| block.setting("sees").is_some());
-    if is_textbook
+    if is_ideal_mask
         && states_sight
         && problem.scene.channels().any(|channel| channel.first_plane() < last)
     {
-        dropped.push(("only the last sheet of an ideal mask radiates, so this scheme leaves out the other planes that `sees` names, and any direct link", "set `sees = last` for all schemes, or use `model = exact`"));
+        dropped.push(("only the last sheet of an ideal mask radiates, so this scheme leaves out the other planes that `sees` names, and any direct link", "set `sees = last` for all schemes, or use `model = ideal_surface`"));
     }
     for ((message, hint), key) in dropped.into_iter().zip(["model", ""]) {
         let warning = Diagnostic::new(span(lowering, key), message);

@@ -231,7 +231,7 @@ pub(super) fn warn(lowering: &mut Lowering, sweeps: &[(Sweep, Variables)]) {
 fn why_idle(cells: &[Cell], block: &Block) -> Option<&'static str> {
     let (acts, hint): (fn(&Problem) -> bool, _) = match block.kind.text.as_str() {
         "lines" => {
-            (Problem::is_linked, "they are the links of a pattern, and no scheme here has any")
+            (Problem::has_lines, "they are the links of a pattern, and no scheme here has any")
         }
         "tolerance" => (
             |problem| problem.analyses.tolerance.is_some(),

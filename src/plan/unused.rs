@@ -23,7 +23,7 @@ pub(super) fn warn<'a>(lowering: &mut Lowering, sweeps: impl Iterator<Item = &'a
             format!("no setting uses `{}`, so its value changes nothing", setting.name.text);
         warnings.push(
             Diagnostic::new(setting.name.span, message)
-                .hint("write its name in the setting that it should change, or remove this"),
+                .hint("write its name in the setting that it should change, or remove it here"),
         );
     }
     for (name, binding) in study.lets.iter().filter(|(name, _)| !read.contains(*name)) {

@@ -16,10 +16,13 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct LoadsRecord {
     open: Vec<usize>,
-    /// Empty for an ideal mask, which has `phases` in radians.
+    /// Empty for a textbook model, which has `phases` in radians, or `susceptances`.
     reactance: Matrix,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     phases: Option<Vec<f64>>,
+    /// The entries of B, for an ideal surface with links.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    susceptances: Option<Vec<ComponentRecord>>,
     /// Re M, if the network is lossy.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     resistance: Option<Matrix>,
@@ -128,6 +131,9 @@ impl LoadsRecord {
             Tuning::Phases(phases) => {
                 return Self { phases: Some(phases.clone()), ..Self::default() };
             }
+            Tuning::Susceptances(entries) => {
+                return Self { susceptances: Some(converted(entries)), ..Self::default() };
+            }
         };
         let (network, is_sparse) = (&problem.network, problem.is_beyond_dense());
         let (fixed, losses) =
@@ -139,6 +145,7 @@ impl LoadsRecord {
         };
         Self {
             phases: None,
+            susceptances: None,
             open: loads.open().to_vec(),
             reactance: Matrix::new(loads, |m| m.im, is_sparse),
             resistance: Some(losses(loads)).filter(|matrix| !matrix.is_zero()),
@@ -162,19 +169,29 @@ impl LoadsRecord {
         }
     }
 
-    pub(super) fn has_phases(&self) -> bool {
-        self.phases.is_some()
+    /// What a design of a textbook model has in place of loads.
+    pub(super) fn textbook(&self) -> Option<Tuning> {
+        let linked =
+            self.susceptances.as_ref().map(|entries| Tuning::Susceptances(converted(entries)));
+        linked.or_else(|| self.phases.clone().map(Tuning::Phases))
     }
 
     pub(super) fn check(&self, atoms: usize) -> Result<(), String> {
-        if let Some(phases) = &self.phases {
+        if self.textbook().is_some() {
+            let fits = match (&self.phases, &self.susceptances) {
+                (Some(phases), None) => phases.len() == atoms,
+                (None, Some(entries)) => {
+                    entries.iter().all(|entry| entry.between.0.max(entry.between.1) < atoms)
+                }
+                _ => false,
+            };
             let has_loads = !self.reactance.fits(0)
                 || self.components.len() + self.open.len() > 0
                 || self.resistance.is_some()
                 || self.network.is_some();
             return require(
-                phases.len() == atoms && !has_loads,
-                "it does not have one phase for each atom, and nothing else",
+                fits && !has_loads,
+                "it does not have one phase for each atom or the susceptances among them, and nothing else",
             );
         }
         let fixed = self.network.iter().flat_map(|network| &network.resistance);
@@ -253,7 +270,7 @@ impl LoadsRecord {
 
     /// Whether the file holds its pattern.
     pub(crate) fn has_pattern(&self) -> bool {
-        self.network.is_some() || self.phases.is_some()
+        self.network.is_some() || self.textbook().is_some()
     }
 
     /// X, and the open atoms.
@@ -284,13 +301,13 @@ impl LoadsRecord {
         stated: Option<&Loads>,
         freedoms: Option<usize>,
     ) -> Network {
-        if self.phases.is_some() {
+        if let textbook @ Some(_) = self.textbook() {
             let saved = SavedLoads {
                 components: Vec::new(),
                 domain: Domain::Reactance,
                 freedoms,
                 is_whole: true,
-                phases: self.phases.clone(),
+                textbook,
             };
             return Network { saved: Some(Arc::new(saved)), ..Network::default() };
         }
@@ -307,7 +324,7 @@ impl LoadsRecord {
                     domain,
                     freedoms,
                     is_whole,
-                    phases: None,
+                    textbook: None,
                 })),
                 ..Network::default()
             }

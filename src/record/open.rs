@@ -75,7 +75,7 @@ impl DesignRecord {
         if let Some(scoring) = &self.scoring {
             scoring
                 .give_to(&mut scenario)
-                .filter(|()| scenario.belief.is_textbook() == self.loads.has_phases())
+                .filter(|()| scenario.belief.is_textbook() == self.loads.textbook().is_some())
                 .ok_or("its model, objective or tolerance is not one that this sfm has")?;
         }
         Ok(SavedDesign {

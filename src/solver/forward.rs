@@ -6,7 +6,7 @@ use super::{DesignError, Problem, Tuning};
 use crate::C64;
 use crate::model::assembly::Assembler;
 use crate::model::circuit::Circuit;
-use crate::model::textbook::Cascade;
+use crate::model::textbook::{Cascade, Theta};
 use crate::model::{Loads, Model, Multiport, Response, Scene, Sensitivity, Site, Transfer};
 use ndarray::Array2;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ impl Bare {
     /// With a dense Z, if the model has one.
     pub(crate) fn dense(scene: &Scene, sites: &[Site], model: Model) -> Self {
         match model.is_textbook() {
-            true => Self::Textbook(Box::new(Cascade::new(scene, sites))),
+            true => Self::Textbook(Box::new(Cascade::new(scene, sites, model))),
             false => Self::Multiport(scene.multiport(sites, model)),
         }
     }
@@ -49,17 +49,17 @@ impl Bare {
         tuning: &Tuning,
         read: impl FnOnce(&dyn Transfer) -> T,
     ) -> Result<T, DesignError> {
-        match (self, tuning) {
-            (Self::Multiport(multiport), Tuning::Network { loads, .. }) => {
-                Ok(read(&solved(multiport, loads)?))
+        let unfit = || {
+            DesignError::Invalid("a textbook model takes phases or links within a sheet, and a multiport takes loads".into())
+        };
+        match self {
+            Self::Multiport(multiport) => {
+                Ok(read(&solved(multiport, tuning.loads().ok_or_else(unfit)?)?))
             }
-            (Self::Textbook(cascade), Tuning::Phases(phases)) => {
-                cascade.set_phases(phases);
-                Ok(read(&**cascade))
+            Self::Textbook(cascade) => {
+                let is_set = tuning.theta(cascade.atoms()).is_some_and(|theta| cascade.set(theta));
+                is_set.then(|| read(&**cascade)).ok_or_else(unfit)
             }
-            _ => Err(DesignError::Invalid(
-                "a textbook model takes phases, and a multiport takes loads".into(),
-            )),
         }
     }
 
@@ -106,8 +106,9 @@ pub(super) fn of_search(
 ) -> Box<dyn Forward> {
     let (sites, model) = (problem.scene.stack.sites(), problem.belief.model);
     match fixed {
-        Tuning::Phases(fixed) => Box::new(Textbook {
-            cascade: Cascade::new(&problem.scene, &sites),
+        Tuning::Phases(_) | Tuning::Susceptances(_) => Box::new(Textbook {
+            cascade: Cascade::new(&problem.scene, &sites, model),
+            wiring,
             fixed: fixed.clone(),
         }),
         Tuning::Network { loads, .. } => {
@@ -170,8 +171,9 @@ impl Forward for Coupled {
 
 struct Textbook {
     cascade: Cascade,
-    /// The phases, if the search does not choose them.
-    fixed: Vec<f64>,
+    wiring: Arc<Wiring>,
+    /// In effect if the search chooses no values.
+    fixed: Tuning,
 }
 
 impl Forward for Textbook {
@@ -179,8 +181,13 @@ impl Forward for Textbook {
         if moved[0] {
             self.cascade.move_feed(sites);
         }
-        self.cascade.set_phases(if values.is_empty() { &self.fixed } else { values });
-        true
+        let atoms = self.cascade.atoms();
+        let theta = match values {
+            [] => self.fixed.theta(atoms),
+            _ if self.wiring.is_periodic => Some(Theta::of_phases(values)),
+            _ => Theta::of_susceptances(atoms, &self.wiring.places, values),
+        };
+        theta.is_some_and(|theta| self.cascade.set(theta))
     }
 
     fn transfer(&self) -> &dyn Transfer {
@@ -188,7 +195,7 @@ impl Forward for Textbook {
     }
 
     fn by_values(&mut self, values: &[f64], sensitivity: &Sensitivity, gradient: &mut Vec<f64>) {
-        self.cascade.by_phases(sensitivity, gradient);
+        self.cascade.theta().gradient(sensitivity.on_atoms(), &self.wiring.places, gradient);
         gradient.truncate(values.len());
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Caution, Metric};
 use crate::C64;
+use crate::model::textbook::Theta;
 use crate::model::{Loads, Site};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
@@ -44,6 +45,8 @@ pub(crate) enum Tuning {
     },
     /// In a textbook model, the phase that each atom adds, from −π to π.
     Phases(Vec<f64>),
+    /// In an ideal surface with links, the entries of B on and below its diagonal.
+    Susceptances(Vec<Component>),
 }
 
 impl From<Loads> for Tuning {
@@ -65,6 +68,19 @@ impl Tuning {
         if let Self::Phases(phases) = self { Some(phases) } else { None }
     }
 
+    /// The Θ of so many `atoms`, if this is the tuning of a textbook model.
+    pub(crate) fn theta(&self, atoms: usize) -> Option<Theta> {
+        match self {
+            Self::Network { .. } => None,
+            Self::Phases(phases) => Some(Theta::of_phases(phases)),
+            Self::Susceptances(entries) => {
+                let (places, values): (Vec<_>, Vec<_>) =
+                    entries.iter().map(|entry| (entry.between, entry.value)).unzip();
+                Theta::of_susceptances(atoms, &places, &values)
+            }
+        }
+    }
+
     /// The whole tuning of which this is the fixed part, and `tuned` the rest. Networks add up in series.
     pub(crate) fn with(&self, tuned: Self) -> Self {
         match (self, tuned) {
@@ -75,7 +91,7 @@ impl Tuning {
                 loads: loads.plus(&more),
                 components: [&first[..], components].concat(),
             },
-            (_, Self::Phases(phases)) => Self::Phases(phases),
+            (_, textbook @ (Self::Phases(_) | Self::Susceptances(_))) => textbook,
             (fixed, _) => fixed.clone(),
         }
     }

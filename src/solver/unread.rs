@@ -3,7 +3,7 @@
 use super::{Domain, Mobility, Network, Problem, Solver, Termination};
 use crate::C64;
 use crate::model::sources::{Channel, onwards};
-use crate::model::{Element, Pattern};
+use crate::model::{Element, Model, Pattern};
 use std::fmt::Debug;
 
 /// A value that a problem holds, and that is not the one in effect.
@@ -76,7 +76,8 @@ impl Problem {
         if is_textbook
             || termination == Termination::Open && !self.analyses.anchor && !self.analyses.certify
         {
-            let reason = "neither an ideal mask nor an open atom has a load that could lose power";
+            let reason =
+                "neither a textbook model nor an open atom has a load that could lose power";
             dropped.set(&mut network.resistance, None, reason);
             dropped.set(&mut network.quality, None, reason);
         }
@@ -90,11 +91,11 @@ impl Problem {
                 dropped.set(&mut network.states, None, reason);
             }
         }
-        if !self.is_linked() {
+        if !self.has_lines() {
             dropped.set(
                 &mut network.lines,
                 None,
-                "lines are the links of a pattern, and no scheme here has any",
+                "lines are the links of a real network, and no scheme here has any",
             );
         }
         if !self.analyses.certify {
@@ -111,7 +112,7 @@ impl Problem {
         let (is_textbook, last) = (self.belief.is_textbook(), self.scene.stack.planes.len() - 1);
         if is_textbook && self.scene.matrix.is_none() {
             let (Element { loss, reactance, .. }, reason) =
-                (&mut read.scene.stack.element, "an ideal mask has no impedances");
+                (&mut read.scene.stack.element, "a textbook model has no impedances");
             dropped.set(loss, Element::default().loss, reason);
             dropped.set(reactance, Element::default().reactance, reason);
         }
@@ -124,7 +125,7 @@ impl Problem {
                 let reason = "only a line of sight depends on it; leave it out";
                 dropped.clear(&mut antenna.polarization, [C64::ONE, C64::ZERO, C64::ZERO], reason);
             }
-            if is_textbook && last > 0 {
+            if self.belief.model == Model::IdealMask && last > 0 {
                 let whole = match &antenna.channel {
                     Channel::Through(planes, whole) if planes.contains(&last) => whole.clone(),
                     whole => Box::new(whole.clone()),

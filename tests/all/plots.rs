@@ -118,7 +118,7 @@ fn the_summary_ranks_designs_of_one_objective_and_target_and_less_power_is_bette
     let power = format!("{lean:.2}").replace('-', "−");
     report
         .says("for the sum rate: the only design (MIMO) reaches")
-        .says("for the sum rate, in the textbook model: the only ideal mask (ideal) reaches")
+        .says("for the sum rate, in the textbook model: the only textbook design (ideal) reaches")
         .says(&format!("best design of 2 by mean power needed (lean) needs a power of {power} ± "))
         .says(&format!("lead over the next (bare) is {:.2} ± ", bare - lean))
         .says("at an SINR of 0 dB (one of 2 targets): the only design (easy)");

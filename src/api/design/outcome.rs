@@ -63,6 +63,11 @@ impl Design {
         let (loads, components) = match design.tuning {
             solver::Tuning::Network { loads, components } => (loads, components),
             solver::Tuning::Phases(phases) => (crate::api::mask::loads(&phases), Vec::new()),
+            solver::Tuning::Susceptances(ref entries) => {
+                let atoms = entries.iter().map(|entry| entry.between.1 + 1).max().unwrap_or(0);
+                let theta = design.tuning.theta(atoms).expect("a design has been scored");
+                (crate::api::mask::linked_loads(&theta), Vec::new())
+            }
         };
         Self { sites: design.sites, loads, components, precoder }
     }

@@ -40,7 +40,7 @@ pub(super) fn warn(lowering: &mut Lowering, sweep: &Sweep, metrics: &[Metric], b
             _ if !of_any_design.contains(metric)
                 && cases().all(|(_, choice)| choice.scheme.is_textbook()) =>
             {
-                (false, "real loads; an ideal mask has `promised_rate`")
+                (false, "real loads; a textbook model has `promised_rate`")
             }
             Rate => continue,
             Capacity | DualityGap | HubShare | PowerResidual | RateResidual => (

@@ -4,6 +4,7 @@ use super::reader::ItemReader;
 use super::{Drawing, Origin, Picture};
 use crate::lang::ast::{Expr, ExprKind};
 use crate::lang::{Checked, Diagnostic, suggest};
+use crate::model::Model;
 use crate::plan::grid::SCHEME;
 use crate::plan::variables::Variables;
 use crate::plan::{Grid, Slot, Sweep};
@@ -25,11 +26,14 @@ const DRAWINGS: &[(&str, Drawing)] = &[
 fn obstacle(sweep: &Sweep, cell: usize, drawing: Drawing) -> Option<&'static str> {
     let is_textbook = sweep.scheme(cell).is_textbook();
     Some(match drawing {
-        Drawing::Currents if is_textbook => "an ideal mask has no currents to draw",
+        Drawing::Currents if is_textbook => "a textbook model has no currents to draw",
         Drawing::Beams if is_textbook => {
-            "an ideal mask keeps no balance of power, so its beams have no gain"
+            "a textbook model keeps no balance of power, so its beams have no gain"
         }
-        Drawing::Power if is_textbook => "an ideal mask keeps no balance of power",
+        Drawing::Power if is_textbook => "a textbook model keeps no balance of power",
+        Drawing::Field if sweep.scheme(cell).belief.model == Model::IdealSurface => {
+            "an ideal surface gives channels, and no field between its planes"
+        }
         Drawing::Field
             if sweep.problem(cell, 0).is_ok_and(|problem| problem.scene.far_plane().is_some()) =>
         {

@@ -111,7 +111,7 @@ fn comparison(
     };
     let unmet = lacking(|why| matches!(why, Missing::Partial(_) | Missing::Unmet(_)));
     let failed = lacking(|why| *why == Missing::Failed);
-    let kind = if class.is_textbook { "ideal mask" } else { "design" };
+    let kind = if class.is_textbook { "textbook design" } else { "design" };
     let Some(&(at, best)) = designs.first() else {
         return (unmet > 0).then(|| format!("no {kind} meets the target in every drop."));
     };

@@ -38,6 +38,9 @@ pub(super) fn design(problem: &Problem, design: &Design, setup: &Setup) -> Optio
     let phases = match &design.tuning {
         Tuning::Phases(phases) => phases.clone(),
         Tuning::Network { loads, .. } => reflection_phases(problem, loads),
+        linked => {
+            linked.theta(stack.atoms())?.matrix().diag().iter().map(|entry| entry.arg()).collect()
+        }
     };
     let port = |n: usize| Port {
         placed: placed[n],
@@ -60,13 +63,17 @@ pub(super) fn design(problem: &Problem, design: &Design, setup: &Setup) -> Optio
         (plane, atom + feed - spans[plane].start)
     };
     // The impedance matrix of a circuit is dense, so its components show its wiring better.
-    let links: Vec<_> = match design.tuning.components().is_empty() {
+    let parts = match &design.tuning {
+        Tuning::Susceptances(entries) => entries,
+        other => other.components(),
+    };
+    let links: Vec<_> = match parts.is_empty() {
         true => loads
             .iter()
             .flat_map(|loads| &loads.entries)
             .map(|entry| (entry.place(), entry.impedance.im))
             .collect(),
-        false => design.tuning.components().iter().map(|part| (part.between, part.value)).collect(),
+        false => parts.iter().map(|part| (part.between, part.value)).collect(),
     };
     let links = links
         .into_iter()

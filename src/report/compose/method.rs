@@ -1,6 +1,7 @@
 //! How the numbers were made, and what they mean.
 
 use super::objectives;
+use crate::model::Model;
 use crate::plan::Plan;
 use crate::plan::Scheme;
 use crate::plan::present::Item;
@@ -12,9 +13,12 @@ use std::collections::BTreeSet;
 const UNITS: &str = "Where no unit is given, lengths are in wavelengths and impedances in units of the radiation resistance. Powers are in units of the noise, and a positive reactance is capacitive.";
 const MEANS: &str = "Numbers are means over the drops, and ± gives the 95\u{a0}% confidence interval. A drop has the same random numbers at every sweep point and for \
 every scheme, so differences are paired, and are known better than the intervals of their two sides suggest.";
-const TEXTBOOK: &str = "An ideal mask is a textbook model, and is scored under that model alone: free phases of unit size, Rayleigh–Sommerfeld hops from one sheet to the \
+const MASK: &str = "An ideal mask is a textbook model, and is scored under that model alone: free phases of unit size, Rayleigh–Sommerfeld hops from one sheet to the \
 next, no coupling, reflection or loss, and the precoder's squared norm as the power. No loads realize it, so its numbers are not those of any hardware, and \
 its rate is the promised one.";
+const SURFACE: &str = "An ideal surface is a textbook model, and is scored under that model alone. Its channel is the direct one plus every path forward through the surfaces, \
+each of which scatters by a symmetric unitary matrix. It has no coupling, no loss and no structural scattering, and the power is the precoder's squared norm. \
+So its numbers are not those of any hardware, and its rate is the promised one.";
 const BAND: &str = "Over a band, one set of loads and positions serves all subcarriers. Each has its own precoder and the same power, and a number is the mean over them. Pictures of a design show its centre.";
 const PILOTS: &str = "A scheme with pilots is designed on estimated channels, and scored on the true ones. The time that the pilots take is not charged to its rate.";
 const BOUND: &str = "The holographic bound (HUB) frees the feed to any current on its aperture, and keeps the atoms and loads of the port design. Its rate \
@@ -47,7 +51,10 @@ pub(super) fn blocks(plan: &Plan) -> Vec<Block> {
             .any(|scheme| scheme.belief.pilots.is_some())
             .then(|| Block::Paragraph(PILOTS.into())),
     );
-    blocks.extend((textbook_schemes > 0).then(|| Block::Paragraph(TEXTBOOK.into())));
+    for (model, text) in [(Model::IdealMask, MASK), (Model::IdealSurface, SURFACE)] {
+        let is_used = schemes.iter().any(|scheme| scheme.belief.model == model);
+        blocks.extend(is_used.then(|| Block::Paragraph(text.into())));
+    }
     if schemes.iter().any(|scheme| scheme.objective != Objective::SumRate) {
         let names = IndexSet::<String>::from_iter(
             schemes.iter().map(|scheme| objectives::name(&scheme.objective)),

@@ -5,8 +5,8 @@ use crate::files::arrays::Array;
 use crate::plan::Slot;
 use crate::record::FORMAT;
 use crate::results::Results;
-use crate::solver::Metric;
 use crate::solver::forward::Bare;
+use crate::solver::{Metric, Tuning};
 use ndarray::{Array1, Array2, arr0};
 
 fn real(values: impl IntoIterator<Item = f64>) -> Array {
@@ -58,6 +58,9 @@ pub(crate) fn of_row(results: &Results, slot: Slot) -> Option<Vec<(String, Array
     let rate = problem.belief.scored(Metric::Rate);
     arrays.push((rate.name(), scalar(*row.metrics.get(&rate)?)));
     arrays.extend(design.tuning.phases().map(|phases| ("phases", real(phases.iter().copied()))));
+    if let Tuning::Susceptances(_) = design.tuning {
+        arrays.push(("Theta", complex(design.tuning.theta(stack.atoms())?.matrix())));
+    }
     if let (Bare::Multiport(multiport), Some(loads)) = (bare, design.tuning.loads()) {
         let is_open =
             (0..loads.size()).map(|atom| f64::from(loads.open().binary_search(&atom).is_ok()));

@@ -8,7 +8,7 @@ use crate::model::{Loads, SPEED_OF_LIGHT};
 use crate::number::significant;
 use crate::plan::Setup;
 use crate::solver::wiring::OPEN;
-use crate::solver::{Component, Design, Domain, Problem};
+use crate::solver::{Component, Design, Domain, Problem, Tuning};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
@@ -82,6 +82,9 @@ pub(crate) fn table(problem: &Problem, setup: &Setup, design: &Design) -> Result
     let (stack, network) = (problem.scene.stack.moved_to(&design.sites), &problem.network);
     let (feed, spans, number) =
         (stack.feed_ports(), stack.spans(), |value: f64| significant(value + 0.0, 9));
+    if let Tuning::Susceptances(_) = design.tuning {
+        return Err("an ideal surface with links has no parts to list; export a .npz or .mat file, which has its `Theta`".into());
+    }
     let phases = design.tuning.phases();
     let branches = design.tuning.loads().map_or(Ok(Branches::new()), |loads| {
         branches(problem, loads, design.tuning.components())

@@ -39,7 +39,7 @@ pub(super) const OF_STUDIES: &[Row] = &[
         Subject::Start, |case| case.problem.motion.projection().is_some()),
     (need("`random` ports", &[AnyGeometry], "list the file's own positions with `grid`, `at` or `csv`"),
         Subject::RandomPorts, |case| case.random_ports),
-    (need("a `tolerance` block", &[Circuit], "leave that out, or give the ideal mask a study of its own"),
+    (need("a `tolerance` block", &[Circuit], "leave that out, or give the textbook model a study of its own"),
         Subject::Model, |case| case.problem.analyses.tolerance.is_some()),
     (need("a tolerance on `positions`", &[FollowsPorts, FeedApart, AtomsApart], "leave out `positions`, and analyse errors in the `loads` alone"),
         Subject::Displacement, |case| case.problem.analyses.tolerance.is_some_and(|errors| errors.positions > 0.0)),
@@ -58,12 +58,16 @@ pub(super) const OF_STUDIES: &[Row] = &[
         Subject::Band, |case| case.problem.samples.band.is_some()),
     (need("`pilots`", &[FixedFeed, FixedAtoms, OneFrequency, Covariance], "leave out `knowledge`"),
         Subject::Knowledge, |case| case.problem.belief.pilots.is_some()),
-    (need("a phase mask or an ideal mask", &[Computed, FreeSpace], "use a scheme with `model = exact`"),
+    (need("a phase mask or a textbook model", &[Computed, FreeSpace], "use a scheme with `model = exact`"),
         Subject::Model, |case| case.problem.belief.model == Model::PhaseMask || case.problem.belief.is_textbook()),
+    (need("an ideal surface", &[OneMode], "use a scheme with `model = exact`"),
+        Subject::Model, |case| case.problem.belief.model == Model::IdealSurface),
+    (need("`phase_bits`", &[OwnPhase], "leave out `phase_bits`"),
+        Subject::Pattern, |case| case.problem.network.phase_bits.is_some()),
 
     (need("open, resonant or given loads", &[Circuit], "set `loads = optimized` or `loads = random`"),
         Subject::Loads, |case| !matches!(case.problem.network.termination, Termination::Optimized | Termination::Random) && !has_phases(case.problem)),
-    (need("the saved phases of an ideal mask", &[Phases], ""),
+    (need("the saved phases of a textbook model", &[Phases], ""),
         Subject::Model, |case| has_phases(case.problem)),
     (need("links between sheets", &[BetweenSheets], "use a pattern that stays within each sheet, such as `full_layer`"),
         Subject::Pattern, |case| joins_sheets(case.problem)),
@@ -89,7 +93,7 @@ pub(super) const OF_STUDIES: &[Row] = &[
 ];
 
 fn has_phases(problem: &Problem) -> bool {
-    problem.saved_loads().is_some_and(|saved| saved.phases.is_some())
+    problem.saved_loads().is_some_and(|saved| saved.textbook.is_some())
 }
 
 fn joins_sheets(problem: &Problem) -> bool {

@@ -70,14 +70,14 @@ parts! {
         "leave out `model`");
     CASCADE = part("a cascade or a phase mask", Model, &[Circuit],
         "use a scheme with `model = exact` or `model = forward`");
-    TEXTBOOK = part("an ideal mask", Model, &[Phases], "leave out `model`");
+    TEXTBOOK = part("an ideal mask or surface", Model, &[Phases], "leave out `model`");
 
-    REACTANCES = part("links that are reactances", Network, &[Components, Unlinked, AnyLoad],
+    REACTANCES = part("links that are reactances", Network, &[Components, Unlinked, OwnPhase, AnyLoad],
         "optimize the loads with `sparse_in = susceptance`");
-    GIVEN = part("a given `reactance`", Network, &[Unlinked, AnyLoad], "");
+    GIVEN = part("a given `reactance`", Network, &[Unlinked, OwnPhase, AnyLoad], "");
     LINKED = part("a pattern with links", Network, &[Admittances, Components, AnyLoad],
         "set `pattern = diagonal`");
-    COMPONENTS = part("`range`, `bits`, `quality` or `sparse_in`", Network, &[Admittances, Components, Unlinked],
+    COMPONENTS = part("`range`, `bits`, `quality` or `sparse_in`", Network, &[Admittances, Components, Unlinked, OwnPhase],
         "leave those out, or set them to `none` if a saved design brings them");
 
     MOVING_FEED = part("a feed that moves", Motion, &[FixedAtoms], "leave out `feed`");
@@ -115,7 +115,7 @@ pub(super) fn of(problem: &Problem) -> Vec<&'static Part> {
             | model::Model::Cascade
             | model::Model::UncoupledCascade
             | model::Model::PhaseMask => &CASCADE,
-            model::Model::IdealMask => &TEXTBOOK,
+            model::Model::IdealMask | model::Model::IdealSurface => &TEXTBOOK,
         },
         match problem.criterion.objective {
             Objective::SumRate => &SUM_RATE,

@@ -48,7 +48,7 @@ properties! {
 
     Modal of Element: "the feed is expanded in modes, which describe point and Gaussian elements but not wires"
     Wire of Element: "a NEC deck is made of wires"
-    OneMode of Element: "each port must have one unknown current"
+    OneMode of Element: "each port must have one current"
     Lossy of Element: "superdirective currents cost lossless elements nothing, so no bound is finite"
     FeedApart of Element: "wires that touch end to end would overlap if they moved, and NEC would join them into one"
     AtomsApart of Element: "wires that touch end to end would overlap if they moved, and NEC would join them into one"
@@ -56,11 +56,12 @@ properties! {
 
     Circuit of Model: "that model has phases on a fixed lattice, and no loads, voltages or currents"
     Phases of Model: "no loads realize those phases"
-    BetweenSheets of Model: "a cascade passes the wave through one sheet at a time, and such a link carries current back"
+    BetweenSheets of Model: "that model passes the wave through one sheet at a time, and such a link carries current back"
 
     Admittances of Network: "a line runs between the ports of a circuit, which a matrix of reactances is not"
     Components of Network: "given reactances have no susceptance components that could have a loss"
     Unlinked of Network: "a state is the load of one atom, and gives a link no value"
+    OwnPhase of Network: "a phase belongs to one atom, and gives a link no value"
     AnyLoad of Network: "the states say all that a load can be, and what it loses"
 
     FixedFeed of Motion: "that is known for the ports where they are placed, so ports cannot move"

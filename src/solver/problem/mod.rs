@@ -137,7 +137,7 @@ impl Problem {
 
     /// Whether its network joins atoms through transmission lines.
     pub(crate) fn has_lines(&self) -> bool {
-        self.network.lines.is_some() && self.is_linked()
+        self.network.lines.is_some() && self.is_linked() && !self.belief.is_textbook()
     }
 
     /// The matrix that its design's components add up to.
@@ -159,6 +159,7 @@ impl Problem {
             (Termination::Open | Termination::Resonant | Termination::Random, _) => None,
             // These models give each atom one phase, and leave a link nothing to set.
             (Termination::Optimized, Model::PhaseMask) => Some(&Pattern::Diagonal),
+            (Termination::Optimized, Model::IdealSurface) => Some(&self.network.pattern),
             _ if self.belief.is_textbook() => Some(&Pattern::Diagonal),
             _ => Some(&self.network.pattern),
         }
@@ -186,10 +187,13 @@ impl Problem {
     }
 
     /// The self-reactance of each atom as the search sees it, which a resonant load cancels.
-    /// A textbook model has none, so its starts are those of the default element.
+    /// A textbook model has none. The starts of a mask are those of the default element.
     pub(crate) fn self_reactances(&self) -> Vec<f64> {
-        let reactance =
-            |z: &C64| if self.belief.is_textbook() { Element::default().reactance } else { z.im };
+        let reactance = |z: &C64| match self.belief.model {
+            Model::IdealMask => Element::default().reactance,
+            Model::IdealSurface => 0.0,
+            _ => z.im,
+        };
         self.scene.atom_impedances(self.belief.model).iter().map(reactance).collect()
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::C64;
 use crate::model::{Loads, Pattern};
-use crate::solver::Component;
 use crate::solver::wiring::{Lines, States};
+use crate::solver::{Component, Tuning};
 use ndarray::Array2;
 use serde::Serialize;
 use std::sync::Arc;
@@ -52,7 +52,7 @@ pub(crate) struct SavedLoads {
     /// Whether the network's `resistance` and `quality` are the design's own, and not just their sum.
     pub is_whole: bool,
     /// What the design of a textbook model has in place of loads.
-    pub phases: Option<Vec<f64>>,
+    pub textbook: Option<Tuning>,
 }
 
 impl Network {

@@ -12,9 +12,10 @@ use std::f64::consts::TAU;
 pub(crate) fn fixed_tuning(problem: &Problem) -> Tuning {
     let (network, size) = (&problem.network, problem.scene.stack.atoms());
     let base = match problem.belief.is_textbook() {
-        true => Tuning::Phases(
-            problem.saved_loads().and_then(|saved| saved.phases.clone()).unwrap_or_default(),
-        ),
+        true => problem
+            .saved_loads()
+            .and_then(|saved| saved.textbook.clone())
+            .unwrap_or(Tuning::Phases(Vec::new())),
         false => network.with_resistance(Loads::from_entries(size, Vec::new())).into(),
     };
     match (network.termination, &network.given) {
@@ -92,13 +93,13 @@ fn of_reactances(loads: &Loads, network: &Network, ratio: f64) -> Loads {
     made
 }
 
-/// `tuning` at `ratio` times the centre frequency. The phases of a textbook model are the same at every frequency.
+/// `tuning` at `ratio` times the centre frequency. The Θ of a textbook model is the same at every frequency.
 pub(crate) fn tuning_at(problem: &Problem, tuning: &Tuning, ratio: f64) -> Option<Tuning> {
     match tuning {
         Tuning::Network { loads, components } => {
             Some(loads_at(problem, loads, components, ratio)?.into())
         }
-        Tuning::Phases(_) => Some(tuning.clone()),
+        Tuning::Phases(_) | Tuning::Susceptances(_) => Some(tuning.clone()),
     }
 }
 

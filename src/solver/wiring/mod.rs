@@ -78,6 +78,8 @@ pub(crate) struct Wiring {
     pub is_built: bool,
     /// Whether they are the phases of a textbook model, which no network realizes.
     pub is_periodic: bool,
+    /// Whether they are the entries of an ideal surface's B.
+    pub is_surface: bool,
     /// For each place, if links have lines.
     lines: Vec<lines::TransmissionLine>,
     /// The susceptance that those put at each atom.
@@ -132,6 +134,7 @@ impl Wiring {
             levels,
             is_built,
             is_periodic: false,
+            is_surface: false,
         }
     }
 
@@ -150,6 +153,11 @@ impl Wiring {
             };
         } else if !problem.belief.is_textbook() {
             return Self::at(&problem.network, stack.atoms(), places, ratio);
+        } else if places.len() > stack.atoms() {
+            return Self {
+                is_surface: true,
+                ..Self::new(&Network::default(), stack.atoms(), places)
+            };
         }
         let levels =
             |count: u32| (0..count).map(|i| TAU * f64::from(i) / f64::from(count)).collect();
@@ -246,15 +254,18 @@ impl Wiring {
                 values.iter().map(|&phase| portable::arg(portable::polar(1.0, phase))).collect(),
             ));
         }
-        let mut loads = self.blank();
-        self.realize(values, &mut loads).then_some(())?;
-        let open: Vec<usize> =
-            loads.entries.iter().filter(|e| e.impedance == OPEN).map(|e| e.place().0).collect();
         let parts = self
             .places
             .iter()
             .zip(values)
             .map(|(&(row, column), &value)| Component { between: (column, row), value });
+        if self.is_surface {
+            return Some(Tuning::Susceptances(parts.collect()));
+        }
+        let mut loads = self.blank();
+        self.realize(values, &mut loads).then_some(())?;
+        let open: Vec<usize> =
+            loads.entries.iter().filter(|e| e.impedance == OPEN).map(|e| e.place().0).collect();
         let components = if self.is_built { parts.collect() } else { Vec::new() };
         Some(Tuning::Network { loads: loads.with_open(open), components })
     }

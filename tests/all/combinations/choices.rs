@@ -38,7 +38,7 @@ pub const CHOICES: &[(&str, &[&str])] = &[
     ("scheme x", &["", "precoder = optimized", "precoder = mrt", "precoder = zf", "precoder = rzf", "precoder = rzf(regularizer = 0.05)", "precoder = zf(powers = water_filling)", "precoder = mrt(powers = water_filling)", "precoder = power_only"]),
     ("scheme x", &["", "feed = movable", "feed = fluid(λ/2), start = random", "feed = movable, start = placed"]),
     ("scheme x", &["", "atoms = movable", "atoms = fluid(λ/4)"]),
-    ("scheme x", &["", "model = exact", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = free_space", "model = ideal_mask", "model = ideal_mask, phase_bits = 2"]),
+    ("scheme x", &["", "model = exact", "model = forward", "model = cascade", "model = cascade_direct", "model = uncoupled_cascade", "model = phase_mask", "model = uncoupled", "model = free_space", "model = ideal_mask", "model = ideal_mask, phase_bits = 2", "model = ideal_surface"]),
     ("scheme x", &["", "power = norm"]),
     // The other schemes then get a sheet more than the first line says.
     ("scheme x", &["", "let depth = depth - 1"]),

@@ -224,6 +224,20 @@ pub fn assert_files_are_of_the_row(study: &Study, index: usize, row: &Value, job
     if !study.case.has("dipole") {
         assert_near("R_r", bare.ohms, read(&design["radiation_resistance"]));
     }
+    if let Some(entries) = design["susceptances"].as_array() {
+        let theta = npz.matrix("Theta");
+        let (mut ib, one) = (Matrix::zeros(theta.dim()), Matrix::eye(theta.nrows()));
+        for entry in entries {
+            let ([a, b], value) =
+                (read::<[usize; 2]>(&entry["between"]), C64::I * read::<f64>(&entry["value"]));
+            (ib[[a, b]], ib[[b, a]]) = (value, value);
+        }
+        assert!(
+            distance(&(&one + &ib).dot(&theta), &(&one - &ib)) < 1e-6,
+            "Theta is not the row's"
+        );
+        return;
+    }
     study.export(&["parts.csv", "--network", "--row", &number]);
     let parts = records(study, "parts.csv");
     hardware::assert_parts_are_placed(&parts, design);

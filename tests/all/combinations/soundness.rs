@@ -45,7 +45,7 @@ pub fn assert_sound(case: &Case) {
     jobs[1].assert_unread_values_change_nothing();
     let error = jobs[1].gradient_error();
     assert!(error < 1e-4, "the gradient is wrong: by {error}");
-    if !case.has("ideal_mask") {
+    if !case.has("model = ideal_") {
         let rate = jobs[1].assert_power_balances();
         let capacity = rows[1]["metrics"]["capacity"].as_f64();
         assert!(capacity.is_none_or(|capacity| capacity >= rate), "the capacity is below the rate");
@@ -59,8 +59,8 @@ pub fn assert_sound(case: &Case) {
             "the search took too many trial points"
         );
         // Such a row is scored on another problem than its search saw, or has another search's design.
-        let is_misled =
-            index < 2 && (case.has("pilots") && case.has("ideal_mask") || case.has("designed_for"));
+        let is_misled = index < 2
+            && (case.has("pilots") && case.has("model = ideal_") || case.has("designed_for"));
         if is_misled || row["fallback"].is_string() {
             assert_search_ends_at_its_score(row, &job.row_as_searched());
         } else {
@@ -94,7 +94,10 @@ fn assert_below_its_bounds(row: &Value, is_certified: bool) {
         design["element"]["loss"] == 0.0 && says("`loss`")
             || read::<f64>(&design["power"]) > 1e12 && says("rounding")
     };
-    let due = [("ceiling", design["phases"].is_null()), ("certificate", is_certified)];
+    let due = [
+        ("ceiling", design["phases"].is_null() && design["susceptances"].is_null()),
+        ("certificate", is_certified),
+    ];
     for (name, _) in due.into_iter().filter(|(_, is_due)| *is_due) {
         assert!(
             metrics[name].is_number() || is_withheld(name),
