@@ -51,6 +51,7 @@ mod snapshots;
 mod states;
 mod studies;
 mod support;
+mod surfaces;
 mod textbook;
 mod units;
 mod wires;

@@ -1,5 +1,6 @@
 //! The two searches, and what they share.
 
+mod aligned;
 mod alternating;
 pub(crate) mod audit;
 mod coordinates;

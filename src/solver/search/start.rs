@@ -1,7 +1,7 @@
 //! Where a search begins.
 
 use super::evaluator::{Evaluator, Point};
-use super::synthesis;
+use super::{aligned, synthesis};
 use crate::linalg::{inner, product};
 use crate::model::Site;
 use crate::random::{Purpose, Random};
@@ -99,6 +99,7 @@ pub(super) fn joint_points(evaluator: &mut Evaluator, first: &[Point]) -> Vec<Po
     let resonances = evaluator.resonances.clone();
     let mut random = Random::new(problem.seed, problem.drop, Purpose::Starts);
     let mut points = Vec::from_iter(synthesis::single_link_point(evaluator, &first[0]));
+    points.extend(aligned::point(evaluator, &first[0]));
     for start in 0..problem.solver.starts {
         let mut point = first[start % first.len()].clone();
         let round = start / first.len();

@@ -4,10 +4,12 @@ use super::evaluator::{Evaluator, Point};
 use crate::C64;
 use crate::linalg::I;
 use crate::solver::bounds::single_link::SingleLink;
+use crate::solver::wiring::Wiring;
 use crate::solver::wmmse::Effort;
 use crate::solver::{Domain, PowerModel};
 
 use ndarray::s;
+use std::collections::VecDeque;
 
 /// For one port and one user on a pattern that connects all atoms: the global optimum at the
 /// ports of `near`, realized on a spanning tree of the pattern.
@@ -22,7 +24,8 @@ pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Opti
     {
         return None;
     }
-    let tree = spanning_tree(&evaluator.wiring.places, evaluator.wiring.diagonal.len())?;
+    let tree = spanning_forest(&evaluator.wiring.places, evaluator.wiring.diagonal.len());
+    (tree.roots.len() == 1).then_some(())?;
     evaluator.visit(&near.sites, &near.values);
     let mut multiport = problem.scene.multiport(&near.sites, problem.belief.model);
     problem.absorb_resistance(&mut multiport);
@@ -35,7 +38,7 @@ pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Opti
         Domain::Reactance => (currents, voltages * I),
         Domain::Susceptance => (voltages, currents * I),
     };
-    let entries = solve_on_tree(evaluator, &tree, from.as_slice()?, to.to_vec());
+    let entries = solve_on_forest(&evaluator.wiring, &tree, from.as_slice()?, to.to_vec());
     let values = evaluator
         .wiring
         .values_of(entries)
@@ -45,8 +48,14 @@ pub(super) fn single_link_point(evaluator: &mut Evaluator, near: &Point) -> Opti
     evaluator.precoded(near.sites.clone(), values, None, Effort::Block)
 }
 
-/// (atom, its parent, the index of their link) with parents first; `None` if some atom is cut off.
-fn spanning_tree(places: &[(usize, usize)], atoms: usize) -> Option<Vec<(usize, usize, usize)>> {
+/// Enough links of a pattern to join whatever it joins.
+pub(super) struct Forest {
+    roots: Vec<usize>,
+    /// (atom, its parent, the index of their link), with parents first.
+    branches: Vec<(usize, usize, usize)>,
+}
+
+pub(super) fn spanning_forest(places: &[(usize, usize)], atoms: usize) -> Forest {
     let mut neighbours = vec![Vec::new(); atoms];
     for (index, &(row, column)) in places.iter().enumerate().filter(|(_, place)| place.0 != place.1)
     {
@@ -54,36 +63,44 @@ fn spanning_tree(places: &[(usize, usize)], atoms: usize) -> Option<Vec<(usize, 
         neighbours[column].push((row, index));
     }
     let mut reached = vec![false; atoms];
-    let mut order = vec![(0, 0, 0)];
-    reached[0] = true;
-    let mut next = 0;
-    while let Some(&(parent, ..)) = order.get(next) {
-        for &(atom, index) in &neighbours[parent] {
-            if !std::mem::replace(&mut reached[atom], true) {
-                order.push((atom, parent, index));
+    let mut forest = Forest { roots: Vec::new(), branches: Vec::new() };
+    for root in 0..atoms {
+        if std::mem::replace(&mut reached[root], true) {
+            continue;
+        }
+        forest.roots.push(root);
+        let mut waiting = VecDeque::from([root]);
+        while let Some(parent) = waiting.pop_front() {
+            for &(atom, index) in &neighbours[parent] {
+                if !std::mem::replace(&mut reached[atom], true) {
+                    forest.branches.push((atom, parent, index));
+                    waiting.push_back(atom);
+                }
             }
         }
-        next += 1;
     }
-    (order.len() == atoms).then(|| order.split_off(1))
+    forest
 }
 
 /// From the leaves in: each atom's two real equations fix its own entry and the link to its parent.
-/// The root's second equation is the power balance, which the optimum already meets.
-fn solve_on_tree(
-    evaluator: &Evaluator,
-    tree: &[(usize, usize, usize)],
+/// A root's second equation is the power balance, which the optimum already meets.
+pub(super) fn solve_on_forest(
+    wiring: &Wiring,
+    forest: &Forest,
     from: &[C64],
     mut to: Vec<C64>,
 ) -> Vec<f64> {
-    let mut entries = vec![0.0; evaluator.wiring.places.len()];
+    let mut entries = vec![0.0; wiring.places.len()];
     let cross = |a: C64, b: C64| (a.conj() * b).im;
-    for &(atom, parent, link) in tree.iter().rev() {
+    for &(atom, parent, link) in forest.branches.iter().rev() {
         let area = cross(from[atom], from[parent]);
         entries[link] = cross(from[atom], to[atom]) / area;
-        entries[evaluator.wiring.diagonal[atom]] = cross(to[atom], from[parent]) / area;
+        entries[wiring.diagonal[atom]] = cross(to[atom], from[parent]) / area;
         to[parent] -= from[atom] * entries[link];
     }
-    entries[evaluator.wiring.diagonal[0]] = (to[0] / from[0]).re;
+    forest
+        .roots
+        .iter()
+        .for_each(|&root| entries[wiring.diagonal[root]] = (to[root] / from[root]).re);
     entries
 }
