@@ -214,22 +214,30 @@ fn western_oddities(sample: &[u8], is_mixed: bool) -> usize {
 
 /// Whether characters that are not ASCII make sense between these two neighbours.
 fn is_western(before: char, run: &[char], after: char) -> bool {
+    const LONGEST_RUN: usize = 8;
+    const OPENING: &str = "“„‘’–—…";
+    const CLOSING: &str = "”“’–—…";
     let is_letter = |c: &char| c.is_alphabetic() && !"µªºƒˆ".contains(*c);
     let in_word = before.is_ascii_alphabetic() || after.is_ascii_alphabetic();
     match *run {
         [] => true,
         _ if run.iter().all(|&c| c == '\u{FFFD}') => true,
+        // The arms below try both ends of a run, which for a long rule of dashes would never finish.
+        _ if run.len() > LONGEST_RUN => {
+            let text = String::from_iter(run);
+            let core = text
+                .trim_start_matches(|c| OPENING.contains(c))
+                .trim_end_matches(|c| CLOSING.contains(c));
+            let core = Vec::from_iter(core.chars());
+            core.len() <= LONGEST_RUN && is_western('a', &core, 'a')
+        }
         [c] if c.is_control() || "¤¦¨¯¸ƒˆ˜".contains(c) => false,
         [c] if is_letter(&c) => true,
         [c] => !after.is_ascii_alphabetic() || "µ°×±·÷²³½“”„‘‚’´«»‹–—…•¿¡©®€\u{AD}".contains(c),
         // Quotes and dashes around and between words.
-        [first, ref rest @ ..] if "“„‘’–—…".contains(first) && is_western('a', rest, after) => {
-            true
-        }
+        [first, ref rest @ ..] if OPENING.contains(first) && is_western('a', rest, after) => true,
         [first, c] if "«¿¡".contains(first) && is_letter(&c) => after.is_ascii_alphabetic(),
-        [ref rest @ .., last] if "”“’–—…".contains(last) && is_western(before, rest, 'a') => {
-            true
-        }
+        [ref rest @ .., last] if CLOSING.contains(last) && is_western(before, rest, 'a') => true,
         [c, '»' | '«' | '®'] if is_letter(&c) => before.is_ascii_alphabetic(),
         _ if run.len() <= 3 && run.iter().all(|&c| "µ°×±·²³¼½¾ÅØ".contains(c)) => true,
         [a, b] if a.is_uppercase() && b.is_lowercase() && !before.is_alphabetic() => {

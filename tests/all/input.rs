@@ -151,3 +151,13 @@ fn a_title_is_read_right_or_with_a_warning() {
     folder.write("s.sfm", b"# \xea\xe5\xf1\xe1\xdf\xe1 \nlet a = 1\nplane feed { z = \xeb/2 + 1 }");
     folder.sfm(&["check", "s.sfm"]).exits(2).says("encoding is not certain").says("UTF-8");
 }
+
+#[test]
+fn a_long_rule_of_dashes_in_windows_1252_is_read() {
+    let (folder, rule) = (Folder::new(), [0x97; 60]);
+    folder.write(
+        "s.sfm",
+        [&b"# Caf\xe9\n# "[..], &rule, b"\xa4", &rule, b"\nstudy { drops = 1 }\n"].concat(),
+    );
+    folder.sfm(&["check", "s.sfm"]).exits(0);
+}
