@@ -110,6 +110,35 @@ pub(crate) fn overlaps(a: &ArrayRef2<C64>, b: &ArrayRef2<C64>) -> ndarray::Array
     (conjugate(a) * b).sum_axis(ndarray::Axis(0)).mapv_into(|sum| sum.re.into())
 }
 
+/// Scales a vector to unit norm, and gives `false` if it is zero.
+pub(crate) fn normalize(vector: &mut [C64]) -> bool {
+    let norm = energy(&*vector).sqrt();
+    if norm > 0.0 {
+        vector.iter_mut().for_each(|v| *v /= norm);
+    }
+    norm > 0.0
+}
+
+/// An orthonormal basis of the rows, by Gram–Schmidt done twice for accuracy. Rows that the earlier
+/// ones span are left out.
+pub(crate) fn orthonormal_rows(rows: &ArrayRef2<C64>) -> Array2<C64> {
+    let mut basis: Vec<Vec<C64>> = Vec::new();
+    for row in rows.rows() {
+        let mut rest = row.to_vec();
+        for unit in basis.iter().chain(&basis) {
+            let along: C64 = unit.iter().zip(&rest).map(|(u, r)| u.conj() * r).sum();
+            rest.iter_mut().zip(unit).for_each(|(r, u)| *r -= u * along);
+        }
+        if energy(&rest) > 1e-26 * energy(row) && normalize(&mut rest) {
+            basis.push(rest);
+        }
+    }
+    if basis.is_empty() {
+        return Array2::from_shape_fn((1, rows.ncols()), |(_, n)| f64::from(n == 0).into());
+    }
+    Array2::from_shape_fn((basis.len(), rows.ncols()), |(i, n)| basis[i][n])
+}
+
 /// The inverse, or `None` if `a` is singular.
 pub(crate) fn inverse(a: &ArrayRef2<C64>) -> Option<Array2<C64>> {
     solve(a, &Array2::eye(a.nrows()))

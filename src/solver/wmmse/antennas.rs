@@ -1,8 +1,8 @@
 //! WMMSE for users with several antennas (Shi et al., 2011, Table I, with the power in the noise).
 
-use super::{Candidate, Downlink, Effort, SETTLED, is_spoilt, normalize};
+use super::{Candidate, Downlink, Effort, SETTLED, is_spoilt};
 use crate::C64;
-use crate::linalg::{Cholesky, adjoint, eigen, product};
+use crate::linalg::{Cholesky, adjoint, eigen, normalize, product};
 use crate::solver::rate::Reception;
 use crate::solver::receivers::Receivers;
 use ndarray::{Array2, s};

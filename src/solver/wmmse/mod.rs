@@ -5,7 +5,7 @@ mod antennas;
 use super::rate::{disturbance, sum_rate};
 use super::receivers::Receivers;
 use crate::C64;
-use crate::linalg::{Cholesky, ZERO, adjoint, energy, product};
+use crate::linalg::{Cholesky, ZERO, adjoint, energy, normalize, orthonormal_rows, product};
 use ndarray::{Array2, ArrayRef2, Axis};
 
 /// A pass that gains less than this, in bit/s/Hz, is the last.
@@ -260,33 +260,4 @@ impl<'a> Downlink<'a> {
 /// Whether a pass has lowered the rate. Only rounding does that, when an SINR nears 160 dB.
 fn is_spoilt(before: f64, after: f64) -> bool {
     after < before - SETTLED
-}
-
-/// Scales a vector to unit norm, and gives `false` if it is zero.
-fn normalize(vector: &mut [C64]) -> bool {
-    let norm = energy(&*vector).sqrt();
-    if norm > 0.0 {
-        vector.iter_mut().for_each(|v| *v /= norm);
-    }
-    norm > 0.0
-}
-
-/// An orthonormal basis of the rows, by Gram–Schmidt done twice for accuracy. Rows that the earlier
-/// ones span are left out.
-fn orthonormal_rows(rows: &ArrayRef2<C64>) -> Array2<C64> {
-    let mut basis: Vec<Vec<C64>> = Vec::new();
-    for row in rows.rows() {
-        let mut rest = row.to_vec();
-        for unit in basis.iter().chain(&basis) {
-            let along: C64 = unit.iter().zip(&rest).map(|(u, r)| u.conj() * r).sum();
-            rest.iter_mut().zip(unit).for_each(|(r, u)| *r -= u * along);
-        }
-        if energy(&rest) > 1e-26 * energy(row) && normalize(&mut rest) {
-            basis.push(rest);
-        }
-    }
-    if basis.is_empty() {
-        return Array2::from_shape_fn((1, rows.ncols()), |(_, n)| f64::from(n == 0).into());
-    }
-    Array2::from_shape_fn((basis.len(), rows.ncols()), |(i, n)| basis[i][n])
 }
