@@ -3,7 +3,7 @@
 
 use super::filling::Filling;
 use crate::C64;
-use crate::linalg::{Cholesky, adjoint, conjugate, overlaps, product};
+use crate::linalg::{Cholesky, adjoint, conjugate, orthonormal_rows, overlaps, product};
 use crate::model::{ByOutputs, Sensitivity, Transfer};
 use ndarray::{Array1, Array2, ArrayRef2};
 
@@ -55,7 +55,7 @@ impl Formula {
     ) -> Option<Self> {
         let power_factor = Cholesky::new(power_matrix)?;
         let matched = power_factor.solve(&adjoint(channel));
-        let (mut floor, mut of_ports) = (0.0, None);
+        let (mut floor, mut of_span) = (0.0, None);
         let gram = match loadings {
             Some(loadings) => {
                 let mut gram = product(channel, &matched);
@@ -70,12 +70,14 @@ impl Formula {
                     loadings += &least.diag();
                     (gram, floor) = (gram + least, LEAST_LOADING);
                 }
-                of_ports = overloaded_beams(channel, power_matrix, &loadings);
+                if floor > 0.0 || channel.nrows() > channel.ncols() {
+                    of_span = beams_in_span(channel, &power_factor, &loadings);
+                }
                 Some(Cholesky::new(&gram)?)
             }
             None => None,
         };
-        let mut beams = of_ports.unwrap_or_else(|| divided(&matched, gram.as_ref()));
+        let mut beams = of_span.unwrap_or_else(|| divided(&matched, gram.as_ref()));
         for mut beam in
             beams.columns_mut().into_iter().filter(|beam| beam.iter().all(|w| *w == C64::ZERO))
         {
@@ -160,17 +162,21 @@ impl Formula {
     }
 }
 
-/// A G⁻¹ as (C + Hᴴ Λ⁻¹ H)⁻¹ Hᴴ Λ⁻¹, if there are more antennas than ports. G is then singular but for Λ, and
-/// would lose digits at a high SNR.
-fn overloaded_beams(
+/// A G⁻¹ from the span of the channels, if that has fewer dimensions than there are antennas. G is then singular but for Λ,
+/// and would lose digits. With the whitened Hᴴ = Q R and orthonormal columns in Q, it is Q (1 + R Λ⁻¹ Rᴴ)⁻¹ R Λ⁻¹.
+fn beams_in_span(
     channel: &ArrayRef2<C64>,
-    power_matrix: &ArrayRef2<C64>,
+    power_factor: &Cholesky,
     loadings: &Array1<C64>,
 ) -> Option<Array2<C64>> {
-    (channel.nrows() > channel.ncols() && loadings.iter().all(|loading| loading.re.is_normal()))
+    let whitened = power_factor.whiten(&adjoint(channel));
+    let basis = orthonormal_rows(&whitened.t());
+    (basis.nrows() < channel.nrows() && loadings.iter().all(|loading| loading.re.is_normal()))
         .then_some(())?;
-    let weighted = adjoint(channel) * &loadings.mapv(|loading| C64::from(loading.re.recip()));
-    Some(Cholesky::new(&(product(&weighted, channel) + power_matrix))?.solve(&weighted))
+    let reduced = product(&conjugate(&basis), &whitened);
+    let weighted = &reduced * &loadings.mapv(|loading| C64::from(loading.re.recip()));
+    let beams = Cholesky::shifted(&product(&weighted, &adjoint(&reduced)), 1.0)?.solve(&weighted);
+    Some(power_factor.unwhiten(&product(&basis.t(), &beams)))
 }
 
 /// X G⁻¹.
