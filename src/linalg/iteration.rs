@@ -52,7 +52,8 @@ pub(crate) fn iterate(
             .unwrap_or_else(|| (zeros.clone(), source.to_vec()));
         let enough = tolerance * tolerance * size;
         Column {
-            is_done: energy(&residual) <= enough,
+            // A guess that is just good enough still takes a step, or the currents would not follow a small change of the loads.
+            is_done: energy(&residual) <= 1e-12 * enough,
             solution,
             residual,
             direction: zeros,
