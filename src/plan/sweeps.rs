@@ -256,7 +256,7 @@ fn record_lets(lowering: &mut Lowering, scope: &Scope, name: &str, scheme: &Bloc
     lowering.used.record(&format!("scheme {name}"), "let", &Value::word(&all), true);
 }
 
-/// The axes that act anywhere but on the hardware and its search.
+/// The axes that act anywhere but on the hardware and its search. The scheme is one, if a scheme's `let` does.
 fn conditions(variables: &Variables) -> Vec<usize> {
     const DESIGN: [&str; 8] =
         ["aperture", "lines", "plane", "slab", "ground", "network", "scheme", "solver"];
@@ -270,7 +270,7 @@ fn conditions(variables: &Variables) -> Vec<usize> {
     });
     let read: HashSet<usize> =
         settings.flat_map(|setting| variables.axes_of(&setting.value)).collect();
-    let varies = |&d: &usize| variables.axes[d].1.len() > 1 && variables.axes[d].0 != SCHEME;
+    let varies = |d: &usize| variables.axes[*d].1.len() > 1;
     (0..variables.axes.len()).filter(|d| read.contains(d)).filter(varies).collect()
 }
 

@@ -164,3 +164,14 @@ fn a_stated_regularizer_is_the_textbooks_alpha() {
         assert!((metric(&row, "promised_rate") - rate(0) - 2.0 * rate(1)).abs() < 1e-9, "{row}");
     }
 }
+
+#[test]
+fn a_summary_ranks_schemes_with_their_own_hardware_but_not_with_their_own_budget() {
+    for (own, is_ranked) in [("let depth = 0", true), ("let level = 30 dB", false)] {
+        let folder = Folder::with(&format!(
+            "{STACK}let level = 10 dB\nbudget {{ snr = level }}\nscheme own {{ {own} }}\nscheme plain {{}}"
+        ));
+        folder.sfm(&["report", "s.sfm"]).exits(0);
+        assert_eq!(folder.read("reports/s.html").contains("the best design of 2"), is_ranked);
+    }
+}
