@@ -121,6 +121,14 @@ fn why_unread(
     if cells.iter().all(is_replaced) {
         return Some("every scheme sets its own".into());
     }
+    // States also set the default pattern, so another value would change jobs that take no states.
+    let leaves_states = |cell: &Cell| {
+        cell.sweep.case(cell.index).0.scenario.network.states.is_some()
+            && cell.sweep.case(cell.index).1.scheme.is_textbook()
+    };
+    if (kind, name) == ("network", "states") && cells.iter().all(leaves_states) {
+        return Some("a textbook model has phases and no states; give its scheme `phase_bits`, and leave this out".into());
+    }
     let runs_it = |cell: &&Cell| {
         kind != "scheme"
             || ["HUB", block.label_text()].contains(&cell.sweep.scheme_name(cell.index))

@@ -129,3 +129,9 @@ fn phase_bits_need_a_diagonal_surface() {
         read::<Vec<f64>>(&design["phases"]).iter().all(|phase| (2.0 * phase).sin().abs() < 1e-12)
     );
 }
+
+#[test]
+fn states_that_only_a_textbook_model_gets_are_warned_of() {
+    let folder = Folder::with("network { states = phases(2) }\nscheme x { model = ideal_surface }");
+    folder.sfm(&["check", "s.sfm"]).exits(0).says("`states` has no effect").says("`phase_bits`");
+}

@@ -87,7 +87,7 @@ parts! {
 
     SUM_RATE = part("`sum_rate`", Objective, &[SumRate, MaySilence, Smooth, AtTheBudget, JointReception], "");
     MIN_RATE = part("`min_rate`", Objective, &[AtTheBudget, JointReception], "");
-    LEAST_POWER = part("`least_power`", Objective, &[], "use `objective = min_rate`");
+    LEAST_POWER = part("`least_power`", Objective, &[], "use `objective = sum_rate`");
     FIT = part("`fit`", Objective, &[MaySilence, Smooth, AtTheBudget, JointReception], "");
 
     SPARE_ANTENNAS = part("fewer streams than antennas", Users, &[PortForEachStream],
