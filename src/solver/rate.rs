@@ -68,6 +68,20 @@ pub(super) fn disturbance(signals: &ArrayRef2<C64>, user: usize, noise: f64) -> 
         + noise
 }
 
+/// Sᴴ J⁻¹ O for a user's `own` streams S and the other streams O, if it has more antennas than there are others.
+/// J is then singular but for the noise, so this takes J⁻¹ O as O (Oᴴ O + noise)⁻¹, which keeps its digits at a high SNR.
+fn with_few_interferers(
+    heard: &ArrayRef2<C64>,
+    own: std::ops::Range<usize>,
+    noise: f64,
+) -> Option<Array2<C64>> {
+    (1..heard.nrows()).contains(&(heard.ncols() - own.len())).then_some(())?;
+    let mut others = adjoint(heard);
+    others.slice_mut(s![own.clone(), ..]).fill(C64::ZERO);
+    let (gram, _) = Cholesky::of_columns(&others, noise)?;
+    Some(adjoint(&gram.solve(&product(&others, &heard.slice(s![.., own])))))
+}
+
 /// The derivative of [`sum_rate`] by the signals, as dF = Re Σ weight · ds, and by the noise.
 pub(crate) fn sum_rate_gradient(
     signals: &ArrayRef2<C64>,
@@ -84,7 +98,11 @@ pub(crate) fn sum_rate_gradient(
             };
             // J⁻¹ − (J + S Sᴴ)⁻¹, which is what more disturbance costs.
             let (cost, rows) = (product(&filter, &adjoint(&matched)), s![rows.clone(), ..]);
-            let mut slopes = -product(&cost, &signals.slice(rows));
+            let (heard, own) = (signals.slice(rows), receivers.streams[k].clone());
+            let mut slopes = match with_few_interferers(&heard, own, noise) {
+                Some(overlaps) => -product(&filter, &overlaps),
+                None => -product(&cost, &heard),
+            };
             slopes.slice_mut(s![.., receivers.streams[k].clone()]).assign(&filter);
             by_signal.slice_mut(rows).assign(&(conjugate(&slopes) * (2.0 * weights[k] / LN_2)));
             by_noise -= weights[k] / LN_2 * cost.diag().sum().re;
